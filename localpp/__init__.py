@@ -1,0 +1,52 @@
+"""Local posterior probabilities and coalescent branch lengths (Sayyari and Mirarab 2016).
+
+The names in `__all__` are the public API. They load on first use, so that `localpp --help` does
+not wait for Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from localpp.errors import InputError
+
+if TYPE_CHECKING:
+    from localpp.api import infer, score
+    from localpp.reading.load import read_trees
+    from localpp.result import ScoredTree
+    from localpp.statistics.posterior import coalescent_length, local_posterior
+    from localpp.statistics.power import genes_needed
+    from localpp.trees.treeset import TreeSet
+
+__version__ = "1.0.0"
+__all__ = [
+    "InputError",
+    "ScoredTree",
+    "TreeSet",
+    "coalescent_length",
+    "genes_needed",
+    "infer",
+    "local_posterior",
+    "read_trees",
+    "score",
+]
+
+_HOMES = {
+    "ScoredTree": "result",
+    "TreeSet": "trees.treeset",
+    "coalescent_length": "statistics.posterior",
+    "genes_needed": "statistics.power",
+    "infer": "api",
+    "local_posterior": "statistics.posterior",
+    "read_trees": "reading.load",
+    "score": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'localpp' has no attribute {name!r}")
+    return getattr(import_module(f"localpp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from localpp.cli.main import run
+
+run()

@@ -1,0 +1,149 @@
+"""`score` and `infer`."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from localpp.counting.frequencies import Normalization, quartet_frequencies
+from localpp.errors import InputError, counted, listing, log
+from localpp.genes import Genes, collapsed, doubts, without_small_trees
+from localpp.options import Keywords, Options
+from localpp.parallel import thread_count
+from localpp.reading.load import TreeSource, checked_field, load_trees
+from localpp.reading.mapping import SampleMap
+from localpp.result import BranchValues, ScoredTree
+from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, LengthEstimate, check_prior_rate
+from localpp.statistics.prior import estimate_prior_rate
+from localpp.taxa import NameIndex, name_species, unknown_taxa_error
+from localpp.trees.branches import internal_branches
+from localpp.trees.edit import keep_taxa
+from localpp.trees.tree import Tree
+from localpp.trees.treeset import TreeSet, name_key
+
+
+def _read_genes(source: TreeSource, options: Options) -> TreeSet:
+    field = checked_field(options.support_field)
+    needs_supports = options.collapse is not None or options.weight == "support"
+    trees = load_trees(source, field if needs_supports else None)
+    return collapsed(trees, options.collapse, options.collapse_length)
+
+
+def _outgroup_taxa(tree: Tree, outgroup: str | Sequence[str]) -> set[str]:
+    index = NameIndex(tree.taxa)
+    names = [outgroup] if isinstance(outgroup, str) else list(outgroup)
+    found = index.find_all(names)
+    for name, position in zip(names, found, strict=True):
+        if position < 0:
+            raise InputError(f"the outgroup {name} is not in the species tree{index.suggestion(name)}")
+    return {tree.taxa[position] for position in found}
+
+
+def _shared_taxa(
+    species_trees: TreeSet, number: int, genes: TreeSet, species_names: list[str], prune: bool
+) -> tuple[Tree, Genes]:
+    """A species tree, and the gene trees with each leaf matched to one of its leaves."""
+    tree = Tree.from_set(species_trees, number)
+    index = NameIndex(tree.taxa)
+    species = np.array(index.find_all(species_names))
+    if unknown := np.flatnonzero(species < 0).tolist():
+        if not prune:
+            raise unknown_taxa_error(genes, species_names, unknown, index)
+        log.info(f"pruned from the gene trees: {listing([genes.taxa[i] for i in unknown])}")
+        genes, species = keep_taxa(genes, species >= 0), species[species >= 0]
+    is_sampled = np.bincount(species, minlength=len(tree.taxa)) > 0
+    unsampled = [tree.taxa[leaf] for leaf in np.flatnonzero(~is_sampled)]
+    if is_sampled.sum() < (4 if len(species) == is_sampled.sum() else 3):
+        raise InputError(
+            f"{species_trees.place(number)}: the species tree shares "
+            f"{counted(int(is_sampled.sum()), 'taxon', 'taxa')} with the gene trees, and needs four"
+        )
+    if unsampled and prune:
+        log.info(f"pruned from the species tree: {listing(unsampled)}")
+        tree = Tree.from_set(keep_taxa(tree.to_set(), is_sampled))
+        species = (np.cumsum(is_sampled) - 1)[species]
+    elif unsampled:
+        log.warning(
+            f"no gene tree has {listing(unsampled)}, so the branches beside them get no values; "
+            "--prune removes them"
+        )
+    return tree, Genes(without_small_trees(genes), species)
+
+
+def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
+    if options.outgroup:
+        rooted = tree.rooted_on(_outgroup_taxa(tree, options.outgroup))
+        genes = genes._replace(species=np.array(NameIndex(rooted.taxa).find_all(tree.taxa))[genes.species])
+        tree = rooted
+    branches = internal_branches(tree)
+    counts = quartet_frequencies(
+        tree,
+        branches,
+        genes,
+        options.normalization,
+        doubts(genes.trees) if options.weight == "support" else None,
+        options.per_gene,
+        thread_count(options.threads),
+    )
+    for frequencies in (counts.internal, *counts.terminal.values()):
+        frequencies /= options.gene_repeats
+    samples: list[list[str]] = [[] for _ in tree.taxa]
+    for name, leaf in zip(genes.trees.taxa, genes.species.tolist(), strict=True):
+        samples[leaf].append(name)
+    rate = estimate_prior_rate(counts.internal) if options.prior_rate == "auto" else options.prior_rate
+    return ScoredTree(
+        BranchValues(tree, branches, counts, samples, genes.trees.names, rate, options.length_estimate)
+    )
+
+
+def score_each(gene_trees: TreeSource, species_trees: TreeSet, options: Options) -> Iterator[ScoredTree]:
+    reference = NameIndex(species_trees.taxa)
+    genes, species_names = name_species(_read_genes(gene_trees, options), options.samples, reference)
+    for number in range(len(species_trees)):
+        if species_trees.offsets[number] == species_trees.offsets[number + 1]:
+            raise InputError(f"{species_trees.place(number)}: the species tree has one taxon")
+        yield _scored(*_shared_taxa(species_trees, number, genes, species_names, options.prune), options)
+
+
+def score(gene_trees: TreeSource, species_tree: TreeSource, **keywords: Unpack[Keywords]) -> ScoredTree:
+    """Score one species tree on gene trees.
+
+    Each source is anything that `read_trees` takes, or its result. Bad input raises `InputError`;
+    notes and warnings about the input go to the `localpp` logger.
+    """
+    options = Options(**keywords)
+    species_trees = load_trees(species_tree)
+    if len(species_trees) > 1:
+        raise InputError(
+            f"{species_trees.place(1)}: `score` takes one species tree and was given "
+            f"{len(species_trees):,}; are the two arguments swapped?"
+        )
+    return next(score_each(gene_trees, species_trees, options))
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    return sorted({name_key(name): name for name in names}.values(), key=name_key)
+
+
+def infer(gene_trees: TreeSource, *, seed: int = 0, **keywords: Unpack[Keywords]) -> ScoredTree:
+    """Search for the species tree with the highest quartet score, and score it as `score` does.
+
+    The search maximises the unweighted score. The same input and `seed` give the same tree.
+    """
+    from localpp.search.quartet import quartet_tree
+
+    options = Options(**keywords)
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    trees, species_names = name_species(_read_genes(gene_trees, options), options.samples, None)
+    species = NameIndex(_distinct(species_names))
+    genes = Genes(without_small_trees(trees), np.array(species.find_all(species_names)))
+    if len(species.names) < 4:
+        raise InputError(f"the gene trees have only {len(species.names)} species; a search needs four")
+    if options.outgroup:  # a misspelt name should not wait for the search
+        _outgroup_taxa(Tree([*species.names, len(species.names)]), options.outgroup)
+    tree = quartet_tree(genes, species.names, seed=seed, threads=thread_count(options.threads))
+    genes = genes._replace(species=np.array(NameIndex(tree.taxa).find_all(species_names)))
+    return _scored(tree, genes, options)

@@ -1,0 +1,1 @@
+"""Quartet counts around the branches of a species tree."""

@@ -1,0 +1,88 @@
+"""Quartet frequencies around every branch of a species tree."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from localpp.counting.layout import Layout
+from localpp.counting.restricted import count_genes
+from localpp.genes import Genes
+from localpp.jit import Array
+from localpp.parallel import chunks, map_in_order
+from localpp.trees.branches import Branch
+from localpp.trees.tree import Tree
+
+Normalization = Literal["gene", "pooled"]
+
+
+class Frequencies(NamedTuple):
+    internal: Array  # f1, f2, f3 of each branch; zeros beside a polytomy
+    terminal: dict[int, Array]  # the same for each leaf that has several samples
+    per_gene: Array | None  # gene, branch, topology; NaN where the gene has no quartet there
+    agreeing_quartets: int | None  # None if the species tree has a polytomy
+    resolved_quartets: int
+
+
+def _normalized(sums: Array, normalization: Normalization) -> Array:
+    if normalization == "gene":
+        return sums[:, :3]
+    raw, informative_genes = sums[:, 3:6], sums[:, 6:]
+    totals = raw.sum(axis=1, keepdims=True)
+    pooled: Array = informative_genes * raw / np.where(totals > 0, totals, 1)
+    return pooled
+
+
+def quartet_frequencies(
+    tree: Tree,
+    branches: list[Branch],
+    genes: Genes,
+    normalization: Normalization,
+    doubts: Array | None,
+    keep_per_gene: bool,
+    threads: int,
+) -> Frequencies:
+    """With `doubts`, internal branches count each quartet by its support."""
+    layout, trees = Layout(tree), genes.trees
+    rank, clades = layout.rank[genes.species], layout.clades
+    shares = np.full((len(trees), len(clades.first) * keep_per_gene, 3), np.nan)
+
+    def count(chunk: tuple[int, int]) -> tuple[Array, Array, Array]:
+        first, end = chunk
+        offsets, out = trees.offsets[first : end + 1], shares[first:end]
+        sums, scores = count_genes(trees.nodes, offsets, rank, clades, out)
+        if doubts is None:
+            return sums, sums, scores
+        from localpp.counting.weighted import count_weighted_genes
+
+        return sums, count_weighted_genes(trees.nodes, offsets, doubts, rank, clades, out), scores
+
+    plain, weighted = np.zeros((2, len(clades.first), 7))
+    totals = np.zeros(2, object)  # Python integers: sums over genes may pass 64 bits
+    for parts in map_in_order(count, chunks(len(trees)), threads, "Counting quartets"):
+        plain += parts[0]
+        weighted += parts[1]
+        totals += parts[2].astype(object).sum(axis=0)
+
+    # The root's row is always empty, so it stands for the branches beside a polytomy.
+    places = [layout.row_and_order(b) if b.groups else (0, (0, 1, 2)) for b in branches]
+    rows = np.array([row for row, _ in places], np.int64).reshape(-1, 1)
+    columns = np.array([order for _, order in places], np.int64).reshape(-1, 3)
+    return Frequencies(
+        _normalized(weighted, normalization)[rows, columns],
+        _terminal_frequencies(tree, layout, genes, plain),
+        shares[:, rows, columns] if keep_per_gene else None,
+        None if layout.polytomies else totals[0],
+        totals[1],
+    )
+
+
+def _terminal_frequencies(tree: Tree, layout: Layout, genes: Genes, sums: Array) -> dict[int, Array]:
+    samples = np.bincount(genes.species, minlength=len(tree.taxa))
+    if samples.max() < 2:
+        return {}
+    terminal = {}
+    for leaf, others in enumerate(tree.neighbours()[:-1]):
+        count = samples[tree.leaf_range[leaf][0]]
+        if len(others) == 1 and count > 1 and others[0] not in layout.polytomies:
+            terminal[leaf] = sums[layout.leaf_row(leaf), :3] / count
+    return {leaf: frequencies for leaf, frequencies in terminal.items() if frequencies.any()}

@@ -1,0 +1,76 @@
+"""Gene trees made ready for counting: collapsed, weighted, and rid of trees that say nothing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.errors import InputError, counted, log
+from localpp.jit import Array
+from localpp.trees.edit import leaf_counts, remove_nodes, root_edges, unrooted_values
+from localpp.trees.treeset import TreeSet
+
+
+class Genes(NamedTuple):
+    trees: TreeSet
+    species: Array  # of each taxon, as an index into the species tree's leaves
+
+
+def _warn_about_threshold(supports: Array, threshold: float) -> None:
+    if np.isnan(supports).all():
+        log.warning("the gene trees have no support values, so none was collapsed by support")
+    elif np.nanmax(supports) <= 1 < threshold:
+        log.warning(
+            f"the supports run from 0 to 1, so the threshold {threshold:g} collapses every branch; "
+            f"did you mean {threshold / 100:g}?"
+        )
+    elif 0 < threshold < 1 < np.nanmax(supports):
+        log.warning(
+            f"the supports run up to {np.nanmax(supports):g}, so the threshold {threshold:g} "
+            f"collapses almost nothing; did you mean {threshold * 100:g}?"
+        )
+
+
+def collapsed(trees: TreeSet, support: float | None, length: float | None) -> TreeSet:
+    """Contract the branches with support below `support` or length below `length`."""
+    if support is None and length is None:
+        return trees
+    for threshold in (support, length):
+        if threshold is not None and not 0 <= threshold < math.inf:
+            raise InputError(f"a threshold for collapsing must be 0 or more, not {threshold}")
+    lengths, supports = unrooted_values(trees)
+    weak = np.zeros(len(trees.nodes), bool)
+    if support is not None:
+        _warn_about_threshold(supports, support)
+        weak |= supports < support
+    if length is not None:
+        if np.isnan(lengths).all():
+            log.warning("the gene trees have no branch lengths, so none was collapsed by length")
+        weak |= lengths < length
+    branches = int(weak.sum() - weak[root_edges(trees)[0]].sum())
+    log.info(f"collapsed {counted(branches, 'gene-tree branch', 'gene-tree branches')}")
+    return remove_nodes(trees, weak)
+
+
+def without_small_trees(trees: TreeSet) -> TreeSet:
+    has_quartet = leaf_counts(trees.nodes, trees.offsets) >= 4
+    if has_quartet.all():
+        return trees
+    if not has_quartet.any():
+        where = f"{trees.files[0][1]}: " if trees.files else ""
+        raise InputError(f"{where}no gene tree has four taxa, so there is no quartet to count")
+    log.info(f"skipped {counted(int((~has_quartet).sum()), 'tree')} with fewer than four taxa")
+    return trees.take(np.flatnonzero(has_quartet))
+
+
+def doubts(trees: TreeSet) -> Array:
+    """1 - support for the branch above each node. A branch without a value has no support."""
+    _, supports = unrooted_values(trees)
+    if np.isnan(supports).all():
+        raise InputError("weighting by support needs gene trees with support values")
+    lowest, highest = np.nanmin(supports), np.nanmax(supports)
+    if lowest < 0 or highest > 100:
+        raise InputError(f"supports must lie between 0 and 100, not {lowest:g} and {highest:g}")
+    doubt = 1 - np.nan_to_num(supports) / (100 if highest > 1 else 1)
+    doubt[root_edges(trees)[1]] = 1  # the root's two edges are one branch, counted once
+    return doubt

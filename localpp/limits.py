@@ -1,0 +1,8 @@
+"""Input past these limits is refused before it can exhaust memory or overflow a count."""
+
+# Twice the quartets of this many taxa is the largest count that a 64-bit integer holds.
+MAX_TAXA = 100_000
+MAX_TREES = 1_000_000
+MAX_NESTING = 200_000
+MAX_TEXT_BYTES = 2 * 1024**3
+MAX_ARCHIVE_DEPTH = 3

@@ -1,0 +1,1 @@
+"""Annotated trees, tables and figures."""

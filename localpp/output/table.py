@@ -1,0 +1,103 @@
+"""Results as tables."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from localpp.errors import InputError
+from localpp.jit import Array
+from localpp.output.cautions import cautions
+from localpp.result import BranchValues
+from localpp.statistics.hypotheses import asymmetry_p_values, holm_adjusted, polytomy_p_values
+from localpp.statistics.posterior import coalescent_length, length_interval
+from localpp.trees.branches import TOPOLOGIES, group_names
+from localpp.trees.tree import quoted
+
+_GROUPS = ("left", "right", "sister", "others")
+_MONTH = "(?:jan|feb|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug|sept?|oct|nov|dec)"
+# What a spreadsheet would turn into a formula, a number or a date. Whole numbers
+# of up to 11 digits come back as they were, so they are left alone.
+_NOT_KEPT_AS_TEXT = re.compile(
+    rf"(?is)[=+\-@\t\r].*|(?![1-9]\d{{0,10}}$)\.?\d[\d.,:/ %-]*(?:e[+-]?\d+)?"
+    rf"|{_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]?{_MONTH}"
+)
+
+
+def _spelt_topologies(groups: list[list[str]]) -> list[str]:
+    """Each group is its first taxon in the alphabet, and how many more it has: Homo+3."""
+    short = [quoted(min(taxa)) + (f"+{len(taxa) - 1}" if len(taxa) > 1 else "") for taxa in groups]
+    return [" | ".join(f"({short[i]}, {short[j]})" for i, j in pairs) for pairs in TOPOLOGIES]
+
+
+def _described(values: BranchValues) -> pd.DataFrame:
+    rows = []
+    for branch in values.branches:
+        if branch.groups:
+            groups = group_names(values.tree, branch)
+        else:
+            groups = [values.tree.clade(branch.node)]
+        listed = ["{" + ", ".join(map(quoted, taxa)) + "}" for taxa in groups]
+        rows.append(listed + (_spelt_topologies(groups) if branch.groups else [None] * 6))
+    columns = [*_GROUPS, "topology1", "topology2", "topology3"]
+    return pd.DataFrame(rows, columns=columns, dtype="string")
+
+
+def branch_numbers(values: BranchValues) -> dict[str, Array]:
+    """Every number about each branch, by its column's name; NaN where there is none."""
+    frequencies, scored = values.frequencies, values.has_values
+    triples = {"q": values.quartet_support, "f": frequencies, "pp": values.posteriors}
+    numbers = {f"{name}{i + 1}": array[:, i] for name, array in triples.items() for i in range(3)}
+    low, high = length_interval(frequencies, values.prior_rate)
+    asymmetry = asymmetry_p_values(frequencies)
+    adjusted = asymmetry.copy()
+    adjusted[scored] = holm_adjusted(asymmetry[scored])
+    numbers |= {
+        "effective_genes": values.effective_genes,
+        "length": values.lengths,
+        "length_ml": coalescent_length(frequencies, estimate="ml"),
+        "length_low": low,
+        "length_high": high,
+        "polytomy_p": polytomy_p_values(frequencies),
+        "asymmetry_p": asymmetry,
+        "asymmetry_p_holm": adjusted,
+    }
+    return {name: np.where(scored, column, np.nan) for name, column in numbers.items()}
+
+
+def branch_table(values: BranchValues) -> pd.DataFrame:
+    marks = cautions(values)
+    notes = ["; ".join(k for k in marks if marks[k][row]) for row in range(len(values.branches))]
+    numbers = {
+        name: pd.arrays.FloatingArray(column, np.isnan(column))
+        for name, column in branch_numbers(values).items()
+    }
+    head = pd.DataFrame({"branch": pd.array(values.ids, "string"), **numbers})
+    table = head.assign(note=pd.array(notes, "string")).join(_described(values))
+    topologies = ["topology1", "topology2", "topology3"]
+    return table[["branch", *topologies, *numbers, "note", *_GROUPS]]
+
+
+def gene_table(values: BranchValues) -> pd.DataFrame:
+    shares = values.counts.per_gene
+    if shares is None:
+        raise InputError("each gene's support is kept only when scoring with per_gene=True")
+    genes, branches = np.nonzero(~np.isnan(shares[:, :, 0]))
+    return pd.DataFrame(
+        {
+            "gene": pd.array(values.gene_names, "string")[genes],
+            "branch": pd.array(values.ids, "string")[branches],
+            **{f"q{column + 1}": shares[genes, branches, column] for column in range(3)},
+        }
+    )
+
+
+def table_text(table: pd.DataFrame, separator: str = "\t") -> str:
+    """A table as text. A cell that a spreadsheet would reinterpret gets a leading apostrophe."""
+    guarded = table.copy()
+    for name, column in table.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            texts = [text for text in column.dropna().unique() if isinstance(text, str)]
+            if risky := {text: "'" + text for text in texts if _NOT_KEPT_AS_TEXT.fullmatch(text)}:
+                guarded[name] = column.astype(object).replace(risky)
+    return str(guarded.to_csv(sep=separator, index=False, float_format="%.10g", lineterminator="\n"))

@@ -1,0 +1,168 @@
+"""From a path to UTF-8 text, through folders, archives, compression and encodings."""
+
+import codecs
+import io
+import os
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from localpp import limits
+from localpp.errors import InputError, log
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK_BYTES = 1 << 24
+
+
+class Text(NamedTuple):
+    file: str
+    utf8: bytes
+    is_member: bool  # of a folder or an archive, where other kinds of file are to be expected
+
+
+def _natural_order(name: str) -> list[str | int]:
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", name))]
+
+
+def _is_hidden(name: str) -> bool:
+    return any(p.startswith((".", "__MACOSX")) and p != ".." for p in PurePosixPath(name).parts)
+
+
+def folder_files(folder: Path) -> list[Path]:
+    """The visible files under a folder, gene2 before gene10."""
+    found = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return [folder / name for name in sorted(found, key=_natural_order) if not _is_hidden(name)]
+
+
+def _decompressor(data: bytes) -> Any:
+    """A stream of the decompressed data, or None if it is not compressed."""
+    if data.startswith(b"\x1f\x8b"):
+        import gzip
+
+        return gzip.open(io.BytesIO(data))
+    if re.match(rb"BZh[1-9]", data):
+        import bz2
+
+        return bz2.open(io.BytesIO(data))
+    if data.startswith(b"\xfd7zXZ\x00"):
+        import lzma
+
+        return lzma.open(io.BytesIO(data))
+    if data.startswith(b"\x28\xb5\x2f\xfd"):
+        if sys.version_info >= (3, 14):
+            from compression import zstd
+        else:
+            from backports import zstd
+        return zstd.open(io.BytesIO(data))
+    return None
+
+
+def _members(data: bytes) -> dict[str, Any] | None:
+    """A stream for each file of an archive, or None if the data is not one."""
+    if data.startswith(b"PK\x03\x04"):
+        import zipfile
+
+        zipped = zipfile.ZipFile(io.BytesIO(data))
+        return {item.filename: zipped.open(item) for item in zipped.filelist if not item.is_dir()}
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        import tarfile
+
+        tape = tarfile.TarFile(fileobj=io.BytesIO(data))
+        return {item.name: tape.extractfile(item) for item in tape if item.isfile()}
+    return None
+
+
+class _Unpacker:
+    """Opens one source, within one allowance of bytes however its archives are nested."""
+
+    def __init__(self) -> None:
+        self.bytes_left = limits.MAX_TEXT_BYTES
+
+    def _read(self, stream: Any, file: str) -> bytes:
+        blocks, size = [], 0
+        while block := stream.read(_BLOCK_BYTES):
+            size += len(block)
+            if size > self.bytes_left:
+                raise InputError(
+                    f"{file}: more than the limit of {limits.MAX_TEXT_BYTES:,} bytes of text"
+                )
+            blocks.append(block)
+        return b"".join(blocks)
+
+    def unpack(self, stream: Any, file: str, is_member: bool, depth: int = 0) -> Iterator[Text]:
+        if depth > limits.MAX_ARCHIVE_DEPTH:
+            raise InputError(f"{file}: packed more than {limits.MAX_ARCHIVE_DEPTH} layers deep")
+        try:
+            data = self._read(stream, file)
+            inner, members = _decompressor(data), _members(data)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # every decompressor has exceptions of its own
+            raise InputError(f"{file}: damaged or cut short; cannot unpack it ({error})") from None
+        if inner is not None:
+            yield from self.unpack(inner, file, is_member, depth + 1)
+        elif members is not None:
+            for name in sorted(members, key=_natural_order):
+                if not _is_hidden(name):
+                    yield from self.unpack(members[name], f"{file}/{name}", True, depth + 1)
+        else:
+            self.bytes_left -= len(data)
+            yield Text(file, _as_utf8(data, file), is_member)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, ASCII in UTF-16 shows as a zero in every other byte.
+    even, odd = data[0:64:2], data[1:64:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and 0 not in letters:
+            return encoding
+    return None
+
+
+def _as_utf8(data: bytes, file: str) -> bytes:
+    if encoding := _wide_encoding(data):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise InputError(f"{file}: damaged {encoding.upper()} text ({error})") from None
+    if data.isascii() or b"\0" in data:
+        return data.removesuffix(b"\x1a")
+    try:
+        text = data.decode()
+    except UnicodeError:
+        log.warning(f"{file} is not UTF-8, so it was read as Windows-1252; check accented names")
+        text = data.decode("cp1252", "replace")
+    # Files joined with `cat` have a byte-order mark at each seam.
+    return text.replace("\ufeff", "").replace("\u00a0", " ").encode()
+
+
+def read_texts(source: str | os.PathLike[str] | IO[Any]) -> Iterator[Text]:
+    """The text of a file, or of each file in a folder or an archive. `-` is standard input."""
+    unpacker = _Unpacker()
+    if not isinstance(source, str | os.PathLike):
+        content = source.read()
+        data = content.encode() if isinstance(content, str) else content
+        yield from unpacker.unpack(io.BytesIO(data), str(getattr(source, "name", "text")), False)
+        return
+    if source == "-":
+        yield from unpacker.unpack(sys.stdin.buffer, "standard input", False)
+        return
+    in_folder = os.path.isdir(source)
+    for path in folder_files(Path(source)) if in_folder else [Path(source)]:
+        try:
+            with path.open("rb") as stream:
+                yield from unpacker.unpack(stream, str(path), in_folder)
+        except OSError as error:
+            is_newick = str(source).lstrip().startswith("(")
+            hint = "; give a path, or wrap Newick text in io.StringIO" if is_newick else ""
+            raise InputError(f"{str(path)[:200]}: {error.strerror}{hint}") from None

@@ -1,0 +1,137 @@
+"""The search for the species tree with the highest quartet score.
+
+Dynamic programming finds the best tree that the joins priced so far can make. Subtree moves from
+that tree, NJst trees of reweighted genes, and joins among their clades add more, until no better
+tree appears.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.genes import Genes
+from localpp.jit import Array
+from localpp.parallel import progress
+from localpp.search.moves import Topology, joins_among, walk_subtrees
+from localpp.search.njst import InternodeDistances
+from localpp.search.weights import Clade, JoinWeights, join_of
+from localpp.trees.edit import leaf_counts
+from localpp.trees.tree import Tree, postorder
+from localpp.trees.treeset import TreeSet
+
+
+class Effort(NamedTuple):
+    resampled_trees: int  # NJst trees in each wave
+    fruitless_waves: int  # the search ends after this many in a row
+    patience: float  # the loss, in units of noise, at which a moving subtree gives up
+    walks_per_species: float
+
+
+THOROUGH = Effort(resampled_trees=8, fruitless_waves=2, patience=1.5, walks_per_species=4)
+# For bootstrapping, which runs hundreds of searches.
+QUICK = Effort(resampled_trees=0, fruitless_waves=0, patience=0.7, walks_per_species=2)
+
+
+def _as_tree(nodes: Array, names: Sequence[str]) -> Tree:
+    return Tree.from_set(TreeSet.from_arrays(names, nodes))
+
+
+def njst_tree(genes: Genes, names: Sequence[str], threads: int = 1) -> Tree:
+    return _as_tree(InternodeDistances(genes, len(names), threads).tree(), names)
+
+
+def _topology(nodes: Array, bits: list[int]) -> Topology:
+    """A neighbour-joining tree, rooted on the species with bit 0."""
+    everyone = (1 << len(bits)) - 1
+    topology: Topology = {}
+    stack: list[Clade] = []
+    for code in nodes.tolist():
+        if code >= 0:
+            stack.append(1 << bits[code])
+            continue
+        one, two = stack.pop(), stack.pop()
+        join = join_of(*(side for side in (one, two, everyone ^ one ^ two) if not side & 1))
+        topology[join[0] | join[1]] = join
+        stack.append(one | two)
+    return topology
+
+
+def _best_topology(weights: JoinWeights, species_count: int) -> tuple[float, Topology]:
+    best = {1 << bit: 0.0 for bit in range(species_count)}
+    choice: Topology = {}
+    # A clade's number exceeds its subsets', so this order has children ready before parents.
+    for join in sorted(weights, key=lambda join: join[0] | join[1]):
+        one, two = join
+        if one in best and two in best:
+            total = best[one] + best[two] + weights[join]
+            if total > best.get(one | two, -1):
+                best[one | two], choice[one | two] = total, join
+    root = (1 << species_count) - 2
+    used = postorder(root, lambda clade: choice.get(clade, ()))
+    return best[root], {clade: choice[clade] for clade, children in used if children}
+
+
+class _Search:
+    def __init__(self, genes: Genes, species_count: int, effort: Effort, threads: int) -> None:
+        self.distances = InternodeDistances(genes, species_count, threads)
+        start = self.distances.tree()
+        # Bits follow the first tree's leaves, so that related clades have neighbouring numbers.
+        self.species_of_bit = start[start >= 0]
+        self.bits = np.argsort(self.species_of_bit)
+        self.weights, self.effort = JoinWeights(genes, self.bits, threads), effort
+        leaves = leaf_counts(genes.trees.nodes, genes.trees.offsets)
+        # Each gene gives a quartet of species about (its leaves / all species)^4 quartets.
+        self.noise = math.sqrt(((leaves / species_count) ** 8).sum())
+        self.promising: set[Clade] = {1 << bit for bit in range(1, species_count)}
+        self.score = -1.0
+        self.tree: Topology = {}
+        self.add_trees([start])
+
+    def add_trees(self, trees: list[Array]) -> None:
+        topologies = [_topology(nodes, self.bits.tolist()) for nodes in trees]
+        self.weights.price(join for topology in topologies for join in topology.values())
+        self.promising.update(*topologies)
+
+    def _improves(self) -> bool:
+        score, tree = _best_topology(self.weights, len(self.bits))
+        # Scores are exact up to 2^53; beyond that, rounding must not pass for progress.
+        if score <= self.score * (1 + 1e-14):
+            return False
+        self.score, self.tree = score, tree
+        self.promising.update(tree)
+        return True
+
+    def climb(self) -> bool:
+        """Take the best tree and its moves for as long as they help, and say whether they did."""
+        before, beam = self.score, int(self.effort.walks_per_species * len(self.bits))
+        while self._improves():
+            self.promising |= walk_subtrees(self.tree, self.weights, self.noise, self.effort.patience, beam)
+        return self.score > before
+
+    def recombine(self) -> None:
+        self.weights.price(joins_among(self.promising))
+
+
+def quartet_tree(
+    genes: Genes, names: Sequence[str], seed: int = 0, threads: int = 1, effort: Effort = THOROUGH
+) -> Tree:
+    """The best tree found, rooted on the first of `names`."""
+    rng = np.random.default_rng(seed)
+    search = _Search(genes, len(names), effort, threads)
+    search.climb()
+    fruitless = 0
+    with progress() as show:
+        while fruitless < effort.fruitless_waves:
+            show(f"Searching: quartet score {search.score:,.0f}")
+            search.add_trees([search.distances.tree(rng) for _ in range(effort.resampled_trees)])
+            search.recombine()
+            fruitless = 0 if search.climb() else fruitless + 1
+    everyone = (1 << len(names)) - 1
+    tree = search.tree | {everyone: (1, everyone - 1)}
+    items = [
+        children or names[search.species_of_bit[clade.bit_length() - 1]]
+        for clade, children in postorder(everyone, lambda clade: tree.get(clade, ()))
+    ]
+    return Tree(items).rooted_on({names[0]})

@@ -1,0 +1,1 @@
+"""From quartet frequencies to posteriors, lengths and tests."""

@@ -1,0 +1,110 @@
+"""Theorems 1 and 2 of Sayyari and Mirarab (2016).
+
+A branch of d coalescent units makes a gene tree discordant with probability y = (2/3) exp(-d). With
+z of n genes for the branch, and d exponential with rate 2λ, the posterior of y is
+Beta(n - z + 2λ, z + 1) cut off at 2/3.
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from localpp.errors import InputError
+from localpp.jit import Array, kernel
+from localpp.statistics.beta import log_incomplete_beta
+
+LengthEstimate = Literal["map", "ml"]
+
+DEFAULT_PRIOR_RATE = 0.5
+_LOG_TWO_THIRDS = math.log(2 / 3)
+# Fewer discordant genes than this are rounding error.
+_NONE_DISCORDANT = 1e-9
+
+
+@kernel
+def log_evidence(agreeing: Array, discordant: Array, prior_rate: float) -> Array:
+    """The log of 2^z h(z): the likelihood of a topology, with its branch length integrated out."""
+    evidence = np.empty(len(agreeing))
+    for i in range(len(evidence)):
+        shape = max(discordant[i] + 2 * prior_rate, _NONE_DISCORDANT)
+        integral = log_incomplete_beta(shape, agreeing[i] + 1, _LOG_TWO_THIRDS)
+        evidence[i] = agreeing[i] * math.log(2) + integral
+    return evidence
+
+
+def topology_evidence(frequencies: Array, prior_rate: float) -> Array:
+    others = np.roll(frequencies, 1, axis=-1) + np.roll(frequencies, 2, axis=-1)
+    flat = log_evidence(frequencies.flatten(), others.flatten(), float(prior_rate))
+    return flat.reshape(frequencies.shape)
+
+
+def check_prior_rate(prior_rate: float) -> None:
+    if isinstance(prior_rate, str) or not 0 <= prior_rate <= 1e6:
+        raise InputError(f"the prior's rate, lambda, must be from 0 to 1e6, not {prior_rate!r}")
+
+
+def _checked(frequencies: ArrayLike, prior_rate: float) -> Array:
+    check_prior_rate(prior_rate)
+    values = np.asarray(frequencies, np.float64)
+    if values.shape[-1:] != (3,) or not (np.isfinite(values) & (values >= 0)).all():
+        raise InputError("frequencies must be three finite numbers of 0 or more for each branch")
+    return values
+
+
+def local_posterior(frequencies: ArrayLike, *, prior_rate: float = DEFAULT_PRIOR_RATE) -> Array:
+    """The posteriors of the three topologies, from their frequencies (f1, f2, f3) in genes."""
+    evidence = topology_evidence(_checked(frequencies, prior_rate), prior_rate)
+    relative = np.exp(evidence - evidence.max(axis=-1, keepdims=True))
+    posteriors: Array = relative / relative.sum(axis=-1, keepdims=True)
+    return posteriors
+
+
+def is_at_cap(frequencies: Array) -> Array:
+    """Where no gene disagrees, so that the length reflects only the number of genes."""
+    capped: Array = (frequencies[..., 1:].sum(axis=-1) < _NONE_DISCORDANT) & (frequencies[..., 0] > 0)
+    return capped
+
+
+def coalescent_length(
+    frequencies: ArrayLike, *, prior_rate: float = DEFAULT_PRIOR_RATE, estimate: LengthEstimate = "map"
+) -> Array:
+    """The length in coalescent units of the branch with the first topology.
+
+    Where no gene disagrees the ML length is infinite; the MAP length under the default prior is
+    given instead.
+    """
+    values = _checked(frequencies, prior_rate)
+    if estimate not in ("map", "ml"):
+        raise InputError(f"the length estimate must be 'map' or 'ml', not {estimate!r}")
+    discordant = values[..., 1:].sum(axis=-1) + (2 * prior_rate if estimate == "map" else 0)
+    discordant = np.where(discordant < _NONE_DISCORDANT, 2 * DEFAULT_PRIOR_RATE, discordant)
+    lengths: Array = np.maximum(np.log((values[..., 0] + discordant) / (1.5 * discordant)), 0.0)
+    return lengths
+
+
+@kernel
+def _length_quantiles(frequencies: Array, prior_rate: float, probability: float) -> Array:
+    lengths = np.empty(len(frequencies))
+    for i in range(len(lengths)):
+        a, b = frequencies[i, 1] + frequencies[i, 2] + 2 * prior_rate, frequencies[i, 0] + 1
+        target = log_incomplete_beta(a, b, _LOG_TWO_THIRDS) + math.log1p(-probability)
+        low, high = 0.0, 1.0
+        while log_incomplete_beta(a, b, _LOG_TWO_THIRDS - high) > target:
+            low, high = high, 2 * high
+        while high - low > 1e-8 * high:
+            middle = (low + high) / 2
+            if log_incomplete_beta(a, b, _LOG_TWO_THIRDS - middle) > target:
+                low = middle
+            else:
+                high = middle
+        lengths[i] = (low + high) / 2
+    return lengths
+
+
+def length_interval(frequencies: Array, prior_rate: float) -> tuple[Array, Array]:
+    """The central 95% credible interval of each length, given that its branch is true."""
+    rate = float(prior_rate or DEFAULT_PRIOR_RATE)  # a rate of 0 can leave the posterior improper
+    values = np.array(frequencies, order="C")
+    return _length_quantiles(values, rate, 0.025), _length_quantiles(values, rate, 0.975)
