@@ -1,0 +1,1 @@
+"""Timings of localpp beside other programs."""

@@ -1,0 +1,1 @@
+"""The benchmark: simulate, estimate gene trees, infer species trees, score, measure, report."""

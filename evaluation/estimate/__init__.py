@@ -1,0 +1,1 @@
+"""Gene trees with error: perturbed, or estimated from sequences."""

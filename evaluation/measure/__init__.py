@@ -1,0 +1,1 @@
+"""From per-branch records to measures, verdicts and comparisons."""

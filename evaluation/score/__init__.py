@@ -1,0 +1,1 @@
+"""Per-branch records: support and length beside the truth."""

@@ -1,0 +1,1 @@
+"""True species trees, gene trees and sequences."""
