@@ -64,7 +64,9 @@ def main() -> None:
     parser.add_argument("--most-taxa", type=int, default=10**6, help="skip larger cases")
     parser.add_argument("--warm-only", action="store_true", help="skip the first, compiling call")
     arguments = parser.parse_args()
-    print_row("shape", "taxa", "genes", "program", "seconds", "megabytes", "times_faster_than_best_peer")
+    print_row(
+        "shape", "taxa", "genes", "program", "seconds", "megabytes", "times_faster_than_best_peer"
+    )
     for case in (case for case in CASES if case.taxa <= arguments.most_taxa):
         with tempfile.TemporaryDirectory() as folder:
             files = write_case(case, Path(folder))
@@ -78,7 +80,9 @@ def main() -> None:
             for name, command in arguments.peer if case.with_peers else ():
                 # Only the fastest peer counts, so a slower one need not finish.
                 seconds, memory = measure(command, files, limit=best)
-                print_row(*case[:3], name, f">{best:.0f}" if math.isinf(seconds) else seconds, memory, "")
+                print_row(
+                    *case[:3], name, f">{best:.0f}" if math.isinf(seconds) else seconds, memory, ""
+                )
                 best = min(best or seconds, seconds)
         for name, (seconds, megabytes) in ours.items():
             print_row(*case[:3], name, seconds, megabytes, best / seconds if best else "")

@@ -30,7 +30,9 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def measure(command: str, files: dict[str, Path], repeats: int = 1, cold: bool = False, limit: float = 0) -> Cost:
+def measure(
+    command: str, files: dict[str, Path], repeats: int = 1, cold: bool = False, limit: float = 0
+) -> Cost:
     """The median time, infinite past `limit`, and the peak memory. `cold` has to compile."""
     words = [word.format_map(files) for word in shlex.split(command)]
     costs = []
@@ -54,11 +56,27 @@ def _peer(text: str) -> tuple[str, str]:
 
 def peer_parser(description: str | None, placeholders: str) -> ArgumentParser:
     parser = ArgumentParser(description=description)
-    parser.add_argument("--peer", type=_peer, action="append", default=[], metavar="NAME=COMMAND",
-                        help=f"a program to compare with; its command may use {placeholders}")
+    parser.add_argument(
+        "--peer",
+        type=_peer,
+        action="append",
+        default=[],
+        metavar="NAME=COMMAND",
+        help=f"a program to compare with; its command may use {placeholders}",
+    )
     return parser
 
 
 def print_row(*cells: object) -> None:
-    print(*(f"{c:.3g}" if isinstance(c, float) and c < 100 else f"{c:.0f}" if isinstance(c, float) else c
-            for c in cells), sep="\t", flush=True)
+    print(
+        *(
+            f"{c:.3g}"
+            if isinstance(c, float) and c < 100
+            else f"{c:.0f}"
+            if isinstance(c, float)
+            else c
+            for c in cells
+        ),
+        sep="\t",
+        flush=True,
+    )

@@ -1,21 +1,17 @@
 """`score` and `infer`."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
 
-from localpp.counting.frequencies import Normalization, quartet_frequencies
+from localpp.counting.frequencies import quartet_frequencies
 from localpp.errors import InputError, counted, listing, log
 from localpp.genes import Genes, collapsed, doubts, without_small_trees
 from localpp.options import Keywords, Options
 from localpp.parallel import thread_count
 from localpp.reading.load import TreeSource, checked_field, load_trees
-from localpp.reading.mapping import SampleMap
 from localpp.result import BranchValues, ScoredTree
-from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, LengthEstimate, check_prior_rate
 from localpp.statistics.prior import estimate_prior_rate
 from localpp.taxa import NameIndex, name_species, unknown_taxa_error
 from localpp.trees.branches import internal_branches
@@ -37,7 +33,9 @@ def _outgroup_taxa(tree: Tree, outgroup: str | Sequence[str]) -> set[str]:
     found = index.find_all(names)
     for name, position in zip(names, found, strict=True):
         if position < 0:
-            raise InputError(f"the outgroup {name} is not in the species tree{index.suggestion(name)}")
+            raise InputError(
+                f"the outgroup {name} is not in the species tree{index.suggestion(name)}"
+            )
     return {tree.taxa[position] for position in found}
 
 
@@ -75,7 +73,9 @@ def _shared_taxa(
 def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
     if options.outgroup:
         rooted = tree.rooted_on(_outgroup_taxa(tree, options.outgroup))
-        genes = genes._replace(species=np.array(NameIndex(rooted.taxa).find_all(tree.taxa))[genes.species])
+        genes = genes._replace(
+            species=np.array(NameIndex(rooted.taxa).find_all(tree.taxa))[genes.species]
+        )
         tree = rooted
     branches = internal_branches(tree)
     counts = quartet_frequencies(
@@ -92,22 +92,34 @@ def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
     samples: list[list[str]] = [[] for _ in tree.taxa]
     for name, leaf in zip(genes.trees.taxa, genes.species.tolist(), strict=True):
         samples[leaf].append(name)
-    rate = estimate_prior_rate(counts.internal) if options.prior_rate == "auto" else options.prior_rate
+    rate = (
+        estimate_prior_rate(counts.internal) if options.prior_rate == "auto" else options.prior_rate
+    )
     return ScoredTree(
-        BranchValues(tree, branches, counts, samples, genes.trees.names, rate, options.length_estimate)
+        BranchValues(
+            tree, branches, counts, samples, genes.trees.names, rate, options.length_estimate
+        )
     )
 
 
-def score_each(gene_trees: TreeSource, species_trees: TreeSet, options: Options) -> Iterator[ScoredTree]:
+def score_each(
+    gene_trees: TreeSource, species_trees: TreeSet, options: Options
+) -> Iterator[ScoredTree]:
     reference = NameIndex(species_trees.taxa)
-    genes, species_names = name_species(_read_genes(gene_trees, options), options.samples, reference)
+    genes, species_names = name_species(
+        _read_genes(gene_trees, options), options.samples, reference
+    )
     for number in range(len(species_trees)):
         if species_trees.offsets[number] == species_trees.offsets[number + 1]:
             raise InputError(f"{species_trees.place(number)}: the species tree has one taxon")
-        yield _scored(*_shared_taxa(species_trees, number, genes, species_names, options.prune), options)
+        yield _scored(
+            *_shared_taxa(species_trees, number, genes, species_names, options.prune), options
+        )
 
 
-def score(gene_trees: TreeSource, species_tree: TreeSource, **keywords: Unpack[Keywords]) -> ScoredTree:
+def score(
+    gene_trees: TreeSource, species_tree: TreeSource, **keywords: Unpack[Keywords]
+) -> ScoredTree:
     """Score one species tree on gene trees.
 
     Each source is anything that `read_trees` takes, or its result. Bad input raises `InputError`;
@@ -141,7 +153,9 @@ def infer(gene_trees: TreeSource, *, seed: int = 0, **keywords: Unpack[Keywords]
     species = NameIndex(_distinct(species_names))
     genes = Genes(without_small_trees(trees), np.array(species.find_all(species_names)))
     if len(species.names) < 4:
-        raise InputError(f"the gene trees have only {len(species.names)} species; a search needs four")
+        raise InputError(
+            f"the gene trees have only {len(species.names)} species; a search needs four"
+        )
     if options.outgroup:  # a misspelt name should not wait for the search
         _outgroup_taxa(Tree([*species.names, len(species.names)]), options.outgroup)
     tree = quartet_tree(genes, species.names, seed=seed, threads=thread_count(options.threads))

@@ -57,7 +57,9 @@ class BranchValues:
         return self.length_from(self.frequencies)
 
     def length_from(self, frequencies: Array) -> Array:
-        return coalescent_length(frequencies, prior_rate=self.prior_rate, estimate=self.length_estimate)
+        return coalescent_length(
+            frequencies, prior_rate=self.prior_rate, estimate=self.length_estimate
+        )
 
     @cached_property
     def ids(self) -> list[str]:

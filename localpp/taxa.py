@@ -100,5 +100,7 @@ def unknown_taxa_error(
     lines = [describe(taxon) for taxon in unknown[:5]]
     if len(unknown) > len(lines):
         lines.append(f"and so for {counted(len(unknown) - len(lines), 'more name')}")
-    advice = "Correct the names, map samples to species with -a, or keep the shared taxa with --prune"
+    advice = (
+        "Correct the names, map samples to species with -a, or keep the shared taxa with --prune"
+    )
     return InputError("\n".join([*lines, advice]))

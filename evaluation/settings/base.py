@@ -19,7 +19,9 @@ def _not_boolean(value: Any) -> Any:
 _NUMBER = BeforeValidator(_not_boolean)
 
 # Names become folders, so they are plain. Free text goes in `title`.
-Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.+-]{0,79}$"), BeforeValidator(_as_text)]
+Name = Annotated[
+    str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.+-]{0,79}$"), BeforeValidator(_as_text)
+]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Whole = Annotated[int, Field(ge=0), _NUMBER]
 Count = Annotated[int, Field(ge=1), _NUMBER]

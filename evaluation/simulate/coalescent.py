@@ -34,7 +34,9 @@ class Populations(NamedTuple):
 
     def speciations(self) -> Array:
         below_root = np.arange(len(self.parent) - 1)
-        return np.column_stack([self.end[:-1], below_root, self.parent[:-1], np.ones(len(below_root))])
+        return np.column_stack(
+            [self.end[:-1], below_root, self.parent[:-1], np.ones(len(below_root))]
+        )
 
 
 class _State(NamedTuple):
@@ -71,7 +73,9 @@ def _put(state: _State, population: int, lineage: int, time: float) -> None:
 
 
 @kernel
-def _coalesce(state: _State, population: int, until: float, made: int, rng: np.random.Generator) -> int:
+def _coalesce(
+    state: _State, population: int, until: float, made: int, rng: np.random.Generator
+) -> int:
     """Run one population's coalescent back to `until`. Returns how many lineages now exist."""
     time = state.now[population]
     for lineages in range(state.held[population], 1, -1):
@@ -95,8 +99,14 @@ def gene_tree(
     size, made = len(rates), int((populations.taxon >= 0).sum())
     leaves, most = made, 2 * made - 1
     state = _State(
-        np.full(size, _END), np.full(most, _END), np.zeros(size, np.int64), populations.start.copy(),
-        np.zeros(most), np.zeros(most), np.full((most, 2), _END), rates,
+        np.full(size, _END),
+        np.full(most, _END),
+        np.zeros(size, np.int64),
+        populations.start.copy(),
+        np.zeros(most),
+        np.zeros(most),
+        np.full((most, 2), _END),
+        rates,
     )
     for population in range(size):
         if populations.taxon[population] >= 0:

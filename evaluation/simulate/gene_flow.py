@@ -9,7 +9,9 @@ from localpp.toolkit import Array
 _MOST_TRIES = 10_000
 
 
-def crossings(populations: Populations, count: int, chance: float, rng: np.random.Generator) -> Array:
+def crossings(
+    populations: Populations, count: int, chance: float, rng: np.random.Generator
+) -> Array:
     """Events that fall uniformly on the tree's length, each with a contemporary, non-sister donor."""
     spans = np.cumsum((populations.end - populations.start)[:-1])
     events = np.empty((count, 4))
@@ -19,7 +21,9 @@ def crossings(populations: Populations, count: int, chance: float, rng: np.rando
             recipient = int(np.searchsorted(spans, place))
             time = populations.end[recipient] - (spans[recipient] - place)
             is_alive = (populations.start < time) & (time < populations.end)
-            donors = np.flatnonzero(is_alive & (populations.parent != populations.parent[recipient]))
+            donors = np.flatnonzero(
+                is_alive & (populations.parent != populations.parent[recipient])
+            )
             if len(donors):
                 event[:] = time, recipient, rng.choice(donors), chance
                 break

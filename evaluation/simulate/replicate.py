@@ -53,7 +53,9 @@ def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identi
     return tree_set(species_tree.taxa, trees)
 
 
-def simulate(model: Model, genes: int, identity: Identity, model_tree: TreeSet | None = None) -> Truth:
+def simulate(
+    model: Model, genes: int, identity: Identity, model_tree: TreeSet | None = None
+) -> Truth:
     birth = model.birth_rates[(identity.replicate - 1) % len(model.birth_rates)]
     species_tree = model_tree or birth_death_tree(model, birth, identity.rng("species tree"))
     return Truth(species_tree, gene_trees(species_tree, model, genes, identity))

@@ -23,50 +23,130 @@ def _field(text: str) -> int | str:
 
 def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
     add = parser.add_argument_group("gene trees").add_argument
-    add("-i", "--input", nargs="+", action="extend", required=genes_required, metavar="GENES",
-        help="files, folders or archives of Newick, NEXUS or NeXML trees; - is standard input")
-    add("-a", "--namemapfile", dest="samples", metavar="FILE",
-        help="samples of each species: 'species:a,b,c', 'species 3 a b c', or two columns")
-    add("--collapse", type=float, metavar="SUPPORT",
-        help="contract branches with support below this, on the scale that the trees use")
-    add("--collapse-length", type=float, metavar="LENGTH", help="contract branches shorter than this")
-    add("--support-field", type=_field, metavar="FIELD",
-        help="which support of a label such as 80.5/95, from 1 (default: the last), or a key")
-    add("--weight", choices=("none", "support"), default="none",
-        help="weight each quartet by the support of its gene-tree branches")
-    add("-w", "--generepeat", dest="gene_repeats", type=float, default=1, metavar="N",
-        help="the input holds this many trees for each gene")
+    add(
+        "-i",
+        "--input",
+        nargs="+",
+        action="extend",
+        required=genes_required,
+        metavar="GENES",
+        help="files, folders or archives of Newick, NEXUS or NeXML trees; - is standard input",
+    )
+    add(
+        "-a",
+        "--namemapfile",
+        dest="samples",
+        metavar="FILE",
+        help="samples of each species: 'species:a,b,c', 'species 3 a b c', or two columns",
+    )
+    add(
+        "--collapse",
+        type=float,
+        metavar="SUPPORT",
+        help="contract branches with support below this, on the scale that the trees use",
+    )
+    add(
+        "--collapse-length",
+        type=float,
+        metavar="LENGTH",
+        help="contract branches shorter than this",
+    )
+    add(
+        "--support-field",
+        type=_field,
+        metavar="FIELD",
+        help="which support of a label such as 80.5/95, from 1 (default: the last), or a key",
+    )
+    add(
+        "--weight",
+        choices=("none", "support"),
+        default="none",
+        help="weight each quartet by the support of its gene-tree branches",
+    )
+    add(
+        "-w",
+        "--generepeat",
+        dest="gene_repeats",
+        type=float,
+        default=1,
+        metavar="N",
+        help="the input holds this many trees for each gene",
+    )
     add = parser.add_argument_group("scoring").add_argument
-    add("-c", "--lambda", dest="prior_rate", type=_rate, default=0.5, metavar="LAMBDA",
-        help="rate of the Yule prior (default 0.5), or 'auto' to estimate it")
-    add("--normalization", choices=("gene", "pooled"), default="gene",
-        help="share out each gene's quartets, as ASTRAL 5 does (default), or pool all genes'")
-    add("--length", dest="length_estimate", choices=("map", "ml"), default="map",
-        help="maximum a posteriori (default) or maximum likelihood branch lengths")
-    add("--outgroup", nargs="+", action="extend", default=[], metavar="TAXON",
-        help="root on these taxa, separated by spaces or commas")
+    add(
+        "-c",
+        "--lambda",
+        dest="prior_rate",
+        type=_rate,
+        default=0.5,
+        metavar="LAMBDA",
+        help="rate of the Yule prior (default 0.5), or 'auto' to estimate it",
+    )
+    add(
+        "--normalization",
+        choices=("gene", "pooled"),
+        default="gene",
+        help="share out each gene's quartets, as ASTRAL 5 does (default), or pool all genes'",
+    )
+    add(
+        "--length",
+        dest="length_estimate",
+        choices=("map", "ml"),
+        default="map",
+        help="maximum a posteriori (default) or maximum likelihood branch lengths",
+    )
+    add(
+        "--outgroup",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="TAXON",
+        help="root on these taxa, separated by spaces or commas",
+    )
     add("-T", "--threads", type=int, metavar="N", help="default: all cores")
     add("--quiet", action="store_true", help="print only warnings and errors")
 
 
 def _add_species_tree(parser: argparse.ArgumentParser, required: bool, meaning: str) -> None:
     parser.add_argument("-q", "--score-tree", required=required, metavar="SPECIES", help=meaning)
-    parser.add_argument("--prune", action="store_true",
-                        help="keep only the taxa that the gene trees and the species tree share")
+    parser.add_argument(
+        "--prune",
+        action="store_true",
+        help="keep only the taxa that the gene trees and the species tree share",
+    )
 
 
 def _add_tree_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="the annotated tree (default: standard output)")
-    add("-t", "--branch-annotate", type=int, choices=(0, 1, 2, 3, 4, 8, 10, 16, 32), default=3,
-        metavar="LEVEL", help=_ANNOTATION_HELP)
-    add("--format", choices=("newick", "nexus"), default="newick",
-        help="nexus gives every value as a field that FigTree and ggtree read")
-    add("--terminal-length", type=float, metavar="LENGTH",
-        help="a placeholder for terminal branches, for tools that need every length")
+    add(
+        "-t",
+        "--branch-annotate",
+        type=int,
+        choices=(0, 1, 2, 3, 4, 8, 10, 16, 32),
+        default=3,
+        metavar="LEVEL",
+        help=_ANNOTATION_HELP,
+    )
+    add(
+        "--format",
+        choices=("newick", "nexus"),
+        default="newick",
+        help="nexus gives every value as a field that FigTree and ggtree read",
+    )
+    add(
+        "--terminal-length",
+        type=float,
+        metavar="LENGTH",
+        help="a placeholder for terminal branches, for tools that need every length",
+    )
     add("--table", metavar="FILE", help="a row for each branch; TSV, or CSV if the name ends so")
-    add("--per-gene", dest="gene_table", metavar="FILE",
-        help="each gene's support for each topology of each branch")
+    add(
+        "--per-gene",
+        dest="gene_table",
+        metavar="FILE",
+        help="each gene's support for each topology of each branch",
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -96,18 +176,25 @@ def build_parser() -> argparse.ArgumentParser:
     plot = command("plot", "Draw a tree with supports and quartet pies, or bars for some branches.")
     _add_species_tree(plot, True, scored_or_not)
     plot.add_argument("-o", "--output", required=True, metavar="FILE", help=".pdf, .svg or .png")
-    plot.add_argument("--bars", nargs="*", metavar="BRANCH",
-                      help="draw three bars for these branch ids (default: the 12 least supported)")
+    plot.add_argument(
+        "--bars",
+        nargs="*",
+        metavar="BRANCH",
+        help="draw three bars for these branch ids (default: the 12 least supported)",
+    )
     plot.add_argument("--ids", action="store_true", help="print each branch's id on the tree")
     plot.add_argument("--cladogram", action="store_true", help="ignore branch lengths")
     _add_scoring(plot, False)
 
     power = command("power", "Predict how many genes would resolve a branch.")
-    power.add_argument("-l", "--branch-length", type=float, nargs="+", metavar="LENGTH",
-                       help="in coalescent units")
+    power.add_argument(
+        "-l", "--branch-length", type=float, nargs="+", metavar="LENGTH", help="in coalescent units"
+    )
     _add_species_tree(power, False, scored_or_not)
     power.add_argument("--posterior", type=float, default=0.95, help="to reach (default 0.95)")
-    power.add_argument("--probability", type=float, default=0.9, help="of reaching it (default 0.9)")
+    power.add_argument(
+        "--probability", type=float, default=0.9, help="of reaching it (default 0.9)"
+    )
     power.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_scoring(power, False)
     return parser

@@ -64,7 +64,9 @@ def _table_text(path: str | None, tables: list[Any]) -> str:
 
     table = tables[0]
     if len(tables) > 1:
-        table = pd.concat(tables, keys=range(1, len(tables) + 1), names=["tree"]).reset_index(level=0)
+        table = pd.concat(tables, keys=range(1, len(tables) + 1), names=["tree"]).reset_index(
+            level=0
+        )
     return table_text(table, "," if path and path.lower().endswith(".csv") else "\t")
 
 
@@ -79,7 +81,9 @@ def _annotate(arguments: Namespace, compute: Callable[[], list[ScoredTree]]) -> 
 
         trees = nexus(values, arguments.terminal_length)
     else:
-        trees = "".join(annotation.newick(v, level, arguments.terminal_length) + "\n" for v in values)
+        trees = "".join(
+            annotation.newick(v, level, arguments.terminal_length) + "\n" for v in values
+        )
     texts = [(arguments.output, trees)]
     for path, table_of in (
         (arguments.table, ScoredTree.to_dataframe),

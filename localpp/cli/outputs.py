@@ -44,7 +44,9 @@ def check_outputs(outputs: Iterable[str | None], inputs: list[str | None]) -> No
             raise InputError(f"{path}: two outputs would be written to this file")
         if not os.path.isdir(folder):
             raise InputError(f"{path}: its folder does not exist")
-        if not os.access(folder, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
+        if not os.access(folder, os.W_OK) or (
+            os.path.exists(path) and not os.access(path, os.W_OK)
+        ):
             raise InputError(f"{path}: there is no permission to write it")
         written.add(_identity(path))
 

@@ -76,7 +76,9 @@ def quartet_frequencies(
     )
 
 
-def _terminal_frequencies(tree: Tree, layout: Layout, genes: Genes, sums: Array) -> dict[int, Array]:
+def _terminal_frequencies(
+    tree: Tree, layout: Layout, genes: Genes, sums: Array
+) -> dict[int, Array]:
     samples = np.bincount(genes.species, minlength=len(tree.taxa))
     if samples.max() < 2:
         return {}

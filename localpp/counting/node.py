@@ -76,7 +76,9 @@ def _leaves(side: Array, groups: int) -> int:
 
 
 @routine
-def add_general(counts: Triple, sides: Array, left: int, right: int, sister: int, rest: int) -> Triple:
+def add_general(
+    counts: Triple, sides: Array, left: int, right: int, sister: int, rest: int
+) -> Triple:
     return (
         counts[0] + _spanning(sides, left, right, sister, rest),
         counts[1] + _spanning(sides, right, sister, left, rest),

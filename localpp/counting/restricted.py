@@ -15,10 +15,27 @@ the buffer of its depth's parity, so no tree overwrites one that is still needed
 import numpy as np
 
 from localpp.counting.layout import Clades
-from localpp.counting.node import plus, add_binary, agreeing_binary, add_general, agreeing_general, put_side, get_side, close_polytomy, A, B, C, D, OUTSIDE, Side, Triple
+from localpp.counting.node import (
+    OUTSIDE,
+    A,
+    B,
+    C,
+    D,
+    Side,
+    Triple,
+    add_binary,
+    add_general,
+    agreeing_binary,
+    agreeing_general,
+    close_polytomy,
+    get_side,
+    plus,
+    put_side,
+)
 from localpp.jit import Array, inlined, kernel, routine
 
 CODE, BELOW, SIDE = range(3)
+
 
 @routine
 def load_gene(nodes: Array, rank: Array, rows: Array, before: Array, stack: Array) -> None:
@@ -72,7 +89,11 @@ def _split_clade(
     for row in range(len(rows)):
         code, below, side = rows[row, CODE], rows[row, BELOW], rows[row, SIDE]
         if code >= 0:
-            from_b, from_c, from_d = int(code >= cuts[0]), int(code >= cuts[1]), int(code >= cuts[2])
+            from_b, from_c, from_d = (
+                int(code >= cuts[0]),
+                int(code >= cuts[1]),
+                int(code >= cuts[2]),
+            )
             under = (1 - from_b, from_b - from_c, from_c - from_d, from_d, side)
             in_first, in_second = 2 - 2 * from_c, 2 * from_c
             first_code = second_code = code
@@ -252,6 +273,8 @@ def count_genes(
     for gene in range(len(scores)):
         load_gene(nodes[offsets[gene] : offsets[gene + 1]], rank, buffers[0], before, stack)
         sizes[0] = offsets[gene + 1] - offsets[gene]
-        scores[gene, 0], scores[gene, 1] = _count_gene(clades, buffers, sizes, before, stack, counts)
+        scores[gene, 0], scores[gene, 1] = _count_gene(
+            clades, buffers, sizes, before, stack, counts
+        )
         add_gene(clades, counts, before, sums, per_gene[gene])
     return sums, scores

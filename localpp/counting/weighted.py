@@ -112,7 +112,9 @@ def _doubt_above(rows: Array, leaves: int, work: Array) -> None:
             under = work[row, _UNDER, group]
             above = work[root, _UNDER, group] - under
             own = work[row, _DOUBT_UNDER, group] - under * (edge[SIDE] - members)
-            at_parent = work[parent, _AROUND, group] - own + above * (outside - edge[SIDE] + members)
+            at_parent = (
+                work[parent, _AROUND, group] - own + above * (outside - edge[SIDE] + members)
+            )
             doubt = above * edge[_FROM_BOTTOM] + edge[_PATH] * at_parent
             work[row, _DOUBT_ABOVE, group] = doubt
             work[row, _AROUND, group] += doubt - above * (outside - edge[BELOW] + members)
@@ -136,7 +138,9 @@ def _weighted_count(rows: Array, leaves: int, work: Array, x: int, y: int, z: in
         weight = under_z * (edge[SIDE] - members) - work[row, _DOUBT_UNDER, z]
         total += weight * (both_ways - work[int(edge[_PARENT]), _AROUND, 0])
         if edge[CODE] < 0:
-            weight = (all_z - under_z) * (outside - edge[BELOW] + members) - work[row, _DOUBT_ABOVE, z]
+            weight = (all_z - under_z) * (outside - edge[BELOW] + members) - work[
+                row, _DOUBT_ABOVE, z
+            ]
             total += weight * (both_ways - work[row, _AROUND, 0])
     return max(total, 0.0)
 

@@ -84,7 +84,9 @@ def node_lengths(values: BranchValues, placeholder: float | None) -> dict[int, f
         below_root = enumerate(values.tree.children[:-1])
         lengths = {node: 0.0 if below else float(placeholder) for node, below in below_root}
     lengths |= {node: float(values.lengths[row]) for node, row in values.row_of_node.items()}
-    return lengths | {leaf: float(values.length_from(f)) for leaf, f in values.counts.terminal.items()}
+    return lengths | {
+        leaf: float(values.length_from(f)) for leaf, f in values.counts.terminal.items()
+    }
 
 
 def newick(values: BranchValues, level: int, terminal_length: float | None) -> str:
@@ -118,6 +120,12 @@ def freq_quad(values: BranchValues, level: int) -> str:
         ]
         for column, pairs in enumerate(TOPOLOGIES):
             split = "#".join(f"{groups[one]}|{groups[other]}" for one, other in pairs)
-            numbers = (shown[row, column], values.frequencies[row, column], values.effective_genes[row])
-            lines.append("\t".join([names[branch.node], f"t{column + 1}", split, *map(_full, numbers)]))
+            numbers = (
+                shown[row, column],
+                values.frequencies[row, column],
+                values.effective_genes[row],
+            )
+            lines.append(
+                "\t".join([names[branch.node], f"t{column + 1}", split, *map(_full, numbers)])
+            )
     return "".join(line + "\n" for line in lines)

@@ -42,5 +42,7 @@ def caution_messages(values: BranchValues) -> list[str]:
     for kind, marked in cautions(values).items():
         if rows := np.flatnonzero(marked).tolist():
             subject = counted(len(rows), "branch has", "branches have")
-            messages.append(f"{subject} {_EXPLANATIONS[kind]}: {listing(list(map(describe, rows)), 3)}")
+            messages.append(
+                f"{subject} {_EXPLANATIONS[kind]}: {listing(list(map(describe, rows)), 3)}"
+            )
     return messages

@@ -16,7 +16,11 @@ def _fields(values: BranchValues) -> dict[int, dict[str, str | float]]:
     numbers["coalescent_length"] = numbers.pop("length")
     return {
         node: {"branch_id": values.ids[row]}
-        | {name: float(column[row]) for name, column in numbers.items() if not math.isnan(column[row])}
+        | {
+            name: float(column[row])
+            for name, column in numbers.items()
+            if not math.isnan(column[row])
+        }
         for node, row in values.row_of_node.items()
     }
 
@@ -31,7 +35,11 @@ def _drawn_lengths(values: BranchValues, terminal_length: float | None) -> dict[
 
 
 def _word(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z][\w.]*", name, re.ASCII) else "'" + name.replace("'", "''") + "'"
+    return (
+        name
+        if re.fullmatch(r"[A-Za-z][\w.]*", name, re.ASCII)
+        else "'" + name.replace("'", "''") + "'"
+    )
 
 
 def _tree_text(values: BranchValues, terminal_length: float | None) -> str:

@@ -9,7 +9,9 @@ from localpp.result import BranchValues
 from localpp.statistics.power import MOST_GENES, genes_needed
 
 
-def _needed(lengths: Iterable[float], posterior: float, probability: float, rate: float) -> list[str]:
+def _needed(
+    lengths: Iterable[float], posterior: float, probability: float, rate: float
+) -> list[str]:
     counts = (
         genes_needed(length, posterior=posterior, probability=probability, prior_rate=rate)
         for length in lengths

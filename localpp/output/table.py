@@ -24,7 +24,7 @@ _NOT_KEPT_AS_TEXT = re.compile(
 )
 
 
-def _spelt_topologies(groups: list[list[str]]) -> list[str]:
+def spelt_topologies(groups: list[list[str]]) -> list[str]:
     """Each group is its first taxon in the alphabet, and how many more it has: Homo+3."""
     short = [quoted(min(taxa)) + (f"+{len(taxa) - 1}" if len(taxa) > 1 else "") for taxa in groups]
     return [" | ".join(f"({short[i]}, {short[j]})" for i, j in pairs) for pairs in TOPOLOGIES]
@@ -38,7 +38,7 @@ def _described(values: BranchValues) -> pd.DataFrame:
         else:
             groups = [values.tree.clade(branch.node)]
         listed = ["{" + ", ".join(map(quoted, taxa)) + "}" for taxa in groups]
-        rows.append(listed + (_spelt_topologies(groups) if branch.groups else [None] * 6))
+        rows.append(listed + (spelt_topologies(groups) if branch.groups else [None] * 6))
     columns = [*_GROUPS, "topology1", "topology2", "topology3"]
     return pd.DataFrame(rows, columns=columns, dtype="string")
 
@@ -100,4 +100,6 @@ def table_text(table: pd.DataFrame, separator: str = "\t") -> str:
             texts = [text for text in column.dropna().unique() if isinstance(text, str)]
             if risky := {text: "'" + text for text in texts if _NOT_KEPT_AS_TEXT.fullmatch(text)}:
                 guarded[name] = column.astype(object).replace(risky)
-    return str(guarded.to_csv(sep=separator, index=False, float_format="%.10g", lineterminator="\n"))
+    return str(
+        guarded.to_csv(sep=separator, index=False, float_format="%.10g", lineterminator="\n")
+    )

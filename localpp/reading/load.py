@@ -149,7 +149,9 @@ def load_trees(source: TreeSource, support_field: SupportField | None = None) ->
         (len(trees.taxa), limits.MAX_TAXA, "taxa"),
     ):
         if count > limit:
-            raise InputError(f"{trees.place(len(trees) - 1)}: more {things} than the limit of {limit:,}")
+            raise InputError(
+                f"{trees.place(len(trees) - 1)}: more {things} than the limit of {limit:,}"
+            )
     _refuse_repeated_leaves(trees)
     return trees
 

@@ -26,7 +26,9 @@ def _columns(line: str) -> list[str]:
     for separator in "\t,;":
         if separator in re.sub(_QUOTED, "", line):
             if '"' in line:
-                return [n for c in next(csv.reader([line], delimiter=separator)) if (n := clean_name(c))]
+                return [
+                    n for c in next(csv.reader([line], delimiter=separator)) if (n := clean_name(c))
+                ]
             return _split(line, separator)
     return _split(line, r"\s")
 
@@ -52,7 +54,9 @@ def _file_entries(path: str | os.PathLike[str], samples: Collection[str]) -> lis
             place, columns = f"{text.file}, line {number}", _columns(line)
             if not columns or line.lstrip().startswith("#"):
                 continue
-            colon_in_sample = len(columns) == 2 and any(":" in c and name_key(c) in keys for c in columns)
+            colon_in_sample = len(columns) == 2 and any(
+                ":" in c and name_key(c) in keys for c in columns
+            )
             if not colon_in_sample and (listed := _COLON_LINE.fullmatch(line)):
                 names = _split(listed[2], ",;\t")
                 if not keys.intersection(map(name_key, names)):

@@ -117,7 +117,9 @@ def _branch_fields(text: Array, at: int) -> tuple[int, float, int]:
 
 
 @routine
-def _scan_tree(text: Array, at: int, scan: Scan, size: int, known: int) -> tuple[int, int, int, int]:
+def _scan_tree(
+    text: Array, at: int, scan: Scan, size: int, known: int
+) -> tuple[int, int, int, int]:
     """Read from a tree's first bracket to its last: (fault, position, nodes, spellings)."""
     depth = 0
     while True:

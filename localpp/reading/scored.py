@@ -33,4 +33,6 @@ def read_scored_tree(path: str | os.PathLike[str], prior_rate: float) -> BranchV
     branches = internal_branches(tree)
     frequencies = np.array([by_node[b.node] * bool(b.groups) for b in branches]).reshape(-1, 3)
     counts = Frequencies(np.nan_to_num(frequencies), {}, None, None, 0)
-    return BranchValues(tree, branches, counts, [[name] for name in tree.taxa], (), prior_rate, "map")
+    return BranchValues(
+        tree, branches, counts, [[name] for name in tree.taxa], (), prior_rate, "map"
+    )

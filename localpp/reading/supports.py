@@ -52,7 +52,9 @@ def read_supports(text: bytes, suffixes: Array, field: SupportField, file: str) 
             supports[node] = numbers[position - 1]
     _numbers.cache_clear()
     if position > most_fields > 0:
-        raise InputError(f"{file}: no support label has a field {position}; they have {most_fields}")
+        raise InputError(
+            f"{file}: no support label has a field {position}; they have {most_fields}"
+        )
     if position == LAST_FIELD and most_fields > 1:
         log.info(
             f"support labels have {most_fields} fields and the last was used; "

@@ -76,7 +76,10 @@ def walk_subtrees(
         hopeful = []
         for (moved, behind, ahead, gain, noise), onward, passed, attachment, left_behind in steps:
             gain += weights[attachment] + weights[left_behind]
-            gain -= weights[_node(moved, behind, ahead)] + weights[_node(behind | moved, onward, passed)]
+            gain -= (
+                weights[_node(moved, behind, ahead)]
+                + weights[_node(behind | moved, onward, passed)]
+            )
             quartets = math.prod(side.bit_count() for side in (moved, behind, onward, passed))
             noise += quartets * noise_per_quartet
             if gain >= -patience * noise:

@@ -107,7 +107,9 @@ class _Search:
         """Take the best tree and its moves for as long as they help, and say whether they did."""
         before, beam = self.score, int(self.effort.walks_per_species * len(self.bits))
         while self._improves():
-            self.promising |= walk_subtrees(self.tree, self.weights, self.noise, self.effort.patience, beam)
+            self.promising |= walk_subtrees(
+                self.tree, self.weights, self.noise, self.effort.patience, beam
+            )
         return self.score > before
 
     def recombine(self) -> None:

@@ -95,7 +95,9 @@ def _price_side(side: Array, leaves: float, squares: Array, state: Array) -> Non
 
 
 @routine
-def _price_gene(nodes: Array, below: Array, row_of: Array, pool: Array, stack: Array, state: Array) -> None:
+def _price_gene(
+    nodes: Array, below: Array, row_of: Array, pool: Array, stack: Array, state: Array
+) -> None:
     """The pool has a row for each taxon, then two for each depth, so no node overwrites a child."""
     leaves, depth = float(below[-1]), 0
     for node in range(len(nodes)):
@@ -169,7 +171,9 @@ class JoinWeights(dict[Join, float]):
 
     def _price(self, block: list[Join]) -> Array:
         padded = block + [(0, 0)] * (_BLOCK - len(block))
-        packed = b"".join(j[side].to_bytes(self._width, "little") for side in (0, 1) for j in padded)
+        packed = b"".join(
+            j[side].to_bytes(self._width, "little") for side in (0, 1) for j in padded
+        )
         bits = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little")
         members = np.ascontiguousarray(bits.reshape(2 * _BLOCK, -1).T[self._bit_of_taxon])
         return _price_block(self._trees.nodes, self._below, self._trees.offsets, members)

@@ -63,12 +63,17 @@ def local_posterior(frequencies: ArrayLike, *, prior_rate: float = DEFAULT_PRIOR
 
 def is_at_cap(frequencies: Array) -> Array:
     """Where no gene disagrees, so that the length reflects only the number of genes."""
-    capped: Array = (frequencies[..., 1:].sum(axis=-1) < _NONE_DISCORDANT) & (frequencies[..., 0] > 0)
+    capped: Array = (frequencies[..., 1:].sum(axis=-1) < _NONE_DISCORDANT) & (
+        frequencies[..., 0] > 0
+    )
     return capped
 
 
 def coalescent_length(
-    frequencies: ArrayLike, *, prior_rate: float = DEFAULT_PRIOR_RATE, estimate: LengthEstimate = "map"
+    frequencies: ArrayLike,
+    *,
+    prior_rate: float = DEFAULT_PRIOR_RATE,
+    estimate: LengthEstimate = "map",
 ) -> Array:
     """The length in coalescent units of the branch with the first topology.
 

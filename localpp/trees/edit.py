@@ -35,7 +35,9 @@ def parents_of(nodes: Array) -> Array:
 def root_edges(trees: TreeSet) -> tuple[Array, Array]:
     """The two children of each root that has two: their edges are one unrooted branch."""
     parents = parents_of(trees.nodes)
-    children = np.flatnonzero((parents >= 0) & (parents[parents] < 0) & (trees.nodes[parents] == -2))
+    children = np.flatnonzero(
+        (parents >= 0) & (parents[parents] < 0) & (trees.nodes[parents] == -2)
+    )
     return children[::2], children[1::2]
 
 
