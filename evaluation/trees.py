@@ -1,12 +1,13 @@
 """Single gene trees as arrays, for the stages that make them one at a time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from localpp import TreeSet
-from localpp.toolkit import Array, Tree, kernel
+from localpp import InputError, TreeSet
+from localpp.toolkit import Array, Tree, kernel, listing, name_key
 
 
 class GeneTree(NamedTuple):
@@ -40,6 +41,16 @@ def tree_set(taxa: Sequence[str], trees: Sequence[GeneTree]) -> TreeSet:
     nodes, lengths, supports = map(np.concatenate, zip(*trees, strict=True))
     offsets = np.cumsum([0, *(len(tree.nodes) for tree in trees)])
     return TreeSet.from_arrays(taxa, nodes, offsets, lengths, supports)
+
+
+def on_taxa(trees: TreeSet, taxa: Sequence[str], source: str) -> TreeSet:
+    """The last tree that a program wrote, with its leaves numbered as in `taxa`."""
+    index = {name_key(name): position for position, name in enumerate(taxa)}
+    last = trees.take([len(trees) - 1])
+    if differing := index.keys() ^ {name_key(last.taxa[i]) for i in last.nodes if i >= 0}:
+        raise InputError(f"{source}: its tree lacks or adds the taxa {listing(sorted(differing))}")
+    nodes = last.recoded([index.get(name_key(name), 0) for name in last.taxa])
+    return replace(last, taxa=tuple(taxa), nodes=nodes)
 
 
 def newick_lines(trees: TreeSet) -> str:

@@ -1,8 +1,8 @@
-"""The internals that `evaluation` may use besides the public API. They can change in any release."""
+"""The internals that `evaluation` may use besides the public API. Any release can change them."""
 
 from localpp.errors import counted, listing
 from localpp.files import replacing
-from localpp.genes import Genes
+from localpp.genes import Genes, collapsed
 from localpp.jit import Array, inlined, kernel, routine
 from localpp.reading.load import load_trees
 from localpp.reading.text import read_texts
@@ -11,7 +11,7 @@ from localpp.search.joining import join_neighbours
 from localpp.search.quartet import QUICK, njst_tree, quartet_tree
 from localpp.statistics.power import resolution_probability
 from localpp.trees.branches import Branch, internal_branches
-from localpp.trees.edit import parents_of, remove_nodes, unrooted_values
+from localpp.trees.edit import parents_of, remove_nodes, root_edges, unrooted_values
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
 
@@ -23,6 +23,7 @@ __all__ = [
     "Genes",
     "Tree",
     "branch_values",
+    "collapsed",
     "counted",
     "inlined",
     "internal_branches",
@@ -38,6 +39,7 @@ __all__ = [
     "remove_nodes",
     "replacing",
     "resolution_probability",
+    "root_edges",
     "routine",
     "unrooted_values",
 ]

@@ -92,7 +92,7 @@ def gene_table(values: BranchValues) -> pd.DataFrame:
     )
 
 
-def table_text(table: pd.DataFrame, separator: str = "\t") -> str:
+def table_text(table: pd.DataFrame, separator: str = "\t", digits: int = 10) -> str:
     """A table as text. A cell that a spreadsheet would reinterpret gets a leading apostrophe."""
     guarded = table.copy()
     for name, column in table.items():
@@ -101,5 +101,5 @@ def table_text(table: pd.DataFrame, separator: str = "\t") -> str:
             if risky := {text: "'" + text for text in texts if _NOT_KEPT_AS_TEXT.fullmatch(text)}:
                 guarded[name] = column.astype(object).replace(risky)
     return str(
-        guarded.to_csv(sep=separator, index=False, float_format="%.10g", lineterminator="\n")
+        guarded.to_csv(sep=separator, index=False, float_format=f"%.{digits}g", lineterminator="\n")
     )

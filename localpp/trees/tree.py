@@ -37,7 +37,7 @@ class Tree:
     """Nodes are numbered in postorder, so the root is last and a clade's leaves are a range."""
 
     def __init__(self, items: Sequence[str | int], lengths: Sequence[float] = ()) -> None:
-        """`items` gives, in postorder, each leaf's name and each other node's number of children."""
+        """`items` is in postorder: a leaf's name, or another node's number of children."""
         self.lengths = list(lengths) or [math.nan] * len(items)
         self.taxa: list[str] = []
         self.children: list[list[int]] = []
@@ -82,7 +82,7 @@ class Tree:
         return self.taxa[first:end]
 
     def neighbours(self) -> list[list[int]]:
-        """The unrooted tree: each node's children, then its parent. A two-child root is bypassed."""
+        """The unrooted tree: each node's children, then its parent, past a two-child root."""
         around = [[*below, above] for below, above in zip(self.children, self.parent, strict=True)]
         around[self.root].pop()
         if len(around[self.root]) == 2:
@@ -91,7 +91,7 @@ class Tree:
         return around
 
     def rooted_on(self, outgroup: Collection[str]) -> Tree:
-        """The same unrooted tree, with `outgroup` as the root's first child. Lengths are dropped."""
+        """The same unrooted tree, without lengths, with `outgroup` as the root's first child."""
         around = self.neighbours()
         members = np.cumsum([0, *(name in outgroup for name in self.taxa)])
         wanted, others = members[-1], len(self.taxa) - members[-1]

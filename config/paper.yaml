@@ -1,0 +1,52 @@
+# yaml-language-server: $schema=schema.json
+# The paper's two experiments at full size, with error models that a laptop can afford.
+version: 1
+run: paper
+title: A-200 and avian experiments at full size
+seed: 1
+model_tree: stand-in  # the README has the line for the published avian tree
+
+experiments:
+  a200:
+    paper_dataset: a200
+    replicates: 100
+    replicates_per_job: 20
+    genes: [50, 200, 1000]
+    conditions:  # levels of incomplete lineage sorting
+      low: {height: 1.0e+7}
+      med: {height: 2.0e+6}
+      high: {height: 5.0e+5}
+    gene_trees:
+      estimated:
+        error_model: perturb
+        c: {low: 0.2, med: 0.46, high: 0.52}  # fitted to Table 1's gene tree error alone
+    species_trees: ["true", quartet, njst]
+
+  avian:
+    paper_dataset: avian
+    replicates: 20
+    replicates_per_job: 4
+    genes: [1000]
+    model:
+      species_tree: model_tree
+      clock:
+        rate: 2.0e-8  # these two are fitted to Table 1's gene tree error alone
+        terminal_factor: 1.0
+        species_shape: 4.5  # these three are the medians of A-200
+        gene_shape: 3.3
+        branch_shape: 4.1
+      substitution:
+        frequencies: [0.2968, 0.2401, 0.2290, 0.2342]
+        rates: [0.2235, 1, 0.1333, 0.2944, 1.0624, 0.1955]
+        shape: 0.3702
+        categories: 4
+    gene_trees:
+      1500bp: {error_model: sequences, estimator: nj, sites: 1500, bootstrap: 200}
+      1000bp: {error_model: sequences, estimator: nj, sites: 1000, bootstrap: 200}
+      500bp: {error_model: sequences, estimator: nj, sites: 500, bootstrap: 200}
+      250bp: {error_model: sequences, estimator: nj, sites: 250, bootstrap: 200}
+    species_trees: ["true", quartet]
+    scoring:
+      mlbs: {support: mlbs}
+      mpest: {length: mpest}
+    thresholds: [0.7, 0.95, 0.99]

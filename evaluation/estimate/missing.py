@@ -1,0 +1,42 @@
+"""Taxa missing from genes."""
+
+import numpy as np
+
+from evaluation.seeds import Identity
+from evaluation.settings.experiment import Missing
+from localpp import TreeSet
+from localpp.toolkit import Array, Tree, remove_nodes
+
+
+def _lost_clades(ranges: Array, taxa: int, wanted: int, rng: np.random.Generator) -> Array:
+    """Whole clades, by their leaves' positions, each drawn in proportion to the taxa it adds."""
+    is_lost = np.zeros(taxa, bool)
+    while wanted:
+        present = np.concatenate([[0], np.cumsum(~is_lost)])
+        added = present[ranges[:, 1]] - present[ranges[:, 0]]
+        added[added > wanted] = 0
+        clade = rng.choice(len(ranges), p=added / added.sum())
+        is_lost[slice(*ranges[clade])] = True
+        wanted -= added[clade]
+    return is_lost
+
+
+def with_missing_taxa(
+    genes: TreeSet, species_tree: TreeSet, missing: Missing | None, identity: Identity
+) -> TreeSet:
+    """Every gene loses the same number of taxa, and keeps at least four."""
+    if missing is None:
+        return genes
+    rng, taxa = identity.rng("missing"), len(genes.taxa)
+    wanted = min(round(missing.fraction * taxa), taxa - 4)
+    ranges = np.array(Tree.from_set(species_tree).leaf_range)
+    taxon_at = species_tree.nodes[species_tree.nodes >= 0]
+    is_lost = np.zeros((len(genes), taxa), bool)
+    for row in is_lost:
+        if missing.pattern == "clade":
+            row[taxon_at] = _lost_clades(ranges, taxa, wanted, rng)
+        else:
+            row[rng.choice(taxa, wanted, replace=False)] = True
+    gene_of_node = np.repeat(np.arange(len(genes)), np.diff(genes.offsets))
+    removed = (genes.nodes >= 0) & is_lost[gene_of_node, np.maximum(genes.nodes, 0)]
+    return remove_nodes(genes, removed)

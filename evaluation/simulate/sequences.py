@@ -1,0 +1,115 @@
+"""GTR+gamma alignments, simulated substitution by substitution (uniformization)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluation.seeds import Identity
+from evaluation.settings.model import Substitution
+from evaluation.trees import GeneTree
+from localpp.toolkit import Array, inlined, kernel, parents_of
+
+# Simulation time grows with length, and a branch this long has forgotten its start.
+_SATURATED = 50.0
+_LEAST_SHAPE = 0.1
+
+
+class Alignment(NamedTuple):
+    taxa: Array  # of each row, ascending
+    bases: Array  # 0 to 3 for A, C, G and T; 4 for a gap
+
+    def fasta(self, names: list[str]) -> bytes:
+        letters = np.frombuffer(b"ACGT-", np.uint8)[self.bases]
+        rows = zip(names, letters, strict=True)
+        return b"".join(b">%s\n%s\n" % (name.encode(), row.tobytes()) for name, row in rows)
+
+
+def site_counts(sites: int | None, genes: int, identity: Identity) -> Array:
+    if sites is not None:
+        return np.full(genes, sites)
+    rng = identity.rng("sites")
+    drawn = rng.lognormal(rng.uniform(5.7, 7.3), rng.uniform(0, 0.3), genes)
+    return np.rint(drawn).astype(np.int64)
+
+
+def drawn_substitution(rng: np.random.Generator) -> Substitution:
+    """One gene's parameters in A-200."""
+    frequencies, rates = rng.dirichlet([36, 26, 28, 32]), rng.dirichlet([5, 15, 3, 6, 16, 5])
+    # An exponential that is redrawn below a bound is the same exponential, shifted.
+    shape = _LEAST_SHAPE + rng.exponential(1 / 1.2)
+    return Substitution(frequencies=tuple(frequencies), rates=tuple(rates), shape=shape)
+
+
+def rate_matrix(model: Substitution) -> tuple[Array, Array]:
+    """The equilibrium, and the generator scaled to one substitution a site."""
+    frequencies = np.array(model.frequencies) / sum(model.frequencies)
+    rates = np.zeros((4, 4))
+    rates[np.triu_indices(4, 1)] = model.rates
+    rates = (rates + rates.T) * frequencies
+    leaving = rates.sum(axis=1)
+    return frequencies, (rates - np.diag(leaving)) / (frequencies * leaving).sum()
+
+
+def site_rates(model: Substitution, sites: int, rng: np.random.Generator) -> Array:
+    if not model.categories:
+        return rng.gamma(model.shape, 1 / model.shape, sites)
+    from scipy.special import gammainc, gammaincinv
+
+    # The mean of each equally likely category (Yang 1994).
+    cuts = gammaincinv(model.shape, np.linspace(0, 1, model.categories + 1))
+    means: Array = np.diff(gammainc(model.shape + 1, cuts)) * model.categories
+    return means[rng.integers(model.categories, size=sites)]
+
+
+@inlined
+def _site_at(reach: Array, guide: Array, share: float) -> int:
+    """The first site whose cumulative share of the rate passes `share`."""
+    site = guide[int(share * len(guide))]
+    while site < len(reach) - 1 and reach[site] <= share:
+        site += 1
+    return int(site)
+
+
+@kernel
+def _evolve(
+    states: Array,
+    parents: Array,
+    events: Array,
+    picking: tuple[Array, Array],
+    jumps: Array,
+    rng: np.random.Generator,
+) -> None:
+    """Fill each node's row of `states` from its parent's. The last row, the root's, is given."""
+    reach, guide = picking
+    for node in range(len(parents) - 2, -1, -1):
+        row, above = states[node], states[parents[node]]
+        for site in range(len(row)):
+            row[site] = above[site]
+        for _ in range(events[node]):
+            site, draw = _site_at(reach, guide, rng.random()), rng.random()
+            base = row[site]
+            row[site] = (draw > jumps[base, 0]) + (draw > jumps[base, 1]) + (draw > jumps[base, 2])
+
+
+def evolve(tree: GeneTree, model: Substitution, sites: int, rng: np.random.Generator) -> Alignment:
+    frequencies, generator = rate_matrix(model)
+    fastest = -generator.diagonal().min()
+    jumps = np.cumsum(np.eye(4) + generator / fastest, axis=1)
+    summed = np.cumsum(site_rates(model, sites, rng) + 1e-300)
+    reach = summed / summed[-1]
+    guide = np.searchsorted(reach, np.arange(sites) / sites)
+    lengths = np.minimum(np.nan_to_num(tree.lengths), _SATURATED)
+    events = rng.poisson(lengths * fastest * summed[-1])
+    states = np.empty((len(tree.nodes), sites), np.uint8)
+    states[-1] = rng.choice(4, sites, p=frequencies)
+    _evolve(states, parents_of(tree.nodes), events, (reach, guide), jumps, rng)
+    leaves = np.flatnonzero(tree.nodes >= 0)
+    return Alignment(tree.taxa, states[leaves[np.argsort(tree.nodes[leaves])]])
+
+
+def gene_alignment(
+    tree: GeneTree, model: Substitution | None, sites: int, identity: Identity, gene: int
+) -> Alignment:
+    """The same for every estimator, so that they are compared on the same sequences."""
+    rng = identity.rng("sequences", gene)
+    return evolve(tree, model or drawn_substitution(rng), sites, rng)
