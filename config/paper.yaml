@@ -19,7 +19,7 @@ experiments:
     gene_trees:
       estimated:
         error_model: perturb
-        c: {low: 0.2, med: 0.46, high: 0.52}  # fitted to Table 1's gene tree error alone
+        c: {low: 0.19, med: 0.358, high: 0.549}  # fitted to Table 1's gene tree error alone
     species_trees: ["true", quartet, njst]
 
   avian:
@@ -29,12 +29,12 @@ experiments:
     genes: [1000]
     model:
       species_tree: model_tree
-      clock:
-        rate: 2.0e-8  # these two are fitted to Table 1's gene tree error alone
-        terminal_factor: 1.0
-        species_shape: 4.5  # these three are the medians of A-200
-        gene_shape: 3.3
-        branch_shape: 4.1
+      clock:  # fitted to Table 1's gene tree error alone
+        rate: 8.05e-9
+        terminal_factor: 0.264
+        species_shape: 13.6
+        gene_shape: 13.6
+        branch_shape: 13.6
       substitution:
         frequencies: [0.2968, 0.2401, 0.2290, 0.2342]
         rates: [0.2235, 1, 0.1333, 0.2944, 1.0624, 0.1955]

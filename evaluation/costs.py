@@ -22,10 +22,10 @@ class Cost(NamedTuple):
     megabytes: float
 
     def minutes_requested(self, attempt: int) -> int:
-        return math.ceil((3 + 3 * self.seconds / 60) * 2 ** (attempt - 1))
+        return math.ceil((3 + 3 * self.seconds / 60) * 2.0 ** (attempt - 1))
 
     def megabytes_requested(self, attempt: int) -> int:
-        return math.ceil(1.5 * self.megabytes * 2 ** (attempt - 1))
+        return math.ceil(1.5 * self.megabytes * 2.0 ** (attempt - 1))
 
 
 def _replicate_cost(task: tasks.BatchTask) -> Cost:

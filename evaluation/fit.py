@@ -16,7 +16,7 @@ from evaluation.measure.paper import paper_values
 from evaluation.seeds import Identity
 from evaluation.settings.experiment import Experiment
 from evaluation.settings.load import read_config
-from evaluation.settings.model import Model
+from evaluation.settings.model import Clock, Model
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import simulate
 from evaluation.simulate.sequences import site_counts
@@ -24,6 +24,9 @@ from evaluation.splits import robinson_foulds
 from evaluation.trees import tree_set
 from localpp import TreeSet
 from localpp.toolkit import Array
+
+# Rate, terminal factor and shape. The upper bound on the shape keeps the clock relaxed.
+_CLOCK_BOUNDS = ((1e-10, 0.05, 1), (1e-6, 2, 30))
 
 
 def _identities(condition: str, count: int) -> list[Identity]:
@@ -45,11 +48,12 @@ def fit_perturb(model: Model, target: float, replicates: int = 1000, genes: int 
 
 
 def fit_clock(design: Experiment, tree: TreeSet, targets: dict[str, float]) -> tuple[Array, Array]:
-    """The clock's rate and terminal factor, and the errors that they leave."""
+    """The clock's rate, terminal factor and one shape for its multipliers, and the misfit."""
 
     def excess(logs: Array) -> list[float]:
-        rate, factor = np.exp(logs)
-        clock = design.model.clock.model_copy(update={"rate": rate, "terminal_factor": factor})
+        rate, factor, shape = np.exp(logs)
+        shapes = dict.fromkeys(("species_shape", "gene_shape", "branch_shape"), shape)
+        clock = Clock(rate=rate, terminal_factor=factor, **shapes)
         model = design.model.model_copy(update={"clock": clock})
         errors: dict[str, list[Array]] = {name: [] for name in targets}
         for identity in _identities("avian", 50):
@@ -63,10 +67,10 @@ def fit_clock(design: Experiment, tree: TreeSet, targets: dict[str, float]) -> t
 
     def slopes(logs: Array) -> Array:
         """By wide steps, since narrow ones would measure only noise."""
-        steps = 0.2 * np.eye(2)
+        steps = 0.2 * np.eye(len(logs))
         return np.array([np.subtract(excess(logs + s), excess(logs - s)) / 0.4 for s in steps]).T
 
-    best = least_squares(excess, np.log([2e-8, 1]), slopes, max_nfev=6)
+    best = least_squares(excess, np.log([1e-8, 0.3, 10]), slopes, np.log(_CLOCK_BOUNDS), max_nfev=6)
     return np.exp(best.x), best.fun
 
 
@@ -80,8 +84,9 @@ def main(config: str, model_tree: str = "") -> None:
                 print(f"c for {name}: {fit_perturb(model, targets[name]):.3g}", flush=True)
         elif design.paper_dataset == "avian":
             tree = read_model_tree(Path(model_tree) if model_tree else None)
-            (rate, factor), left = fit_clock(design, tree, targets)
-            print(f"rate: {rate:.3g}, terminal_factor: {factor:.3g}; points off: {left.round(1)}")
+            (rate, factor, shape), left = fit_clock(design, tree, targets)
+            print(f"rate: {rate:.3g}, terminal_factor: {factor:.3g}, shapes: {shape:.3g}")
+            print(f"points from Table 1: {left.round(1)}")
 
 
 if __name__ == "__main__":

@@ -17,14 +17,15 @@ def run_task(task: tasks.Task) -> None:
     for path in (task.output, task.cost_file):
         path.parent.mkdir(parents=True, exist_ok=True)
     import_module(task.module).run(task)
-    peak = max(
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    task.cost_file.write_text(
-        json.dumps({"start": start, "end": time.time(), "megabytes": megabytes})
-    )
+    usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    cost = {
+        "start": start,
+        "end": time.time(),
+        "core_seconds": sum(used.ru_utime + used.ru_stime for used in usage),
+        "megabytes": max(u.ru_maxrss for u in usage)
+        / 2 ** (20 if sys.platform == "darwin" else 10),
+    }
+    task.cost_file.write_text(json.dumps(cost))
 
 
 def main(kind: str, settings: str) -> None:

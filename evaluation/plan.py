@@ -42,7 +42,9 @@ class Plan:
         simulate = kinds.Simulate(**batch)
         yield simulate
         needs = kinds.bootstrap_needs(design)
-        treated = {n: batch | {"name": n, "treatment": t} for n, t in design.treatments.items()}
+        treated: dict[str, Any] = {
+            n: batch | {"name": n, "treatment": t} for n, t in design.treatments.items()
+        }
         for name, treatment in design.gene_trees.items():
             for part in simulate.parts(treatment):
                 yield kinds.Estimate(**treated[name], part=part, keep_bootstrap=name in dict(needs))

@@ -58,7 +58,7 @@ class Step:
         return cost_of(self._task(wildcards)).minutes_requested(attempt)
 
     def group(self, wildcards: Wildcards) -> str | None:
-        """A short batch is one cluster job. Of a long one, the steps before and after are grouped."""
+        """A short batch is one cluster job. In a long one, only the short steps are grouped."""
         task = self._task(wildcards)
         if not isinstance(task, tasks.BatchTask):
             return "summary" if isinstance(task, tasks.RunTask) else None

@@ -71,6 +71,6 @@ def doubts(trees: TreeSet) -> Array:
     lowest, highest = np.nanmin(supports), np.nanmax(supports)
     if lowest < 0 or highest > 100:
         raise InputError(f"supports must lie between 0 and 100, not {lowest:g} and {highest:g}")
-    doubt = 1 - np.nan_to_num(supports) / (100 if highest > 1 else 1)
+    doubt: Array = 1 - np.nan_to_num(supports) / (100 if highest > 1 else 1)
     doubt[root_edges(trees)[1]] = 1  # the root's two edges are one branch, counted once
     return doubt

@@ -10,12 +10,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numpy.typing import NDArray
 
 from localpp.jit_cache import KernelCache
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+# An index of this type is spared the test for counting from the end.
+unsigned = np.uint64
 
 
 def _compile_lazily(function: Callable[..., Any], **options: Any) -> Any:

@@ -54,7 +54,7 @@ def _module_digest(name: str) -> bytes:
     return digest.digest()
 
 
-class KernelCache(caching.NullCache):
+class KernelCache(caching.NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
 

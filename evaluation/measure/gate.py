@@ -1,4 +1,4 @@
-"""The accuracy gate: a seeded run must repeat its baseline, measure by measure and branch by branch.
+"""The accuracy gate: a seeded run must repeat its baseline in every measure and every branch.
 
 A baseline is part of a run's folder, so `compare` reads it too.
 """

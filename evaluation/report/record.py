@@ -27,7 +27,7 @@ def _summed(costs: Iterable[Cost]) -> Cost:
         until = max(until, job["end"])
     return {
         "jobs": len(jobs),
-        "core_seconds": round(sum(job["end"] - job["start"] for job in jobs)),
+        "core_seconds": round(sum(job["core_seconds"] for job in jobs)),
         "wall_seconds": round(wall),
         "peak_megabytes": round(max((job["megabytes"] for job in jobs), default=0)),
     }

@@ -27,7 +27,7 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
     if len(means) < 5:
         return means.x.to_numpy(), means.y.to_numpy()
     spline = make_smoothing_spline(means.x, means.y, sizes / sizes.mean())
-    along = np.linspace(*np.quantile(x, [0.005, 1]), 100)
+    along = np.linspace(np.quantile(x, 0.005), x.max(), 100)
     return along, spline(along)
 
 

@@ -35,7 +35,7 @@ def external_supports(
             f"{external.command}: its tree needs supports from 0 to {external.full_support}; "
             "see `full_support`"
         )
-    supports = {}
+    supports: dict[int, float] = {}
     for branch, keys in zip(branches, candidate_keys(tree, branches, genes.taxa), strict=True):
         values = by_node[branch.twin if np.isnan(by_node[branch.node, 0]) else branch.node]
         supports.update(zip(keys.tolist(), np.nan_to_num(values).tolist(), strict=False))

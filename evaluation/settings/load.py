@@ -41,6 +41,7 @@ def _places(path: Path) -> dict[Key, str]:
 def _key_of(error: ErrorDetails, data: Any) -> Key:
     """The error's location, less the names that pydantic adds for the members of a union."""
     key = []
+    step: Any
     for step in error["loc"]:
         if (isinstance(data, Mapping) and step in data) or (
             isinstance(data, list) and isinstance(step, int) and step < len(data)

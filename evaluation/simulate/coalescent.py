@@ -110,7 +110,7 @@ def gene_tree(
     )
     for population in range(size):
         if populations.taxon[population] >= 0:
-            _put(state, population, np.int64(populations.taxon[population]), state.now[population])
+            _put(state, population, int(populations.taxon[population]), state.now[population])
     for event in events:
         time, source, target = event[TIME], int(event[SOURCE]), int(event[TARGET])
         made = _coalesce(state, target, time, _coalesce(state, source, time, made, rng), rng)

@@ -12,7 +12,7 @@ _MOST_TRIES = 10_000
 def crossings(
     populations: Populations, count: int, chance: float, rng: np.random.Generator
 ) -> Array:
-    """Events that fall uniformly on the tree's length, each with a contemporary, non-sister donor."""
+    """Events spread evenly over the tree's length, each with a contemporary, non-sister donor."""
     spans = np.cumsum((populations.end - populations.start)[:-1])
     events = np.empty((count, 4))
     for event in events:

@@ -1,6 +1,6 @@
 """The quartets that one gene-tree node accounts for, from the leaves on each of its sides."""
 
-from localpp.jit import Array, inlined, routine
+from localpp.jit import Array, inlined, routine, unsigned
 
 # The leaves of a, b, c and d on one side of a node, and all the leaves on that side.
 Side = tuple[int, int, int, int, int]
@@ -27,6 +27,11 @@ def _times(x: Triple, y: Triple) -> Triple:
 @inlined
 def plus(x: Triple, y: Triple) -> Triple:
     return x[0] + y[0], x[1] + y[1], x[2] + y[2]
+
+
+@inlined
+def outside(sizes: Triple, x: Triple, y: Triple) -> Triple:
+    return sizes[0] - x[0] - y[0], sizes[1] - x[1] - y[1], sizes[2] - x[2] - y[2]
 
 
 @inlined
@@ -96,12 +101,13 @@ def agreeing_general(sides: Array) -> int:
 @inlined
 def put_side(stack: Array, depth: int, side: Side) -> None:
     for column in range(5):
-        stack[depth, column] = side[column]
+        stack[unsigned(depth), column] = side[column]
 
 
 @inlined
 def get_side(stack: Array, depth: int) -> Side:
-    return stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3], stack[depth, 4]
+    row = unsigned(depth)
+    return stack[row, 0], stack[row, 1], stack[row, 2], stack[row, 3], stack[row, 4]
 
 
 @routine

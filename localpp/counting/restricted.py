@@ -29,10 +29,11 @@ from localpp.counting.node import (
     agreeing_general,
     close_polytomy,
     get_side,
+    outside,
     plus,
     put_side,
 )
-from localpp.jit import Array, inlined, kernel, routine
+from localpp.jit import Array, inlined, kernel, routine, unsigned
 
 CODE, BELOW, SIDE = range(3)
 
@@ -62,14 +63,14 @@ def load_gene(nodes: Array, rank: Array, rows: Array, before: Array, stack: Arra
 def _emit(rows: Array, end: int, kept_children: int, code: int, below: int, side: int) -> int:
     """Add a node to a child's tree if it still branches there, or else pass its side down."""
     if kept_children > 1:
-        rows[end, CODE], rows[end, BELOW] = code, below
+        rows[unsigned(end), CODE], rows[unsigned(end), BELOW] = code, below
         end += 1
     if kept_children > 0:
-        rows[end - 1, SIDE] = side
+        rows[unsigned(end - 1), SIDE] = side
     return end
 
 
-@routine
+@inlined
 def _split_clade(
     rows: Array,
     cuts: Triple,
@@ -103,15 +104,28 @@ def _split_clade(
             under = (p[0] + q[0], p[1] + q[1], p[2] + q[2], p[3] + q[3], side)
             a, b = (p[0], q[0], whole[0] - under[0]), (p[1], q[1], whole[1] - under[1])
             c, d = (p[2], q[2], whole[2] - under[2]), (p[3], q[3], whole[3] - under[3])
-            x, y = plus(a, b), plus(c, d)
-            rest = (p[4] - x[0] - y[0], q[4] - x[1] - y[1], whole[4] - below - x[2] - y[2])
-            if is_root:
-                first_counts = add_binary(first_counts, a, b, c, d)
+            x, y, sizes = plus(a, b), plus(c, d), (p[4], q[4], whole[4] - below)
+            # Most nodes have leaves of one child only. Spelling out their zeros lets the compiler
+            # drop four fifths of the arithmetic.
+            if under[2] + under[3] == 0 and not is_root:
+                y = (0, 0, y[2])
+                first_counts = add_binary(first_counts, a, b, y, outside(sizes, x, y))
+                agreeing += agreeing_binary(x, y, outside(sizes, x, y))
+                in_first, in_second = 2, 0
+            elif under[0] + under[1] == 0 and not is_root:
+                x = (0, 0, x[2])
+                second_counts = add_binary(second_counts, c, d, x, outside(sizes, x, y))
+                agreeing += agreeing_binary(x, y, outside(sizes, x, y))
+                in_first, in_second = 0, 2
             else:
-                first_counts = add_binary(first_counts, a, b, y, rest)
-                second_counts = add_binary(second_counts, c, d, x, rest)
-            agreeing += agreeing_binary(x, y, rest)
-            in_first, in_second = int(x[0] > 0) + int(x[1] > 0), int(y[0] > 0) + int(y[1] > 0)
+                rest = outside(sizes, x, y)
+                if is_root:
+                    first_counts = add_binary(first_counts, a, b, c, d)
+                else:
+                    first_counts = add_binary(first_counts, a, b, y, rest)
+                    second_counts = add_binary(second_counts, c, d, x, rest)
+                agreeing += agreeing_binary(x, y, rest)
+                in_first, in_second = int(x[0] > 0) + int(x[1] > 0), int(y[0] > 0) + int(y[1] > 0)
             first_code = second_code = -2
         else:
             depth += code
@@ -151,6 +165,15 @@ def _resolved_with_three(rows: Array, members: int, leaves: int, stack: Array) -
         stack[depth, 0], stack[depth, 4] = max(under, 1), rows[row, SIDE]
         depth += 1
     return twice >> 1
+
+
+@inlined
+def _resolved_quartets(rows: Array, leaves: int, stack: Array) -> int:
+    if len(rows) + (rows[-1, CODE] == -3) < 2 * leaves - 1:
+        return _resolved_with_three(rows, leaves, leaves, stack)
+    # A binary tree resolves them all. Dividing first keeps the product within 64 bits.
+    triples = leaves * (leaves - 1) * (leaves - 2) // 6
+    return triples // 4 * (leaves - 3) + triples % 4 * (leaves - 3) // 4
 
 
 @inlined
@@ -207,7 +230,7 @@ def _count_gene(
 ) -> tuple[int, int]:
     """Fill `counts` with each branch's three counts and its quartets. Return the gene's score."""
     leaves = before[-1]
-    agreeing, resolved = 0, _resolved_with_three(buffers[0, : sizes[0]], leaves, leaves, stack)
+    agreeing, resolved = 0, _resolved_quartets(buffers[0, : sizes[0]], leaves, stack)
     for clade in range(len(sizes)):
         start, parity = before[clades.first[clade]], clades.parity[clade]
         rows = buffers[parity, 2 * start : 2 * start + sizes[clade]]

@@ -20,8 +20,10 @@ FREQ_QUAD_LEVELS = (16, 32)
 def _full(value: float) -> str:
     """Every digit, with exponents as Java writes them: 3.2E-9."""
     text = repr(float(value))
+    if "e" not in text:
+        return text
     mantissa, _, exponent = text.partition("e")
-    return f"{mantissa}{'' if '.' in mantissa else '.0'}E{int(exponent)}" if exponent else text
+    return f"{mantissa}{'' if '.' in mantissa else '.0'}E{int(exponent)}"
 
 
 def _rounded(value: float, decimals: int = 2) -> str:

@@ -82,7 +82,8 @@ def parse_newick(
         raise _syntax_error(fault, text, at, file, trees_before + count + 1)
 
     index: dict[str, int] = {}
-    taxa, taxon_of_spelling = [], []
+    taxa: list[str] = []
+    taxon_of_spelling = []
     for start, end in scan.spellings[:known].tolist():
         name = clean_name(text[start:end].decode())
         name = translation.get(name_key(name), name) if translation else name

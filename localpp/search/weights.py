@@ -50,7 +50,7 @@ def _anchored(x_pairs: float, y_pairs: float, x: float, y: float, leaves: float)
 def _price_binary(
     pool: Array, rows: tuple[int, int, int], sizes: tuple[float, float, float], state: Array
 ) -> None:
-    """`rows` are the two children's and the parent's; `state` the gene's x and y, and the prices."""
+    """`rows` are the children's and the parent's; `state` is the gene's x and y, then prices."""
     one, two, out = pool[rows[0]], pool[rows[1]], pool[rows[2]]
     for q in range(_BLOCK):
         x1, y1, x2, y2 = one[q], one[_BLOCK + q], two[q], two[_BLOCK + q]

@@ -12,7 +12,7 @@ _TINY = 1e-300
 
 @routine
 def _continued_fraction(a: float, b: float, x: float) -> float:
-    """DLMF 8.17.22, evaluated by Lentz's method. It converges fast for x < (a + 1) / (a + b + 2)."""
+    """DLMF 8.17.22, by Lentz's method. It converges fast for x < (a + 1) / (a + b + 2)."""
     value, upper, lower = 1.0, 1.0, 0.0
     for step in range(1, 1_000_000):
         m = step // 2

@@ -1,0 +1,28 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from localpp.cli.main import main
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder that holds reference/ and inputs/, which are other people's data."""
+    named = os.environ.get("LOCALPP_REFERENCE_DATA")
+    if not named:
+        pytest.skip("LOCALPP_REFERENCE_DATA is not set")
+    folder = Path(named)
+    return folder.parent if folder.name == "reference" else folder
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs `localpp` in an empty folder: its status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        status = main(list(map(str, words)))
+        return (status, *capsys.readouterr())
+
+    return run
