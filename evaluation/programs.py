@@ -17,7 +17,7 @@ _EXECUTABLES = {
     "iqtree": ("iqtree3", "iqtree2", "iqtree"),
 }
 _REMEDIES = {
-    "fasttree": "install the extra `ml`: pip install 'localpp[ml]'",
+    "fasttree": "install localpp's extra `ml`, or run: pip install veryfasttree",
     "raxml": "install RAxML 8 (raxmlHPC)",
     "iqtree": "install IQ-TREE 2 or later",
 }

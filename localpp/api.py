@@ -45,7 +45,7 @@ def _shared_taxa(
     """A species tree, and the gene trees with each leaf matched to one of its leaves."""
     tree = Tree.from_set(species_trees, number)
     index = NameIndex(tree.taxa)
-    species = np.array(index.find_all(species_names))
+    species = np.array(index.find_all(species_names), np.int64)
     if unknown := np.flatnonzero(species < 0).tolist():
         if not prune:
             raise unknown_taxa_error(genes, species_names, unknown, index)

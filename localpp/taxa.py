@@ -26,7 +26,7 @@ class NameIndex:
         found, recased = [], []
         for name in wanted:
             index = self._exact.get(name_key(name), -1)
-            if index < 0 and len(similar := self._folded.get(name_key(name).casefold(), ())) == 1:
+            if index < 0 and len(similar := self._folded.get(name_key(name).casefold(), [])) == 1:
                 index = similar[0]
                 recased.append(f"{name} as {self.names[index]}")
             found.append(index)

@@ -33,7 +33,7 @@ def _gene_name(title: str) -> str:
     comments = re.findall(r"\[([^&\]][^\]]*)\]", title)
     words = re.sub(r"\[[^\]]*\]", "", title).strip()
     words = re.sub(r"^u?tree\s+\*?(?=.*=$)|^>", "", words, flags=re.IGNORECASE | re.DOTALL)
-    words = re.sub(r'^"$|[\s,;]"$', "", words).strip(" \t\r\n=:,;")
+    words = re.sub(r'^"$|[\s,;]"$', "", words).lstrip(" \t\r\n,;").rstrip(" \t\r\n=:,;")
     return clean_name(words or (comments[0] if comments else ""))
 
 

@@ -1,0 +1,53 @@
+# yaml-language-server: $schema=schema.json
+# The paper's own protocol, for a cluster: FastTree and concatenation on A-200, and RAxML with 200
+# bootstrap replicates on the avian tree. Needs the extra `ml`, and RAxML.
+version: 1
+run: paper-ml
+title: A-200 and avian experiments with maximum-likelihood gene trees
+seed: 1
+model_tree: stand-in  # the README has the line for the published avian tree
+
+experiments:
+  a200:
+    paper_dataset: a200
+    replicates: 100
+    replicates_per_job: 1
+    genes: [50, 200, 1000]
+    conditions:  # levels of incomplete lineage sorting
+      low: {height: 1.0e+7}
+      med: {height: 2.0e+6}
+      high: {height: 5.0e+5}
+    gene_trees:
+      estimated:
+        error_model: sequences
+        estimator: fasttree
+    species_trees: ["true", quartet, njst, concatenation]
+
+  avian:
+    paper_dataset: avian
+    replicates: 20
+    replicates_per_job: 1
+    genes: [1000]
+    model:
+      species_tree: model_tree
+      clock:  # fitted, with the nj estimator, to Table 1's gene tree error alone
+        rate: 8.05e-9
+        terminal_factor: 0.264
+        species_shape: 13.6
+        gene_shape: 13.6
+        branch_shape: 13.6
+      substitution:
+        frequencies: [0.2968, 0.2401, 0.2290, 0.2342]
+        rates: [0.2235, 1, 0.1333, 0.2944, 1.0624, 0.1955]
+        shape: 0.3702
+        categories: 4
+    gene_trees:
+      1500bp: {error_model: sequences, estimator: raxml, sites: 1500, bootstrap: 200, genes_per_job: 25}
+      1000bp: {error_model: sequences, estimator: raxml, sites: 1000, bootstrap: 200, genes_per_job: 25}
+      500bp: {error_model: sequences, estimator: raxml, sites: 500, bootstrap: 200, genes_per_job: 25}
+      250bp: {error_model: sequences, estimator: raxml, sites: 250, bootstrap: 200, genes_per_job: 25}
+    species_trees: ["true", quartet]
+    scoring:
+      mlbs: {support: mlbs}
+      mpest: {length: mpest}
+    thresholds: [0.7, 0.95, 0.99]

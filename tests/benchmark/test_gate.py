@@ -1,0 +1,73 @@
+"""The accuracy gate catches planted faults, and lets rounding noise pass."""
+
+import importlib
+
+import numpy as np
+import pytest
+import yaml
+
+from evaluation import layout
+from evaluation.measure import gate
+from tests.benchmark.conftest import ROOT, run_here
+
+BASELINE = ROOT / "results/reference/regression"
+
+
+def changes_with(monkeypatch, module, name, spoil):
+    """What the gate says when `spoil` stands between a function and its callers."""
+    home = importlib.import_module(module)
+    original = getattr(home, name)
+    monkeypatch.setattr(home, name, lambda *args, **options: spoil(original, *args, **options))
+    settings = yaml.safe_load((layout.CONFIG_FOLDER / "regression.yaml").read_text())
+    return "\n".join(gate.changes(BASELINE, run_here(settings)))
+
+
+def test_rounding_noise_passes(monkeypatch):
+    def jitter(original, sums, kind):
+        values = original(sums, kind)
+        return values * (1 + 1e-14 * np.cos(np.arange(values.size)).reshape(values.shape))
+
+    assert changes_with(monkeypatch, "localpp.counting.frequencies", "_normalized", jitter) == ""
+
+
+def test_a_wrong_prior_is_caught(monkeypatch):
+    def doubled(original, frequencies, prior_rate):
+        return original(frequencies, prior_rate=2 * prior_rate)
+
+    said = changes_with(monkeypatch, "localpp.result", "local_posterior", doubled)
+    assert "support1 moved" in said
+    assert "brier" in said
+
+
+def test_swapped_alternatives_are_caught(monkeypatch):
+    def swapped(original, sums, kind):
+        return original(sums, kind)[:, [0, 2, 1]]
+
+    said = changes_with(monkeypatch, "localpp.counting.frequencies", "_normalized", swapped)
+    assert "support2 moved" in said
+    assert "support1 moved" not in said
+
+
+def test_a_wrong_divisor_under_missing_data_is_caught(monkeypatch):
+    def all_genes(original, sums, kind):
+        """Counts the genes that have no quartet around a branch."""
+        values = original(sums, kind)
+        return values * sums[:, 6].max() / np.maximum(sums[:, 6:], 1)
+
+    said = changes_with(monkeypatch, "localpp.counting.frequencies", "_normalized", all_genes)
+    assert "support1 moved" in said
+    assert "gappy" in said
+    assert "sequences/" not in said
+
+
+@pytest.mark.parametrize(
+    ("metric", "after", "verdict"),
+    [
+        ("recall", 91, "better"),
+        ("rmse_trimmed", 91, "worse"),
+        ("coverage", 94, "better"),
+        ("discordance", 1, "changed"),
+    ],
+)
+def test_changes_are_judged(metric, after, verdict):
+    assert gate.direction(metric, 90, after) == verdict

@@ -1,0 +1,52 @@
+"""The package as users install it: no extras, a new environment, and an empty folder."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from evaluation.measure.paper import paper_values
+from evaluation.records import read_table
+from tests.benchmark.conftest import ROOT
+
+pytestmark = pytest.mark.install
+
+
+def call(*command, **options):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr[-4000:]
+    return done.stdout + done.stderr
+
+
+def snapshot(folder):
+    return {
+        path: path.stat().st_mtime_ns
+        for path in folder.rglob("*")
+        if path.suffix != ".pyc" and path.is_file()
+    }
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_quick_run(source, tmp_path):
+    environment, work = tmp_path / "env", tmp_path / "empty"
+    work.mkdir()
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    call(sys.executable, "-m", "venv", environment)
+    call(environment / "bin/pip", "install", "--constraint", ROOT / "requirements.txt", package)
+    installed, bench = snapshot(environment), environment / "bin/localpp-bench"
+
+    assert "cells agree with the paper" in call(bench, "run", "--cores", "2", cwd=work)
+    cells = read_table(work / "results/quick/tables/paper_comparison.tsv")
+    assert len(cells) == len(paper_values())
+    assert "Error model: perturb" in (work / "results/quick/report.html").read_text()
+    assert "results/paper/" in call(
+        bench, "run", "--preset", "paper", "--profile", "local", "-n", cwd=work
+    )
+    call(bench, "init", "mine.yaml", cwd=work)
+    assert "Nothing to be done" in call(bench, "run", "--configfile", "mine.yaml", "-n", cwd=work)
+    assert snapshot(environment) == installed, "a run must not need to write to the install"

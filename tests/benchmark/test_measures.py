@@ -1,0 +1,173 @@
+"""Measures against values worked out by hand, and intervals against theory."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from evaluation.infer.bootstrap import resampled
+from evaluation.measure.metrics import Branches
+from evaluation.measure.paper import paper_comparison, paper_values, tolerance
+from evaluation.measure.tally import Tally, difference, ratio
+from evaluation.records import LABELS, read_table, write_table
+from evaluation.report.tree_figures import smoothed
+from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
+from evaluation.settings.load import load_config
+from evaluation.trees import on_taxa
+from localpp.toolkit import Tree, internal_branches
+from tests.oracles import read
+
+COLUMNS = [
+    "replicate",
+    "true_topology",
+    "support1",
+    "support2",
+    "support3",
+    "true_length",
+    "length",
+]
+RECORDS = pd.DataFrame(
+    [
+        (1, 1, 1.00, 0.00, 0.00, 1.0, 10.0),
+        (1, 1, 0.60, 0.30, 0.10, 1e-6, 1e-4),
+        (2, 2, 0.95, 0.05, 0.00, 2.0, 0.0),
+        (2, 0, 0.50, 0.25, 0.25, 1.0, np.nan),
+    ],
+    columns=COLUMNS,
+).assign(
+    length_low=[0.5, 0.1, 0, np.nan],
+    length_high=[20, 1, 3, np.nan],
+    asymmetry_p_holm=[1, 1, 0.01, np.nan],
+    prior_rate=0.5,
+    species_tree="true",
+    model_tree="tree",
+)
+
+
+@pytest.mark.parametrize(
+    ("metric", "expected"),
+    {
+        ("precision", 0.95): 100 / 2,
+        ("recall", 0.95): 100 / 3,  # of true candidates, not of true branches
+        ("fpr", 0.95): 100 / 9,
+        ("recall_at_fpr", 0.01): 100 / 3,
+        ("brier", None): (0.16 + 0.09 + 0.01 + 2 * 0.95**2 + 0.25 + 2 * 0.25**2) / 12,
+        ("log_error", None): 1.5,
+        ("log_error_trimmed", None): 1,
+        ("zero_lengths", None): 100 / 3,
+        ("rmse", None): math.sqrt((81 + 4) / 3),
+        ("rmse_trimmed", None): math.sqrt((81 + 4) / 2),
+        ("coverage", None): 200 / 3,
+        ("confident_false", 0.95): 25,
+        ("false_flagged", 0.05): 100,
+        ("trees_flagged", 0.05): 50,
+    }.items(),
+    ids=str,
+)
+def test_measures(metric, expected):
+    assert dict(Branches(RECORDS).tallies([0.95]))[metric].value == pytest.approx(expected)
+
+
+def test_a_candidate_is_true_if_the_true_tree_has_its_split():
+    truth = read("(((a,b):1,c):2,d,e);")
+    found = {}
+    for text in ("(((a,b),c),d,e);", "(((c,a),b),d,e);", "(((a,c),b),d,e);", "(((a,d),c),b,e);"):
+        tree = Tree.from_set(on_taxa(read(text), truth.taxa, ""))
+        keys = candidate_keys(tree, internal_branches(tree), truth.taxa)
+        found[text] = looked_up(keys, true_lengths(truth), 0)[0].tolist()
+    assert list(found.values()) == [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]]
+
+
+def test_intervals_have_the_normal_width_and_pairing_narrows_them():
+    values = np.random.default_rng(1).normal(size=400)
+    before, after = (
+        Tally(np.arange(400), np.column_stack([v, np.ones(400)]), ratio)
+        for v in (values, values + 1)
+    )
+    _, low, high, _ = before.estimate()
+    assert high - low == pytest.approx(2 * 1.96 * values.std() / 20, rel=0.1)
+    assert difference(before, after, paired=True)[:3] == pytest.approx([1, 1, 1])
+    unpaired = difference(before, after, paired=False)
+    assert unpaired.ci_high - unpaired.ci_low == pytest.approx(
+        math.sqrt(2) * (high - low), rel=0.15
+    )
+
+
+def test_cells_take_the_papers_names_and_tolerances():
+    rows = [
+        ("a200", "low", 1000, "true", "true", "true", "default", "none", "", "recall", 0.99, 95.7),
+        (
+            "a200",
+            "low",
+            1000,
+            "quartet",
+            "estimated",
+            "true",
+            "default",
+            "perturb",
+            "",
+            "recall",
+            0.99,
+            92,
+        ),
+        (
+            "avian",
+            "all",
+            1000,
+            "true",
+            "true",
+            "500bp",
+            "mpest",
+            "sequences/nj",
+            "t",
+            "rmse",
+            None,
+            9,
+        ),
+        (
+            "avian",
+            "all",
+            1000,
+            "true",
+            "true",
+            "500bp",
+            "mpest",
+            "sequences/nj",
+            "t",
+            "rmse_trimmed",
+            None,
+            2,
+        ),
+    ]
+    measures = pd.DataFrame(rows, columns=[*LABELS, "metric", "threshold", "value"])
+    table = paper_comparison(measures.assign(ci_low=0, ci_high=0, replicates=1), load_config({}))
+    assert list(table.columns[:9]) == list(paper_values().columns)
+    assert table[
+        ["condition", "gene_trees", "metric", "paper", "measured", "agrees"]
+    ].to_numpy().tolist() == [
+        ["low", "true", "recall", 98.3, 95.7, "false"],
+        ["low", "true", "recall", 98.4, 92, "true"],
+        ["500bp", "estimated", "rmse_mpest", 1.65, 2, "true"],
+    ]
+    assert [tolerance("rmse", paper, True) for paper in (0.03, 5)] == [0.01, 1]
+
+
+def test_labels_come_back_from_a_table_as_they_were(tmp_path):
+    names = ["true", "NA", "0.50", "1-2", "007", ""]
+    write_table(pd.DataFrame({"condition": names, "value": 1}), tmp_path / "t.tsv")
+    assert read_table(tmp_path / "t.tsv").condition.tolist() == names
+
+
+def test_resampling_sites_keeps_every_gene_and_resampling_genes_keeps_63_percent():
+    trees, rng = np.arange(2000 * 3).reshape(2000, 3, 1), np.random.default_rng(1)
+    assert np.array_equal(np.stack(list(resampled(trees, "sites", rng)), axis=1), trees)
+    for drawn in resampled(trees, "genes_and_sites", rng):
+        assert len(np.unique(drawn // 3)) / 2000 == pytest.approx(1 - 1 / math.e, abs=0.03)
+
+
+def test_the_smoothed_fit_follows_a_curve():
+    rng = np.random.default_rng(1)
+    x = rng.uniform(0, 5, 5000)
+    along, fit = smoothed(x, np.sin(x) + rng.normal(0, 0.3, 5000))
+    assert fit == pytest.approx(np.sin(along), abs=0.1)

@@ -1,0 +1,104 @@
+"""A small run through the `slurm` profile, on a one-node Slurm that listens on loopback only."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import ExitStack
+
+import pytest
+
+from tests.benchmark.conftest import bench_command, run_here, tiny
+from tests.benchmark.test_workflow import tables
+
+pytestmark = pytest.mark.slurm
+
+CONFIG = """
+ClusterName=test
+SlurmctldHost={host}(127.0.0.1)
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+SlurmUser={user}
+SlurmdUser={user}
+AuthType=auth/none
+CredType=cred/none
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
+SelectType=select/cons_tres
+SlurmdParameters=config_overrides
+SchedulerParameters=batch_sched_delay=0
+MinJobAge=3600
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+NodeName={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=16000
+PartitionName=other Nodes=ALL Default=YES
+PartitionName=bench Nodes=ALL
+"""
+
+
+def output_of(*command):
+    return subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def wait_for(condition, seconds):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting for Slurm"
+        time.sleep(0.2)
+    return found
+
+
+def free_ports():
+    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
+        return a.getsockname()[1], b.getsockname()[1]
+
+
+@pytest.fixture
+def _slurm(tmp_path, monkeypatch):
+    folder = tmp_path / "slurm"
+    folder.mkdir()
+    host = socket.gethostname().split(".")[0]
+    values = {"host": host, "ports": free_ports(), "user": getpass.getuser(), "folder": folder}
+    (folder / "slurm.conf").write_text(CONFIG.format(**values))
+    monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+    with ExitStack() as stack:
+        for name in ("slurmctld", "slurmd"):
+            program = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
+            assert program, "install slurmctld, slurmd and slurm-client"
+            daemon = stack.enter_context(subprocess.Popen([program, "-D"]))
+            stack.callback(daemon.terminate)
+        wait_for(lambda: "idle" in output_of("sinfo", "-h", "-o", "%T"), 60)
+        yield
+        output_of("scancel", "--me")  # this Slurm has no other jobs
+        wait_for(lambda: not output_of("squeue", "-h"), 60)
+
+
+@pytest.mark.usefixtures("_slurm")
+def test_a_cancelled_job_is_retried_and_the_tables_equal_the_local_runs(tmp_path):
+    settings, work = (
+        tiny(species_trees=["true", "quartet"], replicates_per_job=2),
+        tmp_path / "work",
+    )
+    work.mkdir()
+    site = ["--default-resources", "slurm_partition=bench", "--slurm-no-account"]
+    status = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "5"]
+    command = bench_command(work, settings, "--profile", "slurm", *site, *status)
+    with subprocess.Popen(**command) as run:
+        try:
+            running = wait_for(
+                lambda: output_of("squeue", "-h", "-t", "R", "-o", "%i").split(), 300
+            )
+            output_of("scancel", running[0])
+            assert run.wait(900) == 0
+        finally:
+            run.terminate()
+    jobs = sorted(output_of("squeue", "-h", "-t", "all", "-o", "%T %P").splitlines())
+    # Two batches and the summary, each one grouped job, and the attempt that was cancelled.
+    assert jobs == ["CANCELLED bench"] + ["COMPLETED bench"] * 3
+    assert tables(work / "results/tiny") == tables(run_here(settings)) != {}

@@ -1,0 +1,79 @@
+"""Agreement with ASTRAL 5.7.8 on the reference data, and the files that users really have."""
+
+import pytest
+
+import localpp
+from tests.oracles import by_split, fields
+
+
+def assert_same_values(ours, theirs):
+    found, expected = by_split(ours), by_split(theirs)
+    assert found.keys() == expected.keys()
+    for split, (label, length) in expected.items():
+        assert found[split][1] == pytest.approx(length, abs=1e-6)
+        if label:
+            # ASTRAL reroots its tree, which may swap the two alternatives.
+            own, other = (
+                [
+                    v["EN"],
+                    v["QC"],
+                    *(
+                        x
+                        for k in ("q", "f", "pp")
+                        for x in (v[k + "1"], *sorted([v[k + "2"], v[k + "3"]]))
+                    ),
+                ]
+                for v in (fields(found[split][0]), fields(label))
+            )
+            assert own == pytest.approx(other, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["1kp", "1kp-collapsed33", "mammals", "gappy", "individuals"])
+def test_annotations_match_astral(name, shared, cli):
+    stem = shared / "reference" / name.split("-")[0]
+    options = {"1kp-collapsed33": ["--collapse", 33], "individuals": ["-a", f"{stem}.map.txt"]}
+    words = ["-i", f"{stem}.genes.tre", "-q", f"{stem}.species.tre", *options.get(name, [])]
+    _, out, _ = cli("score", "-t", 2, *words)
+    assert_same_values(out, (stem.parent / f"{name}.astral-t2.tre").read_text())
+
+
+def test_the_polytomy_test_matches_astral(shared, cli):
+    stem = shared / "reference/gappy"
+    _, out, _ = cli("score", "-t", 10, "-i", f"{stem}.genes.tre", "-q", f"{stem}.species.tre")
+    ours, theirs = by_split(out), by_split(stem.with_suffix(".astral-t10.tre").read_text())
+    assert {k: v[0] for k, v in ours.items()} == {k: v[0] for k, v in theirs.items()}
+
+
+@pytest.mark.parametrize(
+    ("name", "best"), [("mammals", 25_526_915), ("1kp", 339_023_690), ("hard", 53_748_279)]
+)
+def test_the_search_reaches_astrals_score(name, best, shared):
+    assert localpp.infer(shared / f"reference/{name}.genes.tre").quartet_score >= best
+
+
+def test_every_form_of_the_same_trees(shared, cli):
+    inputs = shared / "inputs"
+    forms = sorted((inputs / "same").iterdir())
+    assert len(forms) >= 15
+    for path in forms:
+        _, out, _ = cli("score", "-t", 2, "-i", path, "-q", inputs / "species.tre")
+        assert_same_values(out, (inputs / "expected.astral-t2.tre").read_text())
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    {
+        "duplicate-leaf": ["tree 7", "Aus_bus", "-a"],
+        "unbalanced": ["tree 11", "line", "column"],
+        "misspelt-taxon": ["tree 4", "Fus_guss", "Fus_gus?", "--prune"],
+        "cut-short": ["tree 24", "ends inside"],
+        "alignment": ["FASTA alignment"],
+        "empty": ["holds no tree"],
+    }.items(),
+)
+def test_broken_files_are_refused(name, words, shared, cli, tmp_path):
+    inputs = shared / "inputs"
+    genes = inputs / f"refused/{name}.tre"
+    status, out, err = cli("score", "-i", genes, "-q", inputs / "species.tre", "-o", "out.tre")
+    assert (status, out, list(tmp_path.iterdir())) == (1, "", [])
+    assert [word for word in [genes.name, *words] if word not in err] == []
