@@ -79,7 +79,9 @@ def _dots(table: pd.DataFrame, view: _View) -> Figure:
     for panel, ((key, group), metric) in zip(axes.flat, product(rows, view.metrics), strict=True):
         for order, (hue, colour) in enumerate(colours.items()):
             dots = group[(group.metric == metric) & (group[view.hue] == hue)]
-            y = dots[view.along].map(places) + (order - (len(colours) - 1) / 2) * 0.6 / len(colours)
+            y = np.array([places[name] for name in dots[view.along]]) + (
+                order - (len(colours) - 1) / 2
+            ) * 0.6 / len(colours)
             panel.hlines(y, dots[low], dots[high], color=colour)
             panel.plot(dots[view.value], y, "o", color=colour, ms=3.5, label=hue)
         if view.value == "change":

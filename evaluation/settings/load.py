@@ -48,7 +48,7 @@ def _key_of(error: ErrorDetails, data: Any) -> Key:
         ):
             key.append(str(step))
             data = data[step]
-    return (*key, *[str(error["loc"][-1])] * (error["type"] == "missing"))
+    return (*key, str(error["loc"][-1])) if error["type"] == "missing" else tuple(key)
 
 
 def _cause(error: ErrorDetails, key: Key) -> str:

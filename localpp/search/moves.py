@@ -51,9 +51,10 @@ def _new_joins(walk: _Walk, onward: Clade, passed: Clade) -> tuple[Join, Join]:
 
 def walk_subtrees(
     tree: Topology, weights: JoinWeights, noise_per_quartet: float, patience: float, beam: int
-) -> set[Clade]:
+) -> dict[Clade, float]:
     """Price the SPR moves that look hopeful, a step at a time, and return the clades on the way.
 
+    Each clade comes with the best gain, in units of noise, of a move that makes it.
     A walk stops once its loss exceeds `patience` times its noise, or `beam` others do better.
     """
     everyone = max(tree) | 1
@@ -64,7 +65,7 @@ def walk_subtrees(
         if everyone ^ ahead in halves
         for moved, behind in (halves[everyone ^ ahead], halves[everyone ^ ahead][::-1])
     ]
-    promising: set[Clade] = set()
+    promising: dict[Clade, float] = {}
     while walks:
         steps = [
             (walk, onward, passed, *_new_joins(walk, onward, passed))
@@ -87,7 +88,8 @@ def walk_subtrees(
         walks = nlargest(beam, hopeful, key=lambda walk: walk.gain / walk.noise)
         for walk in walks:
             for side in (walk.behind, walk.ahead):
-                promising.add(everyone ^ side if side & 1 else side)
+                clade = everyone ^ side if side & 1 else side
+                promising[clade] = max(promising.get(clade, -math.inf), walk.gain / walk.noise)
     return promising
 
 

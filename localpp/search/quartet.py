@@ -2,11 +2,12 @@
 
 Dynamic programming finds the best tree that the joins priced so far can make. Subtree moves from
 that tree, NJst trees of reweighted genes, and joins among their clades add more, until no better
-tree appears.
+tree appears or six such waves have passed.
 """
 
 import math
 from collections.abc import Sequence
+from heapq import nlargest
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,9 @@ class Effort(NamedTuple):
 THOROUGH = Effort(resampled_trees=8, fruitless_waves=2, patience=1.5, walks_per_species=4)
 # For bootstrapping, which runs hundreds of searches.
 QUICK = Effort(resampled_trees=0, fruitless_waves=0, patience=0.7, walks_per_species=2)
+
+_RECOMBINED_PER_SPECIES = 30
+_MOST_WAVES = 6
 
 
 def _as_tree(nodes: Array, names: Sequence[str]) -> Tree:
@@ -84,7 +88,8 @@ class _Search:
         leaves = leaf_counts(genes.trees.nodes, genes.trees.offsets)
         # Each gene gives a quartet of species about (its leaves / all species)^4 quartets.
         self.noise = math.sqrt(((leaves / species_count) ** 8).sum())
-        self.promising: set[Clade] = {1 << bit for bit in range(1, species_count)}
+        self.in_trees: set[Clade] = {1 << bit for bit in range(1, species_count)}
+        self.near_best: dict[Clade, float] = {}
         self.score = -1.0
         self.tree: Topology = {}
         self.add_trees([start])
@@ -92,7 +97,7 @@ class _Search:
     def add_trees(self, trees: list[Array]) -> None:
         topologies = [_topology(nodes, self.bits.tolist()) for nodes in trees]
         self.weights.price(join for topology in topologies for join in topology.values())
-        self.promising.update(*topologies)
+        self.in_trees.update(*topologies)
 
     def _improves(self) -> bool:
         score, tree = _best_topology(self.weights, len(self.bits))
@@ -100,20 +105,23 @@ class _Search:
         if score <= self.score * (1 + 1e-14):
             return False
         self.score, self.tree = score, tree
-        self.promising.update(tree)
+        self.in_trees.update(tree)
         return True
 
     def climb(self) -> bool:
         """Take the best tree and its moves for as long as they help, and say whether they did."""
         before, beam = self.score, int(self.effort.walks_per_species * len(self.bits))
         while self._improves():
-            self.promising |= walk_subtrees(
+            self.near_best |= walk_subtrees(
                 self.tree, self.weights, self.noise, self.effort.patience, beam
             )
         return self.score > before
 
     def recombine(self) -> None:
-        self.weights.price(joins_among(self.promising))
+        """On data that are mostly noise every move looks hopeful, so only the best are kept."""
+        most = _RECOMBINED_PER_SPECIES * len(self.bits)
+        hopeful = nlargest(most, self.near_best, key=self.near_best.__getitem__)
+        self.weights.price(joins_among(self.in_trees.union(hopeful)))
 
 
 def quartet_tree(
@@ -125,7 +133,9 @@ def quartet_tree(
     search.climb()
     fruitless = 0
     with progress() as show:
-        while fruitless < effort.fruitless_waves:
+        for _ in range(_MOST_WAVES):
+            if fruitless == effort.fruitless_waves:
+                break
             show(f"Searching: quartet score {search.score:,.0f}")
             search.add_trees([search.distances.tree(rng) for _ in range(effort.resampled_trees)])
             search.recombine()

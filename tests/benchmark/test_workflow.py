@@ -18,7 +18,7 @@ SETTINGS = tiny(species_trees=["true", "njst"], replicates_per_job=2, genes=[40]
 
 
 def planned(output):
-    return set(re.findall(r"(?m)^(?:local)?rule (\w+):", output))
+    return set(re.findall(r"(?m)^ *(?:local)?rule (\w+):", output))
 
 
 def tables(folder):
@@ -95,9 +95,9 @@ def test_the_generic_profile_submits_through_qsub(tmp_path, monkeypatch):
     bench(
         tmp_path,
         SETTINGS,
-        target,
         "--profile",
         "generic",
+        target,
         "--seconds-between-status-checks",
         "1",
         *site,

@@ -1,7 +1,6 @@
 """Quartet counts against brute force and the paper's algorithm, and at the extremes."""
 
 import math
-from itertools import product
 
 import numpy as np
 import pytest
