@@ -76,7 +76,12 @@ rule real_data:
     input:
         real_data_step.input,
     output:
-        report(directory(real_data_step.output), patterns=["{normalization}/tree.png"], caption=str(caption_file("figure7")), category="Real data"),
+        report(
+            directory(real_data_step.output),
+            patterns=["{normalization}/tree.png"],
+            caption=str(caption_file("figure7")),
+            category="Real data",
+        ),
     log:
         real_data_step.log,
     group:
@@ -92,5 +97,3 @@ rule real_data:
         code=real_data_step.code,
     shell:
         "job {params.task:q} 2>&1 | tee {log:q}"
-
-

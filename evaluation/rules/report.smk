@@ -71,5 +71,3 @@ rule page:
         code=page_step.code,
     shell:
         "job {params.task:q} 2>&1 | tee {log:q}"
-
-

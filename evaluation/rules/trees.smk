@@ -113,5 +113,3 @@ rule bootstrap:
         code=bootstrap_step.code,
     shell:
         "job {params.task:q} 2>&1 | tee {log:q}"
-
-

@@ -21,7 +21,7 @@ from localpp.trees.tree import Tree
 
 FORMATS = (".pdf", ".svg", ".png")
 COLOURS = ("#0072b2", "#e69f00", "#bbbbbb")
-HIGHLIGHTS = {"rises": ("#009e73", ":"), "falls": ("#d55e00", "--")}
+HIGHLIGHTS = {"rises": "#009e73", "falls": "#d55e00"}
 _TOPOLOGY_NAMES = ("the branch (q1)", "right with sister (q2)", "left with sister (q3)")
 # The tree is laid out in points, so that text has the same room whatever the number of taxa.
 _ROW, _RADIUS, _SLOT, _TREE_WIDTH, _MARGIN = 11.0, 4.6, 13.0, 300.0, 40.0
@@ -116,13 +116,10 @@ def tree_figure(
             continue
         row = rows[node]
         if row in highlights:
-            colour, style = HIGHLIGHTS[highlights[row]]
-            frame = Wedge((x[node] - _SLOT / 2, y[node]), _RADIUS + 1.6, 0, 360, width=0.01)
-            frame.set(ec=colour, lw=1.6)
-            wedges.append(frame)
-            axes.plot(*zip(*edge, strict=True), color=colour, ls=style, lw=2)
-        else:
-            solid.append(edge)
+            ring = Wedge((x[node] - _SLOT / 2, y[node]), _RADIUS + 2.4, 0, 360, width=1.6)
+            ring.set(fc=HIGHLIGHTS[highlights[row]], lw=0)
+            wedges.append(ring)
+        solid.append(edge)
         wedges += _pie(x[node] - _SLOT / 2, y[node], values.quartet_support[row])
         # A label on the side away from its parent meets no line.
         side = 1 if y[node] >= y[tree.parent[node]] else -1
@@ -138,8 +135,9 @@ def tree_figure(
         for colour, name in zip(COLOURS, _TOPOLOGY_NAMES, strict=True)
     ]
     for kind in sorted(set(highlights.values())):
-        colour, style = HIGHLIGHTS[kind]
-        keys.append(Line2D([], [], color=colour, ls=style, lw=2, label=f"support {kind}"))
+        (key,) = axes.plot([], [], "o", mec=HIGHLIGHTS[kind], mfc="none", mew=1.6, ms=8)
+        key.set_label(f"support {kind}")
+        keys.append(key)
     legend = axes.legend(
         handles=keys,
         title=f"{caption}\nPies show the quartet support for:",

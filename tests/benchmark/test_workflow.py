@@ -109,7 +109,7 @@ def test_the_generic_profile_submits_through_qsub(tmp_path, monkeypatch):
     assert Path(target).exists()
 
 
-KERNEL = "from localpp.statistics.posterior import local_posterior as pp; print(pp([20, 15, 15])[0].round(3))"
+KERNEL = "import localpp; print(localpp.local_posterior([20, 15, 15])[0].round(3))"
 
 
 def test_the_cache_survives_a_crowd_and_sees_an_edit_to_a_callee(tmp_path):
