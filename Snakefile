@@ -1,4 +1,4 @@
-"""The localpp benchmark: snakemake --cores N [--configfile config/paper.yaml]"""
+# The localpp benchmark: snakemake --cores N [--configfile config/paper.yaml]
 
 import sys
 from pathlib import Path
@@ -17,9 +17,9 @@ include: layout.RULES / "report.smk"
 
 
 rule all:
+    default_target: True
     input:
         page_step.output,
-    default_target: True
 
 
 onstart:

@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import shlex
 import shutil
 import socket
 import subprocess
@@ -61,16 +62,22 @@ def free_ports():
 
 @pytest.fixture
 def _slurm(tmp_path, monkeypatch):
+    assert shutil.which("srun"), "install slurm-client"
     folder = tmp_path / "slurm"
     folder.mkdir()
     host = socket.gethostname().split(".")[0]
     values = {"host": host, "ports": free_ports(), "user": getpass.getuser(), "folder": folder}
     (folder / "slurm.conf").write_text(CONFIG.format(**values))
     monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+    # Snakemake clears SLURM_CONF before it calls srun, which would then look for another cluster.
+    real = shlex.join(["env", f"SLURM_CONF={folder}/slurm.conf", shutil.which("srun")])
+    (folder / "srun").write_text(f'#!/bin/sh\nexec {real} "$@"\n')
+    (folder / "srun").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
     with ExitStack() as stack:
         for name in ("slurmctld", "slurmd"):
             program = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
-            assert program, "install slurmctld, slurmd and slurm-client"
+            assert program, "install slurmctld and slurmd"
             daemon = stack.enter_context(subprocess.Popen([program, "-D"]))
             stack.callback(daemon.terminate)
         wait_for(lambda: "idle" in output_of("sinfo", "-h", "-o", "%T"), 60)
