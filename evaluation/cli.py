@@ -11,7 +11,7 @@ from pathlib import Path
 
 from evaluation import layout
 from evaluation.lifecycle import COMMAND_VARIABLE
-from evaluation.settings.load import read_config, schema_text
+from evaluation.settings.load import read_config, read_yaml, schema_text
 from localpp import InputError, __version__
 
 PRESETS = {
@@ -66,8 +66,7 @@ def _snakemake(files: Sequence[str | Path], profile: str | None, others: list[st
 def _run(arguments: argparse.Namespace, others: list[str]) -> int:
     preset = [layout.CONFIG_FOLDER / PRESETS[arguments.preset]] if arguments.preset else []
     for file in arguments.configfile:
-        if not os.path.isfile(file):
-            raise InputError(f"{file}: there is no such config file")
+        read_yaml(file)
     return _snakemake([*preset, *arguments.configfile], arguments.profile, others)
 
 

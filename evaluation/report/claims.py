@@ -25,7 +25,7 @@ def _judged(text: str, checks: pd.Series, rule: str, figures: str) -> Iterator[C
 
 
 def _span(values: pd.Series, digits: int = 1) -> str:
-    return f"{values.min():.{digits}f} to {values.max():.{digits}f}"
+    return f"{values.min():z.{digits}f} to {values.max():z.{digits}f}"
 
 
 def _posterior_claims(wide: pd.DataFrame) -> Iterator[Claim]:
@@ -78,7 +78,7 @@ def _bootstrap_claim(changes: pd.DataFrame, config: Config) -> Iterator[Claim]:
     if (rows.species_tree != TRUE).any():
         rows = rows[rows.species_tree != TRUE]
     gains = (
-        f"{row.gene_trees} {-row.change:+.1f} ({-row.ci_high:+.1f} to {-row.ci_low:+.1f})"
+        f"{row.gene_trees} {-row.change:+z.1f} ({-row.ci_high:+z.1f} to {-row.ci_low:+z.1f})"
         for row in rows.itertuples()
     )
     yield from _judged(

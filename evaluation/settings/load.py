@@ -108,11 +108,19 @@ def load_config(given: Mapping[str, Any], files: Sequence[str | Path] = ()) -> C
         raise InputError(_explained(failure, data, places, named)) from None
 
 
-def read_config(path: str | Path) -> Config:
+def read_yaml(path: str | Path) -> dict[str, Any]:
+    """Snakemake reads the same files, but does not say where one is broken."""
     try:
-        given = yaml.safe_load(Path(path).read_bytes())
+        given = yaml.safe_load(Path(path).read_bytes().decode())
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path}: this is not YAML: {error}") from None
     if not isinstance(given, dict):
         raise InputError(f"{path}: a config is a set of keys with values")
-    return load_config(given, [path])
+    return given
+
+
+def read_config(path: str | Path) -> Config:
+    return load_config(read_yaml(path), [path])

@@ -14,7 +14,7 @@ SampleMap = str | os.PathLike[str] | Mapping[str, Iterable[str]]
 _Entry = tuple[str, str, str]  # where it stands, a sample, and its species
 
 _QUOTED = r"""'(?:[^']|'')*'|"(?:[^"]|"")*\""""
-_COLON_LINE = re.compile(rf"\s*({_QUOTED}|[^:\t]+?)\s*:(.*)")
+_COLON_LINE = re.compile(rf"""\s*({_QUOTED}|[^:\t"][^:\t]*?)\s*:(.*)""")
 
 
 def _split(line: str, separators: str) -> list[str]:
@@ -57,7 +57,10 @@ def _file_entries(path: str | os.PathLike[str], samples: Collection[str]) -> lis
             colon_in_sample = len(columns) == 2 and any(
                 ":" in c and name_key(c) in keys for c in columns
             )
-            if not colon_in_sample and (listed := _COLON_LINE.fullmatch(line)):
+            # A spreadsheet quotes `species:a` as one cell.
+            unquoted = "\t".join(columns) if re.match(r'"[^":]+:[^"]+"', line) else line
+            listed = _COLON_LINE.fullmatch(line) or _COLON_LINE.fullmatch(unquoted)
+            if listed and not colon_in_sample:
                 names = _split(listed[2], ",;\t")
                 if not keys.intersection(map(name_key, names)):
                     names += _split(listed[2], r",;\s") if " " in listed[2].strip() else []

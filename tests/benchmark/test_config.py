@@ -67,6 +67,13 @@ def test_a_mistake_is_named(text, message):
         written(text)
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_another_encoding_is_named(encoding, capsys):
+    Path("c.yaml").write_text("title: Noë", encoding=encoding)
+    assert main(["run", "--configfile", "c.yaml"]) == 1
+    assert "c.yaml, line 1: this is not UTF-8" in capsys.readouterr().err
+
+
 def test_yamls_own_types_are_taken_as_meant():
     design = written(
         START + "    species_trees: [true]\n    conditions: {2024: {height: 1e6}}"

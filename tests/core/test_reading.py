@@ -178,6 +178,7 @@ def test_decompression_stops_at_the_limit(monkeypatch):
     [
         "x:a,b\ny:c\n",
         "x: a, b\r\n\r\n# remark\r\ny : c",
+        '"x:a","b"\n"y:c",""\n',
         "x 2 a b\ny 1 c\n",
         "a x\nb x\nc y\n",
         "x\ta\nx\tb\ny\tc\n",
