@@ -43,7 +43,9 @@ def _word(name: str) -> str:
 
 
 def _tree_text(values: BranchValues, terminal_length: float | None) -> str:
-    fields, lengths = _fields(values), _drawn_lengths(values, terminal_length)
+    # ggtree's reader finds nodes by their colons, and shifts the fields if a length is absent.
+    placeholder = 1.0 if terminal_length is None else terminal_length
+    fields, lengths = _fields(values), _drawn_lengths(values, placeholder)
 
     def suffix(node: int) -> str:
         pairs = [
