@@ -35,6 +35,13 @@ def find(estimator: str) -> str:
     raise InputError(f"the program for `{estimator}` was not found; {_REMEDIES[estimator]}")
 
 
+@cache
+def cores_needed(estimator: str) -> int:
+    """Plain `raxmlHPC` may be Debian's launcher of a threaded build, which takes at least two."""
+    sequential = _EXECUTABLES["raxml"][:-1]
+    return 2 if estimator == "raxml" and not any(map(shutil.which, sequential)) else 1
+
+
 def check_programs(config: Config) -> None:
     """Refuse a run that would fail, perhaps hours later, for want of a program."""
     for experiment in config.experiments.values():

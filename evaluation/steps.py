@@ -7,6 +7,7 @@ from typing import Any
 from evaluation import tasks
 from evaluation.costs import cost_of
 from evaluation.plan import Plan
+from evaluation.programs import cores_needed
 from evaluation.sources import source_hash
 
 Wildcards = Mapping[str, str]
@@ -50,6 +51,10 @@ class Step:
 
     def code(self, wildcards: Wildcards) -> str:
         return source_hash(self._task(wildcards).module)
+
+    def threads(self, wildcards: Wildcards) -> int:
+        task = self._task(wildcards)
+        return cores_needed(task.treatment.estimator) if isinstance(task, tasks.Estimate) else 1
 
     def memory(self, wildcards: Wildcards, attempt: int) -> int:
         return cost_of(self._task(wildcards)).megabytes_requested(attempt)

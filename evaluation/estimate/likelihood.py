@@ -19,7 +19,8 @@ def _arguments(estimator: str, replicates: int, seed: int) -> tuple[str, str, st
         return "-nt -gtr -gamma -nopr -out best in.fasta", "best", ""
     if estimator == "raxml":
         rapid = f"-f a -x {seed} -N {replicates}" if replicates else ""
-        options = f"-m GTRGAMMA -s in.fasta -n out -p {seed} {rapid}"
+        # Sequential builds ignore -T; a threaded one would otherwise take every core.
+        options = f"-T 2 -m GTRGAMMA -s in.fasta -n out -p {seed} {rapid}"
         return options, "RAxML_bestTree.out", "RAxML_bootstrap.out"
     standard = f"-b {replicates}" if replicates else ""
     options = f"-s in.fasta -st DNA -m GTR+G4 -nt 1 -seed {seed} -keep-ident -pre out {standard}"

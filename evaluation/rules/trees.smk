@@ -60,7 +60,7 @@ rule estimate:
         estimate_step.group
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: estimate_step.threads
     resources:
         mem_mb=estimate_step.memory,
         runtime=estimate_step.minutes,
