@@ -26,6 +26,11 @@ def palette(names: Iterable[Any]) -> dict[Any, Any]:
     return dict(zip(distinct, sns.color_palette("colorblind", len(distinct)), strict=True))
 
 
+def panel_title(condition: str, subject: str) -> str:
+    """An experiment without conditions has one, `all`, which is not worth naming."""
+    return ", ".join(filter(None, (condition * (condition != "all"), subject)))
+
+
 def provenance(rows: pd.DataFrame) -> str:
     models = [model for model in dict.fromkeys(rows.error_model) if model != "none"]
     trees = [
@@ -48,7 +53,7 @@ def finish(figure: Figure, title: str, source: str) -> Figure:
     if keys:
         figure.legend(list(keys.values()), list(keys), loc="outside right center", frameon=False)
     width = int(figure.get_figwidth() * 12)
-    text = "\n".join(textwrap.fill(line, width) for line in (title, source))
+    text = "\n".join(textwrap.fill(line, width, break_on_hyphens=False) for line in (title, source))
     figure.suptitle(text, x=0.01, ha="left", fontsize=10, parse_math=False)
     return figure
 

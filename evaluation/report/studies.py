@@ -13,7 +13,15 @@ from evaluation.measure.metrics import CONFIDENT
 from evaluation.measure.power import power_table
 from evaluation.measure.tables import MEASURE
 from evaluation.records import read_records, read_table, write_table
-from evaluation.report.canvas import finish, grid, label_edges, palette, provenance, write_figure
+from evaluation.report.canvas import (
+    finish,
+    grid,
+    label_edges,
+    palette,
+    panel_title,
+    provenance,
+    write_figure,
+)
 from evaluation.report.support_figures import reliability_diagram
 from evaluation.settings.experiment import TRUE
 from evaluation.tasks import Answer
@@ -112,7 +120,7 @@ def _power_figure(table: pd.DataFrame) -> Figure:
             sns.lineplot(own, x="genes", y="predicted", color=colour, label=label, ax=panel)
             panel.vlines(own.genes, own.ci_low, own.ci_high, color=colour)
             panel.plot(own.genes, own.simulated, "o", color=colour, ms=3.5)
-        panel.set(xscale="log", title=f"{condition}, {trees} gene trees")
+        panel.set(xscale="log", title=panel_title(condition, f"{trees} gene trees"))
         counts = np.unique(table.genes)
         panel.set_xticks(counts, counts)
     label_edges(axes, "Genes", "Branches with posterior ≥ 0.95 (%)")

@@ -7,7 +7,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from evaluation.report.canvas import finish, grid, label_edges, palette, provenance
+from evaluation.report.canvas import finish, grid, label_edges, palette, panel_title, provenance
 from evaluation.settings.experiment import DEFAULT, TRUE, Experiment
 from localpp import local_posterior
 
@@ -60,7 +60,7 @@ def accuracy_curves(roc: pd.DataFrame, design: Experiment) -> Figure:
                 sort=False,
                 ax=panel,
             )
-        panels[0].set_title(f"{condition}, {name}")
+        panels[0].set_title(panel_title(condition, "" if len(design.gene_trees) < 2 else name))
         panels[2].set_xlim(-0.5, 40)
     label_edges(axes, "False positive rate (%)", ["Precision (%)", "Recall (%)", "Recall (%)"])
     for panel in axes[:2].flat:
@@ -83,7 +83,7 @@ def bootstrap_roc(roc: pd.DataFrame, design: Experiment) -> Figure:
             rows = rows[(rows.scoring == scoring) & (rows.threshold > 0)]
             style = {"color": colour, "marker": ".", "mew": 0, "label": names[scoring]}
             sns.lineplot(rows, x="fpr", y="recall", estimator=None, sort=False, ax=panel, **style)
-        panel.set_title(f"{condition}, {name}")
+        panel.set_title(panel_title(condition, name))
     label_edges(axes, "False positive rate (%)", "Recall (%)")
     title = f"ROC of posteriors and of multi-locus bootstrapping, on the {method} species tree"
     return finish(figure, title, provenance(roc))
@@ -105,6 +105,6 @@ def reliability_diagram(bins: pd.DataFrame, design: Experiment) -> Figure:
             style = {"color": colour, "marker": "o", "label": f"{name} gene trees"}
             sns.lineplot(rows, x="support", y="value", ax=panel, **style)
             panel.fill_between(rows.support, rows.ci_low, rows.ci_high, color=colour, alpha=0.15)
-        panel.set_title(f"{condition}, {method} species tree")
+        panel.set_title(panel_title(condition, f"{method} species tree"))
     label_edges(axes, "Mean posterior (%)", "Candidates that are true (%)")
     return finish(figure, f"Reliability of posteriors from {genes} genes", provenance(bins))

@@ -6,29 +6,39 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
-from scipy.interpolate import make_smoothing_spline
+from scipy.interpolate import BSpline
 
 from evaluation.measure.metrics import NEAR_POLYTOMY
-from evaluation.report.canvas import finish, grid, label_edges, provenance
+from evaluation.report.canvas import finish, grid, label_edges, panel_title, provenance
 from evaluation.settings.experiment import DEFAULT, TRUE, Experiment
 from localpp.toolkit import Array
 
-_BINS = 30
+_SEGMENTS = 16
 _MOST_POINTS = 5000
+_METHODS = {"map": "MAP", "ml": "ML", "mpest": "MP-EST"}
 
 
 def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
-    """A cubic smoothing spline, its penalty chosen by generalised cross-validation.
+    """An additive model with one term: a penalised cubic spline (Eilers and Marx 1996).
 
-    That is an additive model with one term. It is fitted to the means of narrow bins of x.
+    Generalised cross-validation chooses the penalty. The sparse left tail is fitted but not drawn.
     """
-    bins = pd.DataFrame({"x": x, "y": y}).groupby(np.digitize(x, np.histogram_bin_edges(x, _BINS)))
-    means, sizes = bins.mean(), bins.size()
-    if len(means) < 5:
-        return means.x.to_numpy(), means.y.to_numpy()
-    spline = make_smoothing_spline(means.x, means.y, sizes / sizes.mean())
+    if len(np.unique(x)) < 4:
+        return np.empty(0), np.empty(0)
+    step = (np.ptp(x) + 2e-6) / _SEGMENTS
+    knots = x.min() - 1e-6 + step * np.arange(-3, _SEGMENTS + 4)
+    basis = BSpline.design_matrix(x, knots, 3)
+    gram, bends = (basis.T @ basis).toarray(), np.diff(np.eye(basis.shape[1]), 2, axis=0)
+
+    def fitted(penalty: float) -> tuple[float, Array]:
+        inverse = np.linalg.inv(gram + penalty * bends.T @ bends)
+        weights = inverse @ (basis.T @ y)
+        freedom = len(x) - np.trace(inverse @ gram)
+        return np.sum((y - basis @ weights) ** 2) / freedom**2, weights
+
+    _, weights = min(map(fitted, np.logspace(0, 6, 13)), key=lambda fit: fit[0])
     along = np.linspace(np.quantile(x, 0.005), x.max(), 100)
-    return along, spline(along)
+    return along, BSpline(knots, weights, 3)(along)
 
 
 def length_scatter(branches: pd.DataFrame, design: Experiment) -> Figure:
@@ -42,7 +52,7 @@ def length_scatter(branches: pd.DataFrame, design: Experiment) -> Figure:
         list(branches.groupby(["condition", "scoring", "gene_trees", "genes"], observed=True))
     )
     for panel, (row, column) in zip(axes.flat, product(rows, columns), strict=True):
-        panel.set_title(f"{column[0]} gene trees, {column[1]}")
+        panel.set_title(f"{column[0]} gene trees, n = {column[1]}")
         if (*row, *column) not in groups:
             continue
         x, y = np.log10(groups[(*row, *column)][["true_length", "length"]].to_numpy()).T
@@ -54,7 +64,9 @@ def length_scatter(branches: pd.DataFrame, design: Experiment) -> Figure:
     for panels in axes:
         panels[0].set_xlim(left=max(panels[0].get_xlim()[0], -3.2))
         panels[0].set_ylim(bottom=max(panels[0].get_ylim()[0], -3.2))
-    names = [f"{condition}, {design.scoring[name].length.upper()}" for condition, name in rows]
+    names = [
+        panel_title(condition, _METHODS[design.scoring[name].length]) for condition, name in rows
+    ]
     label_edges(axes, "log10 true length", [f"{name}\nlog10 estimate" for name in names])
     return finish(figure, "Branch lengths in coalescent units", provenance(branches))
 
@@ -76,6 +88,6 @@ def discordance_densities(distances: pd.DataFrame, design: Experiment) -> Figure
             x, y = 100 * counts.index, 100 * counts.to_numpy() / counts.sum()
             sns.lineplot(x=x, y=y, label=label, ax=panel)
             panel.fill_between(x, y, alpha=0.15, color=panel.lines[-1].get_color())
-        panel.set_title(f"{condition}, {name}")
+        panel.set_title(panel_title(condition, name))
     label_edges(axes, "RF distance to the species tree (%)", "Gene trees (%)")
     return finish(figure, "Discordance with the true species tree", provenance(distances))

@@ -166,8 +166,8 @@ def test_resampling_sites_keeps_every_gene_and_resampling_genes_keeps_63_percent
         assert len(np.unique(drawn // 3)) / 2000 == pytest.approx(1 - 1 / math.e, abs=0.03)
 
 
-def test_the_smoothed_fit_follows_a_curve():
+def test_the_smoothed_fit_follows_the_plateau_at_the_cap():
     rng = np.random.default_rng(1)
-    x = rng.uniform(0, 5, 5000)
-    along, fit = smoothed(x, np.sin(x) + rng.normal(0, 0.3, 5000))
-    assert fit == pytest.approx(np.sin(along), abs=0.1)
+    x = np.log10(rng.exponential(8, 20_000))  # sparse and noisy on the left, as lengths are
+    along, fit = smoothed(x, np.minimum(x, 0.6) + rng.normal(0, 0.05 / np.sqrt(10**x)))
+    assert fit == pytest.approx(np.minimum(along, 0.6), abs=0.1)
