@@ -1,7 +1,7 @@
 """The time and memory that a job needs, from which the cluster's requests are made.
 
 The constants are core-seconds and megabytes, measured on one core of an AMD EPYC (Zen 3) in the
-runs under results/reference/. Requests add a margin, and double with each attempt.
+runs under results/reference/ and the sample of docs/reproducing.md. Requests add a margin, and double with each attempt.
 """
 
 import math
@@ -11,7 +11,7 @@ from evaluation import tasks
 
 _AVIAN_TAXA = 48
 _LONGEST_MEAN_SITES = 1500  # of an A-200 replicate
-# Seconds for one tree of 1000 sites, for each taxon.
+# Seconds for one tree of up to 1000 sites, for each taxon. IQ-TREE is taken to cost as RAxML does.
 _ESTIMATOR_SECONDS = {"nj": 5e-5, "fasttree": 0.02, "raxml": 0.1, "iqtree": 0.1}
 _BOOTSTRAP_SHARE = {"nj": 0.04, "fasttree": 0, "raxml": 0.1, "iqtree": 0.5}  # of the first tree
 _START = 10
@@ -44,16 +44,16 @@ def _replicate_cost(task: tasks.BatchTask) -> Cost:
     if isinstance(task, tasks.Bootstrap):
         return Cost(3e-6 * all_leaves * treatment.bootstrap, trees + bootstrap_trees)
     if isinstance(task, tasks.Infer) and task.method == "concatenation":
-        return Cost(2e-5 * all_leaves * sites, 6e-5 * leaves * sites)
+        return Cost(2e-5 * all_leaves * sites, 2.5e-5 * leaves * sites)
     if isinstance(task, tasks.Infer):
         # Another program's needs are unknown; these are ASTRAL's.
         return (
-            Cost(2e-3 * all_leaves, 4000) if task.external else Cost(2e-5 * all_leaves, 2 * trees)
+            Cost(2e-3 * all_leaves, 4000) if task.external else Cost(5e-5 * all_leaves, 2 * trees)
         )
     if isinstance(task, tasks.Estimate) and treatment.error_model == "sequences":
         genes, name = task.part[1] - task.part[0] + 1, treatment.estimator
         searches = 1 + _BOOTSTRAP_SHARE[name] * treatment.bootstrap
-        seconds = _ESTIMATOR_SECONDS[name] * taxa * sites / 1000 * genes * searches
+        seconds = _ESTIMATOR_SECONDS[name] * taxa * max(1, sites / 1000) * genes * searches
         return Cost(seconds, trees + bootstrap_trees + 2e-7 * taxa**2 * sites)
     return Cost(2e-6 * leaves, trees)
 

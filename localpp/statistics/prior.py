@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from localpp.errors import log
 from localpp.jit import Array
 from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, topology_evidence
 
@@ -27,4 +28,6 @@ def estimate_prior_rate(frequencies: Array) -> float:
         bounds=np.log(RATE_BOUNDS),
         method="bounded",
     )
+    if math.exp(best.x) > 0.99 * RATE_BOUNDS[1]:
+        log.warning("there is too little signal to estimate lambda; the default of 0.5 is safer")
     return float(f"{math.exp(best.x):.4g}")  # so that `-c` with the printed value repeats the run

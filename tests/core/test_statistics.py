@@ -105,6 +105,11 @@ def test_the_prior_rate_is_recovered(rate):
     assert estimate_prior_rate(counts.astype(float)) == pytest.approx(rate, rel=0.07)
 
 
+def test_a_rate_at_its_bound_draws_a_warning(caplog):
+    assert estimate_prior_rate(np.full((10, 3), 7.0)) == 100
+    assert "too little signal" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("length", "genes", "target"), [(0.3, 40, 0.95), (1, 7, 0.8), (0.05, 60, 0.5)]
 )
