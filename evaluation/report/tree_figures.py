@@ -23,7 +23,10 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
 
     Generalised cross-validation chooses the penalty. The sparse left tail is fitted but not drawn.
     """
-    if len(np.unique(x)) < 4:
+    # On a fixed tree every replicate repeats the same branches, which count once.
+    x, branch = np.unique(x, return_inverse=True)
+    y = np.bincount(branch, y) / np.bincount(branch)
+    if len(x) < 5:
         return np.empty(0), np.empty(0)
     step = (np.ptp(x) + 2e-6) / _SEGMENTS
     knots = x.min() - 1e-6 + step * np.arange(-3, _SEGMENTS + 4)
@@ -47,12 +50,12 @@ def length_scatter(branches: pd.DataFrame, design: Experiment) -> Figure:
     scorings = [n for n, s in design.scoring.items() if n == DEFAULT or s.length != "map"]
     rows = list(product(design.conditions, scorings))
     columns = list(product(design.treatments, sorted(design.genes)))
-    figure, axes = grid(len(rows), len(columns), (2.1, 2.1), sharex="row", sharey="row")
+    figure, axes = grid(len(rows), len(columns), (2.1, 2.3), sharex="row", sharey="row")
     groups = dict(
         list(branches.groupby(["condition", "scoring", "gene_trees", "genes"], observed=True))
     )
     for panel, (row, column) in zip(axes.flat, product(rows, columns), strict=True):
-        panel.set_title(f"{column[0]} gene trees, n = {column[1]}")
+        panel.set_title(f"{column[0]} gene trees\n{column[1]} genes")
         if (*row, *column) not in groups:
             continue
         x, y = np.log10(groups[(*row, *column)][["true_length", "length"]].to_numpy()).T
