@@ -1,7 +1,8 @@
 """The time and memory that a job needs, from which the cluster's requests are made.
 
 The constants are core-seconds and megabytes, measured on one core of an AMD EPYC (Zen 3) in the
-runs under results/reference/ and the sample of docs/reproducing.md. Requests add a margin, and double with each attempt.
+runs under results/reference/ and the sample of docs/reproducing.md. Requests add a margin, and
+double with each attempt.
 """
 
 import math
