@@ -7,7 +7,7 @@ seed: 1
 
 experiments:
   a200:
-    replicates: 4
+    replicates: 6
     replicates_per_job: 1
     genes: [50]
     conditions:
