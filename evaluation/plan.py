@@ -18,13 +18,13 @@ def figure_names(config: Config) -> dict[str, tuple[str, str]]:
     """Each figure's name, with its kind and its experiment."""
     names = {"figure2": ("figure2", "")}
     for name, experiment in config.experiments.items():
+        if name in config.studies.values():
+            continue  # it has that study's figure
         has_mlbs = bool(kinds.bootstrap_needs(experiment))
         lengths = "figure6" if experiment.paper_dataset == "avian" else "figure4"
         drawn = ["figure3", "reliability", *[lengths] * (TRUE in experiment.species_trees)]
         for kind in [*drawn, *["figure5", "figure8"] * has_mlbs]:
-            # An experiment that serves a study has that study's figure.
-            if name not in config.studies.values():
-                names[f"{kind}_{name}"] = (kind, name)
+            names[f"{kind}_{name}"] = (kind, name)
     return names
 
 

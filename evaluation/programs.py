@@ -57,7 +57,7 @@ def check_programs(config: Config) -> None:
                 raise InputError(f"external.{name}: the program {program} was not found")
 
 
-def run_program(words: Sequence[object], output: Path, folder: Path | None = None) -> str:
+def run_program(words: Sequence[object], output: Path, folder: Path | None = None) -> None:
     """Run a program that should write `output`, or else print it. A failure shows its log."""
     command = list(map(str, words))
     try:
@@ -67,11 +67,10 @@ def run_program(words: Sequence[object], output: Path, folder: Path | None = Non
     is_printed = not output.exists() and done.stdout.rstrip().endswith(b";")
     if is_printed:
         output.write_bytes(done.stdout)
-    log = (done.stdout + done.stderr).decode(errors="replace")[-_LOG_TAIL:]
     if done.returncode or not output.exists() or not output.stat().st_size:
+        log = (done.stdout + done.stderr).decode(errors="replace")[-_LOG_TAIL:]
         fault = f"failed with status {done.returncode}" if done.returncode else "gave no tree"
         raise InputError(f"{shlex.join(command)} {fault}. Its log ends:\n{log}")
-    return log
 
 
 def run_external(external: External, values: Mapping[str, object], output: Path) -> None:

@@ -5,7 +5,6 @@ from localpp.files import replacing
 from localpp.genes import Genes, collapsed
 from localpp.jit import Array, inlined, kernel, routine
 from localpp.reading.load import load_trees
-from localpp.reading.text import read_texts
 from localpp.result import BranchValues, branch_values
 from localpp.search.joining import join_neighbours
 from localpp.search.quartet import QUICK, njst_tree, quartet_tree
@@ -35,7 +34,6 @@ __all__ = [
     "njst_tree",
     "parents_of",
     "quartet_tree",
-    "read_texts",
     "remove_nodes",
     "replacing",
     "resolution_probability",

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from evaluation.estimate.nj import nj_trees
 from evaluation.estimate.perturb import resolved
 from evaluation.programs import find, run_program
+from evaluation.seeds import program_seed
 from evaluation.simulate.sequences import Alignment
 from evaluation.trees import GeneTree
 from localpp import read_trees
@@ -44,10 +46,8 @@ def likelihood_trees(
     """As `nj_trees`. FastTree's own supports come back in percent."""
     rows = len(alignment.taxa)
     if estimator != "fasttree" and not _is_estimable(alignment.bases):
-        from evaluation.estimate.nj import nj_trees
-
         return nj_trees(alignment, replicates, rng)
-    options, best, bootstrap = _arguments(estimator, replicates, int(rng.integers(1, 2**30)))
+    options, best, bootstrap = _arguments(estimator, replicates, program_seed(rng))
     order = rng.permutation(rows)  # programs break ties by the order of their input
     shuffled = Alignment(alignment.taxa[order], alignment.bases[order])
     with tempfile.TemporaryDirectory() as name:

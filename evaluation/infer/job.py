@@ -9,7 +9,7 @@ from evaluation.estimate.job import alignments, sampled_genes
 from evaluation.estimate.likelihood import likelihood_trees
 from evaluation.estimate.perturb import resolved
 from evaluation.programs import run_external
-from evaluation.seeds import Identity
+from evaluation.seeds import Identity, program_seed
 from evaluation.settings.config import External
 from evaluation.simulate.sequences import Alignment
 from evaluation.storage import read_trees, writing
@@ -44,7 +44,7 @@ def _species_tree(task: Infer, count: int, identity: Identity) -> TreeSet:
     if task.method == "concatenation":
         return concatenation_tree(task, count, identity)
     trees = read_trees(task.inputs, f"{identity.replicate}/genes").first(count)
-    seed = int(identity.rng("search").integers(1, 2**30))
+    seed = program_seed(identity.rng("search"))
     if task.external:
         return external_tree(task.external, trees, seed)
     genes = Genes(trees, np.arange(len(trees.taxa)))

@@ -25,12 +25,16 @@ def candidate_keys(tree: Tree, branches: Sequence[Branch], taxa: Sequence[str]) 
     return either_side
 
 
-def true_lengths(species_tree: TreeSet) -> dict[int, float]:
+def lengths_by_split(nodes: Array, lengths: Array, taxa: int) -> dict[int, float]:
     """The length of each internal branch, by its split."""
-    keys = split_keys(species_tree.nodes, taxon_keys(len(species_tree.taxa)))
-    lengths, _ = unrooted_values(species_tree)
+    keys = split_keys(nodes, taxon_keys(taxa))
     pairs = zip(keys.tolist(), lengths.tolist(), strict=True)
     return {key: length for key, length in pairs if key != NO_SPLIT}
+
+
+def true_lengths(species_tree: TreeSet) -> dict[int, float]:
+    lengths, _ = unrooted_values(species_tree)
+    return lengths_by_split(species_tree.nodes, lengths, len(species_tree.taxa))
 
 
 def looked_up(keys: Array, values: dict[int, float], absent: float = np.nan) -> Array:

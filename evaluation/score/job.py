@@ -14,7 +14,7 @@ from evaluation.records import write_records
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.score.external import external_supports
 from evaluation.score.mpest import mpest_lengths
-from evaluation.seeds import Identity
+from evaluation.seeds import Identity, program_seed
 from evaluation.settings.experiment import DEFAULT, TRUE, Scoring
 from evaluation.splits import robinson_foulds, split_percentages, taxon_keys
 from evaluation.storage import read_array, read_trees
@@ -81,7 +81,7 @@ class _Replicate:
             trees = read_array([path], f"{self.number}/{case.genes}")
             found = split_percentages(keys.ravel(), trees, taxon_keys(len(genes.taxa)))
             return found.reshape(keys.shape) / 100
-        seed = int(self.identity.rng("external support").integers(1, 2**30))
+        seed = program_seed(self.identity.rng("external support"))
         external = self.task.external[scoring.support]
         return looked_up(
             keys, external_supports(external, genes, self._species_tree(case), seed), 0

@@ -7,7 +7,7 @@ between its two nodes. The pseudo-likelihood multiplies this over all triplets, 
 import numpy as np
 from scipy.optimize import minimize
 
-from evaluation.splits import NO_SPLIT, split_keys, taxon_keys
+from evaluation.score.candidates import lengths_by_split
 from localpp import TreeSet
 from localpp.toolkit import Array, Tree, kernel, routine
 
@@ -99,6 +99,4 @@ def mpest_lengths(genes: TreeSet, species_tree: TreeSet) -> dict[int, float]:
         strict = {"ftol": 1e-15, "gtol": 1e-9}
         best = minimize(loss, scale, jac=True, method="L-BFGS-B", bounds=bounds, options=strict)
         lengths[is_spanned] = best.x / scale
-    keys = split_keys(species, taxon_keys(len(genes.taxa)))
-    pairs = zip(keys.tolist(), lengths.tolist(), strict=True)
-    return {key: length for key, length in pairs if key != NO_SPLIT}
+    return lengths_by_split(species, lengths, len(genes.taxa))
