@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import localpp
 from benchmarks.timing import LOCALPP, measure, peer_parser, print_row
-from evaluation.seeds import Identity
 from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees import newick_lines
+from evaluation.trees.gene_tree import newick_lines
 from localpp.toolkit import Tree
 
 COMMAND = f"{LOCALPP} score -i {{genes}} -q {{species}} -t 2 -o {{output}}"

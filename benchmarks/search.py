@@ -6,10 +6,10 @@ from pathlib import Path
 
 import localpp
 from benchmarks.timing import LOCALPP, measure, peer_parser, print_row
-from evaluation.seeds import Identity
 from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees import newick_lines
+from evaluation.trees.gene_tree import newick_lines
 from localpp.toolkit import remove_nodes
 
 COMMAND = f"{LOCALPP} infer -i {{genes}} -o {{output}}"

@@ -13,15 +13,15 @@ from scipy.optimize import brentq, least_squares
 from evaluation.estimate.job import alignments, estimate
 from evaluation.estimate.perturb import perturbed
 from evaluation.measure.paper import paper_values
-from evaluation.seeds import Identity
 from evaluation.settings.experiment import Experiment
 from evaluation.settings.load import read_config
 from evaluation.settings.model import Clock, Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import simulate
 from evaluation.simulate.sequences import site_counts
-from evaluation.splits import robinson_foulds
-from evaluation.trees import tree_set
+from evaluation.trees.gene_tree import tree_set
+from evaluation.trees.splits import robinson_foulds
 from localpp import TreeSet
 from localpp.toolkit import Array
 

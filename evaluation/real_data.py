@@ -10,8 +10,8 @@ import pandas as pd
 import localpp
 from evaluation.records import write_table, write_text
 from evaluation.score.candidates import candidate_keys
-from evaluation.splits import split_percentages, taxon_keys
 from evaluation.tasks import RealData
+from evaluation.trees.splits import split_percentages, taxon_keys
 from localpp import InputError, ScoredTree, TreeSet
 from localpp.output import figures
 from localpp.toolkit import Array, BranchValues, Tree, branch_values, load_trees, name_key

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import ClassVar
 
 from evaluation import layout
-from evaluation.seeds import Identity
 from evaluation.settings.base import Section
 from evaluation.settings.config import Config, DataSet, Download, External, Study
 from evaluation.settings.experiment import TRUE, Experiment, Treatment
 from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
 
 
 class Task(Section):

@@ -8,9 +8,9 @@ import numpy as np
 import localpp
 from evaluation.estimate.job import alignments, estimate
 from evaluation.estimate.perturb import perturbed
-from evaluation.seeds import Identity
 from evaluation.settings.experiment import Treatment
 from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
 from localpp.toolkit import Genes, quartet_tree
 

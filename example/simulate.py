@@ -5,12 +5,12 @@ from pathlib import Path
 
 from evaluation.estimate.job import alignments, estimate
 from evaluation.estimate.missing import with_missing_taxa
-from evaluation.seeds import Identity
 from evaluation.settings.experiment import Missing, Treatment
 from evaluation.settings.model import Clock, Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees
-from evaluation.trees import newick_lines, tree_set
+from evaluation.trees.gene_tree import newick_lines, tree_set
 from localpp.toolkit import Tree
 
 SPECIES = (

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluation import layout
-from evaluation.estimate.likelihood import likelihood_trees
 from evaluation.estimate.missing import with_missing_taxa
 from evaluation.estimate.nj import nj_trees
 from evaluation.estimate.perturb import perturbed
-from evaluation.seeds import Identity
+from evaluation.estimate.programs import likelihood_trees
 from evaluation.settings.experiment import Treatment
 from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.sequences import Alignment, gene_alignment, site_counts
-from evaluation.splits import split_keys, split_percentages, taxon_keys
 from evaluation.storage import Writer, compact, read_trees, writing
 from evaluation.tasks import Estimate, TreatmentTask
-from evaluation.trees import GeneTree, tree_set
+from evaluation.trees.gene_tree import GeneTree, tree_set
+from evaluation.trees.splits import split_keys, split_percentages, taxon_keys
 from localpp import TreeSet
 from localpp.toolkit import Array, replacing
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evaluation.seeds import Identity
 from evaluation.settings.experiment import Missing
+from evaluation.settings.seeds import Identity
 from localpp import TreeSet
 from localpp.toolkit import Array, Tree, remove_nodes
 

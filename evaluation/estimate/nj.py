@@ -10,7 +10,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from evaluation.simulate.sequences import Alignment
-from evaluation.trees import GeneTree
+from evaluation.trees.gene_tree import GeneTree
 from localpp.toolkit import Array, join_neighbours, kernel, routine
 
 _MOST_MISMATCH = 0.73  # the correction has a pole at 3/4

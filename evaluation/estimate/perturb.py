@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from evaluation.seeds import Identity
-from evaluation.trees import GeneTree, binary_postorder, tree_set
+from evaluation.settings.seeds import Identity
+from evaluation.trees.gene_tree import GeneTree, binary_postorder, tree_set
 from localpp import TreeSet
 from localpp.toolkit import Array, kernel, remove_nodes, root_edges, unrooted_values
 

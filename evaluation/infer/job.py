@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from evaluation.estimate.job import alignments, sampled_genes
-from evaluation.estimate.likelihood import likelihood_trees
 from evaluation.estimate.perturb import resolved
+from evaluation.estimate.programs import likelihood_trees
 from evaluation.programs import run_external
-from evaluation.seeds import Identity, program_seed
 from evaluation.settings.config import External
+from evaluation.settings.seeds import Identity, program_seed
 from evaluation.simulate.sequences import Alignment
 from evaluation.storage import read_trees, writing
 from evaluation.tasks import Infer
-from evaluation.trees import GeneTree, newick_lines, on_taxa, tree_set
+from evaluation.trees.gene_tree import GeneTree, newick_lines, on_taxa, tree_set
 from localpp import TreeSet
 from localpp.toolkit import Genes, load_trees, njst_tree, quartet_tree
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluation.splits import NO_SPLIT, split_keys, taxon_keys
+from evaluation.trees.splits import NO_SPLIT, split_keys, taxon_keys
 from localpp import TreeSet
 from localpp.toolkit import Array, Branch, Tree, unrooted_values
 

@@ -8,7 +8,7 @@ import numpy as np
 from evaluation.programs import run_external
 from evaluation.score.candidates import candidate_keys
 from evaluation.settings.config import External
-from evaluation.trees import newick_lines, on_taxa
+from evaluation.trees.gene_tree import newick_lines, on_taxa
 from localpp import InputError, TreeSet, read_trees
 from localpp.toolkit import Tree, internal_branches
 

@@ -14,11 +14,11 @@ from evaluation.records import write_records
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.score.external import external_supports
 from evaluation.score.mpest import mpest_lengths
-from evaluation.seeds import Identity, program_seed
 from evaluation.settings.experiment import DEFAULT, TRUE, Scoring
-from evaluation.splits import robinson_foulds, split_percentages, taxon_keys
+from evaluation.settings.seeds import Identity, program_seed
 from evaluation.storage import read_array, read_trees
 from evaluation.tasks import Score, bootstrap_needs
+from evaluation.trees.splits import robinson_foulds, split_percentages, taxon_keys
 from localpp import TreeSet
 from localpp.output.table import branch_numbers
 from localpp.toolkit import Array, branch_values, collapsed

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluation.trees import binary_postorder
+from evaluation.trees.gene_tree import binary_postorder
 from localpp import TreeSet
 from localpp.toolkit import Array, kernel, parents_of, routine
 

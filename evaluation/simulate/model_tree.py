@@ -12,7 +12,7 @@ import numpy as np
 from evaluation.settings.config import Download
 from evaluation.simulate.stand_in import stand_in_newick
 from evaluation.tasks import ModelTree
-from evaluation.trees import newick_lines
+from evaluation.trees.gene_tree import newick_lines
 from localpp import InputError, TreeSet
 from localpp.toolkit import Tree, listing, load_trees, replacing
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluation.seeds import Identity
 from evaluation.settings.model import Draw, Exponential, LogNormal, Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.coalescent import Populations, gene_tree, in_time_order
 from evaluation.simulate.gene_flow import crossings
 from evaluation.simulate.species import birth_death_tree
-from evaluation.trees import GeneTree, tree_set
+from evaluation.trees.gene_tree import GeneTree, tree_set
 from localpp import TreeSet
 from localpp.toolkit import Array
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluation.seeds import Identity
 from evaluation.settings.model import Substitution
-from evaluation.trees import GeneTree
+from evaluation.settings.seeds import Identity
+from evaluation.trees.gene_tree import GeneTree
 from localpp.toolkit import Array, inlined, kernel, parents_of
 
 # Simulation time grows with length, and a branch this long has forgotten its start.

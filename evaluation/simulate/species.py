@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evaluation.settings.model import Model
-from evaluation.trees import binary_postorder
+from evaluation.trees.gene_tree import binary_postorder
 from localpp import TreeSet
 from localpp.toolkit import Array
 

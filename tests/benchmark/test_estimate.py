@@ -17,13 +17,13 @@ from evaluation.estimate.job import estimate
 from evaluation.estimate.missing import with_missing_taxa
 from evaluation.estimate.nj import nj_trees
 from evaluation.estimate.perturb import perturbed, resolved
-from evaluation.seeds import Identity
 from evaluation.settings.experiment import Missing, Treatment
 from evaluation.settings.model import Model, Substitution
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
 from evaluation.simulate.sequences import Alignment, evolve, site_rates
-from evaluation.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
-from evaluation.trees import GeneTree, newick_lines, on_taxa, tree_set
+from evaluation.trees.gene_tree import GeneTree, newick_lines, on_taxa, tree_set
+from evaluation.trees.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
 from localpp import InputError
 from localpp.toolkit import Tree, join_neighbours, unrooted_values
 from tests.oracles import by_split, newick, parsed, random_tree, read

@@ -14,7 +14,7 @@ from evaluation.records import LABELS, read_table, write_table
 from evaluation.report.tree_figures import smoothed
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.settings.load import load_config
-from evaluation.trees import on_taxa
+from evaluation.trees.gene_tree import on_taxa
 from localpp.toolkit import Tree, internal_branches
 from tests.oracles import read
 

@@ -7,10 +7,10 @@ import pytest
 
 from evaluation.score.candidates import true_lengths
 from evaluation.score.mpest import mpest_lengths
-from evaluation.seeds import Identity
 from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import gene_trees
-from evaluation.trees import on_taxa
+from evaluation.trees.gene_tree import on_taxa
 from localpp import read_trees
 from tests.oracles import read
 

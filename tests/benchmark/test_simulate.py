@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from evaluation.seeds import Identity
 from evaluation.settings.model import Clock, GeneFlow, Model
+from evaluation.settings.seeds import Identity
 from evaluation.simulate.coalescent import Populations, gene_tree, in_time_order
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees, simulate
 from evaluation.simulate.species import birth_death_tree, speciation_ages
-from evaluation.splits import robinson_foulds
-from evaluation.trees import GeneTree, newick_lines, tree_set
+from evaluation.trees.gene_tree import GeneTree, newick_lines, tree_set
+from evaluation.trees.splits import robinson_foulds
 from localpp import score
 from localpp.toolkit import unrooted_values
 from tests.oracles import read

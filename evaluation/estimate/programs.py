@@ -8,9 +8,9 @@ import numpy as np
 from evaluation.estimate.nj import nj_trees
 from evaluation.estimate.perturb import resolved
 from evaluation.programs import find, run_program
-from evaluation.seeds import program_seed
+from evaluation.settings.seeds import program_seed
 from evaluation.simulate.sequences import Alignment
-from evaluation.trees import GeneTree
+from evaluation.trees.gene_tree import GeneTree
 from localpp import read_trees
 from localpp.toolkit import Array
 

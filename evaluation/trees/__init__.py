@@ -1,0 +1,1 @@
+"""A simulated tree, its splits and its distances from others."""
