@@ -1,4 +1,8 @@
 # The localpp benchmark: snakemake --cores N [--configfile config/paper.yaml]
+#
+# Each rule's job calls `run` in the module named above the rule, with the rule's named files as
+# arguments. The input `changed` is there only when the job's settings, code or files are no longer
+# those that it last ran with; see evaluation/workflow/freshness.py.
 
 import sys
 from pathlib import Path
@@ -7,24 +11,33 @@ from pathlib import Path
 home = Path(workflow.basedir)
 sys.path.insert(0, str(home if (home / "localpp").is_dir() else home.parent))
 
-from evaluation import layout
+from evaluation.storage import layout
 
 
 include: layout.RULES / "common.smk"
-include: layout.RULES / "trees.smk"
-include: layout.RULES / "measures.smk"
+include: layout.RULES / "simulate.smk"
+include: layout.RULES / "estimate.smk"
+include: layout.RULES / "infer.smk"
+include: layout.RULES / "score.smk"
+include: layout.RULES / "measure.smk"
+include: layout.RULES / "real_data.smk"
 include: layout.RULES / "report.smk"
 
 
 rule all:
     default_target: True
     input:
-        page_step.output,
+        RUN + "/report.html",
+        RUN + "/run.json",
 
 
 onstart:
     plainly(lifecycle.start, plan)
+    expected = steps.expected_seconds(workflow.dag.needrun_jobs())
+    full_log = os.path.relpath(log[0]) if log else "not kept"
+    logger.info("Ready.", extra={"expected_seconds": expected, "full_log": full_log})
 
 
 onsuccess:
-    print(lifecycle.closing_message(plan), file=sys.stderr)
+    remove_leftovers(plan.folder)
+    logger.info(lifecycle.closing_message(plan.folder))

@@ -1,85 +1,77 @@
-"""The job that turns true gene trees into estimated ones."""
+"""The job that gives gene trees the error of one treatment."""
 
-from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-from evaluation import layout
 from evaluation.estimate.missing import with_missing_taxa
-from evaluation.estimate.nj import nj_trees
 from evaluation.estimate.perturb import perturbed
-from evaluation.estimate.programs import likelihood_trees
-from evaluation.settings.experiment import Treatment
-from evaluation.settings.model import Model
+from evaluation.estimate.sequences import alignments, estimate
+from evaluation.settings.experiment import TRUE
 from evaluation.settings.seeds import Identity
-from evaluation.simulate.sequences import Alignment, gene_alignment, site_counts
-from evaluation.storage import Writer, compact, read_trees, writing
-from evaluation.tasks import Estimate, TreatmentTask
-from evaluation.trees.gene_tree import GeneTree, tree_set
-from evaluation.trees.splits import split_keys, split_percentages, taxon_keys
-from localpp import TreeSet
-from localpp.toolkit import Array, replacing
+from evaluation.settings.tasks import Estimate
+from evaluation.settings.variants import Treatment
+from evaluation.simulate.sequences import site_counts
+from evaluation.storage.archives import Archives, Writer, compact, writing
+from evaluation.storage.replicate import Keys, StoredReplicate
+from evaluation.trees.gene_tree import has_values, tree_set
+from localpp import InputError, TreeSet
+from localpp.toolkit import Genes, replacing
 
 
-def sampled_genes(task: TreatmentTask, identity: Identity) -> TreeSet:
-    """The true gene trees, less the taxa that the treatment makes missing."""
-    truth = [task.path(layout.TRUTH)]
-    genes, species = (read_trees(truth, f"{identity.replicate}/{k}") for k in ("genes", "species"))
-    return with_missing_taxa(genes, species, task.treatment.missing, identity)
+def starting_trees(
+    replicate: StoredReplicate, treatment: Treatment, identity: Identity
+) -> TreeSet | None:
+    """The true or published gene trees, less the taxa that the treatment makes missing."""
+    keys, is_published = replicate.keys, treatment.error_model == "published"
+    trees = replicate.trees(keys.published_gene_trees if is_published else keys.gene_trees(TRUE))
+    if trees is None:
+        return None
+    if treatment.error_model in ("perturb", "sequences") and not has_values(trees.lengths):
+        raise InputError(
+            f"replicate {identity.replicate} of {identity.condition}: "
+            f"`{treatment.error_model}` needs true gene trees with branch lengths"
+        )
+    genes = Genes(trees, replicate.species_of_leaves)
+    return with_missing_taxa(genes, replicate.species_tree, treatment.missing, identity)
 
 
-def alignments(
-    genes: TreeSet, chosen: range, model: Model, sites: int | None, identity: Identity
-) -> Iterator[tuple[int, Alignment]]:
-    counts = site_counts(sites, len(genes), identity).tolist()
-    for gene in chosen:
-        tree = GeneTree.of(genes, gene)
-        yield gene, gene_alignment(tree, model.substitution, counts[gene], identity, gene)
-
-
-def estimate(
-    alignment: Alignment, treatment: Treatment, rng: np.random.Generator
-) -> tuple[GeneTree, Array]:
-    """A gene's tree with its supports, and its bootstrap trees, whose leaves are rows."""
-    if treatment.estimator == "nj":
-        tree, bootstrap = nj_trees(alignment, treatment.bootstrap, rng)
-    else:
-        tree, bootstrap = likelihood_trees(treatment.estimator, alignment, treatment.bootstrap, rng)
-    if treatment.bootstrap:
-        keys = taxon_keys(len(alignment.taxa))
-        supports = split_percentages(split_keys(tree.nodes, keys), bootstrap, keys)
-        tree = tree._replace(supports=supports)
-    return tree.relabelled(alignment.taxa), bootstrap
-
-
-def _from_sequences(task: Estimate, genes: TreeSet, identity: Identity, store: Writer) -> TreeSet:
-    treatment, trees, replicates = task.treatment, [], []
-    chosen = range(task.part[0] - 1, task.part[1])
-    for gene, alignment in alignments(genes, chosen, task.model, treatment.sites, identity):
-        if treatment.keep_alignments:
-            names = {"treatment": task.name, "replicate": identity.replicate, "gene": gene + 1}
-            path = task.path(layout.ALIGNMENT, **names)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as temporary:
-                temporary.write_bytes(alignment.fasta([genes.taxa[i] for i in alignment.taxa]))
-        tree, bootstrap = estimate(alignment, treatment, identity.rng("estimation", gene))
+def _from_sequences(
+    task: Estimate, true: TreeSet, identity: Identity, store: Writer, alignment_folder: Path
+) -> list[Path]:
+    keys, trees, bootstraps, kept = Keys(identity.replicate), [], [], []
+    chosen = range(task.part[0] - 1, min(task.part[1], len(true)))
+    for gene, alignment in alignments(true, chosen, task.model, task.treatment, identity):
+        if task.treatment.keep_alignments:
+            kept.append(alignment_folder / str(identity.replicate) / f"{gene + 1}.fasta")
+            kept[-1].parent.mkdir(parents=True, exist_ok=True)
+            with replacing(kept[-1]) as temporary:
+                temporary.write_bytes(alignment.fasta([true.taxa[i] for i in alignment.taxa]))
+        tree, bootstrap = estimate(alignment, task.treatment, identity.rng("estimation", gene))
         trees.append(tree)
         if task.keep_bootstrap:
-            replicates.append(compact(bootstrap, len(genes.taxa)))
-    if replicates:
-        store.array(f"{identity.replicate}/bootstrap", np.stack(replicates))
-    return tree_set(genes.taxa, trees)
+            bootstraps.append(compact(bootstrap, len(true.taxa)))
+    if bootstraps:
+        store.array(keys.bootstrap_gene_trees(task.name), np.stack(bootstraps))
+    if trees:
+        store.trees(keys.gene_trees(task.name), tree_set(true.taxa, trees))
+    return kept
 
 
-def run(task: Estimate) -> None:
-    treatment = task.treatment
-    with writing(task.output) as store:
+def run(task: Estimate, truth: Path, genes: Path, alignment_folder: Path) -> list[Path]:
+    """Returns the alignments that it kept."""
+    treatment, archives, kept = task.treatment, Archives([truth]), []
+    with writing(genes) as store:
         for identity in task.identities:
-            genes = sampled_genes(task, identity)
-            if treatment.error_model == "sequences":
-                genes = _from_sequences(task, genes, identity, store)
-            elif treatment.c is not None:
-                c = treatment.c[task.condition] if isinstance(treatment.c, dict) else treatment.c
-                sites = site_counts(treatment.sites, len(genes), identity)
-                genes = perturbed(genes, sites, c, identity)
-            store.trees(f"{identity.replicate}/genes", genes)
+            replicate = StoredReplicate(archives, identity.replicate)
+            trees = starting_trees(replicate, treatment, identity)
+            if trees is None:
+                continue
+            if treatment.has_sequences:
+                kept += _from_sequences(task, trees, identity, store, alignment_folder)
+                continue
+            if isinstance(treatment.c, float):
+                sites = site_counts(treatment.sites, len(trees), identity)
+                trees = perturbed(trees, sites, treatment.c, identity)
+            store.trees(replicate.keys.gene_trees(task.name), trees)
+    return kept

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evaluation.settings.experiment import Missing
 from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Missing
 from localpp import TreeSet
-from localpp.toolkit import Array, Tree, remove_nodes
+from localpp.toolkit import Array, Genes, Tree, remove_nodes
 
 
 def _lost_clades(ranges: Array, taxa: int, wanted: int, rng: np.random.Generator) -> Array:
@@ -22,12 +22,13 @@ def _lost_clades(ranges: Array, taxa: int, wanted: int, rng: np.random.Generator
 
 
 def with_missing_taxa(
-    genes: TreeSet, species_tree: TreeSet, missing: Missing | None, identity: Identity
+    complete: Genes, species_tree: TreeSet, missing: Missing | None, identity: Identity
 ) -> TreeSet:
-    """Every gene loses the same number of taxa, and keeps at least four."""
+    """Every gene loses the same number of species, with all their individuals, and keeps four."""
+    genes = complete.trees
     if missing is None:
         return genes
-    rng, taxa = identity.rng("missing"), len(genes.taxa)
+    rng, taxa = identity.rng("missing"), len(species_tree.taxa)
     wanted = min(round(missing.fraction * taxa), taxa - 4)
     ranges = np.array(Tree.from_set(species_tree).leaf_range)
     taxon_at = species_tree.nodes[species_tree.nodes >= 0]
@@ -38,5 +39,6 @@ def with_missing_taxa(
         else:
             row[rng.choice(taxa, wanted, replace=False)] = True
     gene_of_node = np.repeat(np.arange(len(genes)), np.diff(genes.offsets))
-    removed = (genes.nodes >= 0) & is_lost[gene_of_node, np.maximum(genes.nodes, 0)]
+    species_of_node = complete.species[np.maximum(genes.nodes, 0)]
+    removed = (genes.nodes >= 0) & is_lost[gene_of_node, species_of_node]
     return remove_nodes(genes, removed)

@@ -1,4 +1,4 @@
-"""The embedded estimator: BIONJ on corrected distances, with bootstrapping.
+"""The `nj` estimator: BIONJ on corrected distances, with bootstrapping.
 
 Sites are packed 64 to a word. A bootstrap's site weights are split into bit planes, so a weighted
 count of mismatches is a few population counts of each word.
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
+from evaluation.settings.variants import Treatment
 from evaluation.simulate.sequences import Alignment
 from evaluation.trees.gene_tree import GeneTree
 from localpp.toolkit import Array, join_neighbours, kernel, routine
@@ -101,3 +102,9 @@ def nj_trees(
         picks = rng.integers(sites, size=(replicates, sites), dtype=np.int32)
         _bootstrap(mismatches, picks, orders, trees)
     return GeneTree.unsupported(*best), trees
+
+
+def estimate(
+    alignment: Alignment, treatment: Treatment, rng: np.random.Generator
+) -> tuple[GeneTree, Array]:
+    return nj_trees(alignment, treatment.bootstrap, rng)

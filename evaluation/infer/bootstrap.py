@@ -1,11 +1,13 @@
 """Multi-locus bootstrapping (Seo 2008): a species tree from each replicate of all the genes."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from evaluation.storage import read_array, read_trees, writing
-from evaluation.tasks import Bootstrap
+from evaluation.settings.tasks import Bootstrap
+from evaluation.storage.archives import Archives, writing
+from evaluation.storage.replicate import StoredReplicate
 from localpp import TreeSet
 from localpp.toolkit import QUICK, Array, Genes, quartet_tree
 
@@ -20,17 +22,23 @@ def resampled(trees: Array, resampling: str, rng: np.random.Generator) -> Iterat
             yield trees[rng.integers(genes, size=genes), rng.integers(replicates, size=genes)]
 
 
-def _species_nodes(rows: Array, taxa: Sequence[str]) -> Array:
-    genes = Genes(TreeSet.from_arrays(taxa, rows), np.arange(len(taxa)))
-    return quartet_tree(genes, taxa, effort=QUICK).to_set(taxa).nodes
+def _species_nodes(rows: Array, like: Genes, species: Sequence[str]) -> Array:
+    genes = like._replace(trees=TreeSet.from_arrays(like.trees.taxa, rows))
+    return quartet_tree(genes, species, effort=QUICK).to_set(species).nodes
 
 
-def run(task: Bootstrap) -> None:
-    with writing(task.output) as store:
+def run(task: Bootstrap, truth: Path, genes: list[Path], species: Path) -> None:
+    archives = Archives([truth, *genes])
+    with writing(species) as store:
         for identity in task.identities:
-            taxa = read_trees(task.inputs[:1], f"{identity.replicate}/genes").taxa
-            trees = read_array(task.inputs, f"{identity.replicate}/bootstrap")
+            replicate = StoredReplicate(archives, identity.replicate)
+            keys, names = replicate.keys, replicate.species_tree.taxa
             for count in task.genes:
-                sets = resampled(trees[:count], task.resampling, identity.rng("resampled genes"))
-                species = np.stack([_species_nodes(rows, taxa) for rows in sets])
-                store.array(f"{identity.replicate}/{count}", species)
+                if (best := replicate.genes(task.name, count)) is None:
+                    continue
+                trees = archives.array(keys.bootstrap_gene_trees(task.name))[:count]
+                sets = resampled(trees, task.resampling, identity.rng("resampled genes"))
+                store.array(
+                    keys.bootstrap_species_trees(task.resampling, task.name, count),
+                    np.stack([_species_nodes(rows, best, names) for rows in sets]),
+                )

@@ -1,64 +1,80 @@
-"""The job that infers species trees: one for each replicate and number of genes."""
+"""The job that infers species trees by one method: one for each replicate and number of genes."""
 
-import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
-
-from evaluation.estimate.job import alignments, sampled_genes
-from evaluation.estimate.perturb import resolved
-from evaluation.estimate.programs import likelihood_trees
-from evaluation.programs import run_external
-from evaluation.settings.config import External
-from evaluation.settings.seeds import Identity, program_seed
+from evaluation.estimate.job import starting_trees
+from evaluation.estimate.sequences import alignments
+from evaluation.external.usage import attempting
+from evaluation.infer.evidence import Evidence
+from evaluation.settings.methods import species_tree_method
+from evaluation.settings.seeds import Identity
+from evaluation.settings.tasks import Infer
 from evaluation.simulate.sequences import Alignment
-from evaluation.storage import read_trees, writing
-from evaluation.tasks import Infer
-from evaluation.trees.gene_tree import GeneTree, newick_lines, on_taxa, tree_set
-from localpp import TreeSet
-from localpp.toolkit import Genes, load_trees, njst_tree, quartet_tree
-
-_GAP = 4
+from evaluation.storage.archives import Archives, Writer, writing
+from evaluation.storage.replicate import Keys, StoredReplicate
+from evaluation.trees.gene_tree import GeneTree, has_values, tree_set
+from evaluation.trees.resolve import resolved
+from localpp import InputError
 
 
-def concatenation_tree(task: Infer, count: int, identity: Identity) -> TreeSet:
-    """Alignments are simulated again from their seeds, which costs less than keeping them."""
-    genes, blocks = sampled_genes(task, identity), []
-    for _, gene in alignments(genes, range(count), task.model, task.treatment.sites, identity):
-        blocks.append(np.full((len(genes.taxa), gene.bases.shape[1]), _GAP, np.uint8))
-        blocks[-1][gene.taxa] = gene.bases
-    joined = Alignment(np.arange(len(genes.taxa)), np.hstack(blocks))
-    tree, _ = likelihood_trees("fasttree", joined, 0, identity.rng("concatenation"))
-    return tree_set(genes.taxa, [tree])
+def _evidence(
+    task: Infer, replicate: StoredReplicate, identity: Identity, count: int
+) -> Evidence | None:
+    genes = replicate.genes(task.name, count)
+    if genes is None:
+        return None
+    if species_tree_method(task.method).needs_supports and not has_values(genes.trees.supports):
+        return None
+
+    def simulated_again() -> Iterator[Alignment]:
+        true = starting_trees(replicate, task.treatment, identity)
+        assert true is not None
+        chosen = range(len(genes.trees))
+        return (
+            found for _, found in alignments(true, chosen, task.model, task.treatment, identity)
+        )
+
+    return Evidence(genes, replicate.species_tree.taxa, identity, simulated_again, task.external)
 
 
-def external_tree(external: External, genes: TreeSet, seed: int) -> TreeSet:
-    with tempfile.TemporaryDirectory() as folder:
-        source, output = Path(folder, "genes.tre"), Path(folder, "output.tre")
-        source.write_text(newick_lines(genes), encoding="utf-8")
-        run_external(external, {"genes": source, "seed": seed}, output)
-        return on_taxa(load_trees(output), genes.taxa, external.command)
+def _load_compiled_code(task: Infer, evidence: Evidence) -> None:
+    """An untimed call on one gene, so that the first replicate is not charged for the loading."""
+    one_gene = evidence.genes._replace(trees=evidence.genes.trees.first(1))
+    with attempting(in_process=False, may_fail=True):
+        species_tree_method(task.method)(evidence._replace(genes=one_gene))
 
 
-def _species_tree(task: Infer, count: int, identity: Identity) -> TreeSet:
-    if task.method == "concatenation":
-        return concatenation_tree(task, count, identity)
-    trees = read_trees(task.inputs, f"{identity.replicate}/genes").first(count)
-    seed = program_seed(identity.rng("search"))
-    if task.external:
-        return external_tree(task.external, trees, seed)
-    genes = Genes(trees, np.arange(len(trees.taxa)))
-    is_search = task.method == "quartet"
-    tree = quartet_tree(genes, trees.taxa, seed) if is_search else njst_tree(genes, trees.taxa)
-    return tree.to_set(trees.taxa)
+def _infer(task: Infer, evidence: Evidence, count: int, store: Writer) -> None:
+    keys, identity = Keys(evidence.identity.replicate), evidence.identity
+    may_fail = bool(task.external and task.external.may_fail)
+    with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
+        found = species_tree_method(task.method)(evidence)
+    store.json(keys.attempt(task.method, task.name, count), asdict(attempt))
+    if not attempt.message:
+        # Branches beside a polytomy could not be scored, and would escape the measures.
+        binary = resolved(GeneTree.of(found, 0), identity.rng("species resolution"))
+        store.trees(
+            keys.species_tree(task.method, task.name, count), tree_set(found.taxa, [binary])
+        )
 
 
-def run(task: Infer) -> None:
-    with writing(task.output) as store:
+def run(task: Infer, truth: Path, genes: list[Path], species: Path) -> None:
+    archives = Archives([truth, *genes])
+    must_load = not task.external and not species_tree_method(task.method).program
+    with writing(species) as store:
         for identity in task.identities:
+            replicate = StoredReplicate(archives, identity.replicate)
             for count in task.genes:
-                found = _species_tree(task, count, identity)
-                # Branches beside a polytomy could not be scored, and would escape the measures.
-                binary = resolved(GeneTree.of(found, 0), identity.rng("species resolution"))
-                tree = tree_set(found.taxa, [binary])
-                store.trees(f"{identity.replicate}/{count}", tree)
+                evidence = _evidence(task, replicate, identity, count)
+                if evidence is None:
+                    continue
+                if must_load:
+                    _load_compiled_code(task, evidence)
+                    must_load = False
+                try:
+                    _infer(task, evidence, count, store)
+                except InputError as error:
+                    where = f"replicate {identity.replicate}, {count} genes"
+                    raise InputError(f"{task.method}, on {where}: {error}") from None

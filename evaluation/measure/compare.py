@@ -1,20 +1,28 @@
 """Comparing two runs, measure by measure."""
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
-from evaluation import layout
-from evaluation.measure.metrics import by_case, run_tallies
-from evaluation.measure.tally import difference
-from evaluation.records import CASE, read_run
+from evaluation.measure.metrics import SIGNIFICANT, Tallies, by_case, run_tallies
+from evaluation.measure.tally import Tally, difference
+from evaluation.storage import layout
+from evaluation.storage.records import CASE, read_run
 from localpp import InputError
+from localpp.statistics.hypotheses import holm_adjusted
+from localpp.toolkit import Array
 
+_NO_CHANGE = 1e-9
 # The best value of each measure. The others describe the data, and have none.
 _IDEALS = {
-    **dict.fromkeys(("precision", "recall", "recall_at_fpr"), 100),
+    **dict.fromkeys(("precision", "recall", "recall_of_branches", "recall_at_fpr"), 100),
     **dict.fromkeys(("fpr", "brier", "confident_false", "zero_lengths", "log_bias"), 0),
-    **dict.fromkeys(("log_error", "rmse", "gene_tree_error", "species_tree_error"), 0),
+    **dict.fromkeys(("log_error", "log_error_floored", "rmse"), 0),
+    **dict.fromkeys(("gene_tree_error", "species_tree_error"), 0),
     "coverage": 95,
 }
 
@@ -26,6 +34,60 @@ def direction(metric: str, before: float, after: float) -> str:
     return "better" if abs(after - ideal) < abs(before - ideal) else "worse"
 
 
+def _jackknife_variance(without_each: Array) -> float:
+    return float((len(without_each) - 1) * np.var(without_each))
+
+
+def p_value(before: Tally, after: Tally, paired: bool) -> float:
+    """Of no change, by a t test on the jackknife's standard error (Welch's, if not paired).
+
+    A bootstrap interval from a few replicates is far too narrow in its extreme tails, which is
+    where a table of hundreds of measures is judged.
+    """
+    first, second = before.without_each(), after.without_each()
+    samples = [second - first] if paired else [first, second]
+    if any(len(sample) < 2 or np.isnan(sample).any() for sample in samples):
+        return 1
+    variances = np.array([_jackknife_variance(sample) for sample in samples])
+    change = abs(after.value - before.value)
+    if variances.sum() <= (1e-9 * change) ** 2:
+        # Counts can tie in every replicate. Then only the number of arrangements is evidence.
+        orders = 2 ** len(first) if paired else math.comb(len(first) + len(second), len(first))
+        return 2 / orders
+    freedom = variances.sum() ** 2 / sum(variances**2 / [len(sample) - 1 for sample in samples])
+    return float(2 * stats.t.sf(change / math.sqrt(variances.sum()), freedom))
+
+
+def _verdicts(table: pd.DataFrame) -> Iterator[str]:
+    for row in table.itertuples():
+        if abs(row.change) < _NO_CHANGE:
+            yield "same"
+        else:
+            yield direction(row.metric, row.a, row.b) if row.p_holm < SIGNIFICANT else "unclear"
+
+
+def compare_tallies(old: Tallies, new: Tallies, paired: bool) -> pd.DataFrame:
+    """Holm's correction keeps the chance of any false verdict in the table at 5%."""
+    rows = []
+    for case in (case for case in old if case in new):
+        for metric in (metric for metric in old[case] if metric in new[case]):
+            before, after = old[case][metric], new[case][metric]
+            if paired:
+                before, after = before.shared_with(after), after.shared_with(before)
+            change = difference(before, after, paired)
+            if not np.isnan(change.value):
+                p = p_value(before, after, paired)
+                rows.append((*case, *metric, before.value, after.value, *change, paired, p))
+    numbers = ["a", "b", "change", "ci_low", "ci_high", "replicates", "paired", "p_holm"]
+    table = pd.DataFrame(rows, columns=[*CASE, "metric", "threshold", *numbers])
+    table = table.astype({"threshold": float, "change": float, "p_holm": float})
+    is_tested = table.change.abs() >= _NO_CHANGE
+    table.loc[is_tested, "p_holm"] = holm_adjusted(table.p_holm[is_tested].to_numpy())
+    table.loc[~is_tested, "p_holm"] = 1
+    table.insert(table.columns.get_loc("p_holm"), "verdict", list(_verdicts(table)))
+    return table
+
+
 def compare_runs(first: Path, second: Path) -> pd.DataFrame:
     """Every measure that both have. With one seed, only shared replicates count, in pairs."""
     configs = [read_run(folder / layout.RECORD)["config"] for folder in (first, second)]
@@ -35,24 +97,8 @@ def compare_runs(first: Path, second: Path) -> pd.DataFrame:
         for name in ours
         if name in theirs
     }
-    old, new = (by_case(run_tallies(folder, dict(thresholds))) for folder in (first, second))
-    paired, rows = configs[0]["seed"] == configs[1]["seed"], []
-    for case in (case for case in old if case in new):
-        for metric in (metric for metric in old[case] if metric in new[case]):
-            before, after = old[case][metric], new[case][metric]
-            if paired:
-                before, after = before.shared_with(after), after.shared_with(before)
-            change, low, high, replicates = difference(before, after, paired)
-            if abs(change) < 1e-9:
-                verdict = "same"
-            else:
-                is_clear = low > 0 or high < 0
-                verdict = direction(metric[0], before.value, after.value) if is_clear else "unclear"
-            values = (before.value, after.value, change, low, high)
-            rows.append((*case, *metric, *values, replicates, paired, verdict))
-    if not rows:
+    old, new = (by_case(run_tallies(folder, thresholds)) for folder in (first, second))
+    table = compare_tallies(old, new, paired=configs[0]["seed"] == configs[1]["seed"])
+    if table.empty:
         raise InputError(f"{first} and {second} share no experiment, condition and gene count")
-    numbers = ["a", "b", "change", "ci_low", "ci_high", "replicates"]
-    columns = [*CASE, "metric", "threshold", *numbers, "paired", "verdict"]
-    table = pd.DataFrame(rows, columns=columns).astype({"threshold": float})
-    return table.dropna(subset="change")
+    return table

@@ -9,21 +9,38 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from evaluation import layout
 from evaluation.measure.compare import direction
-from evaluation.records import CASE, read_records, read_run, read_table, require_columns
-from localpp.toolkit import counted, replacing
+from evaluation.storage import layout
+from evaluation.storage.records import (
+    CASE,
+    SUPPORT_COLUMNS,
+    read_records,
+    read_run,
+    read_table,
+    require_columns,
+)
+from localpp.toolkit import Array, counted, replacing
 
 _MEASURES = layout.TABLE.format(name="measures")
-_BASELINE_FILES = (layout.BRANCHES, layout.DISTANCES, _MEASURES, layout.RECORD)
-_SUPPORTS = ["support1", "support2", "support3"]
+_BASELINE_FILES = (layout.BRANCHES, layout.DISTANCES, layout.RECORD)
+# With the columns that tell their rows apart. An older baseline has only the first.
+_TABLES = {
+    "measures": [*CASE, "metric", "threshold"],
+    "differences": [*CASE, "metric", "threshold"],
+    "roc": [*CASE, "threshold"],
+    "reliability": [*CASE, "bin_low"],
+}
 # Above the noise of rounding and of MP-EST's optimiser, and far below any change of method.
-_TOLERANCES = {**dict.fromkeys(_SUPPORTS, 1e-6), "length": 1e-4}
+_TOLERANCES = {
+    **dict.fromkeys([*SUPPORT_COLUMNS, "asymmetry_p_holm", "polytomy_p", "true_topology"], 1e-6),
+    **dict.fromkeys(["f1", "f2", "f3", "true_length", "length", "length_low", "length_high"], 1e-4),
+}
+_NEWER_MEASURES = ("recall_of_branches", "log_error_floored", "polytomy_rejected")
 _SHOWN = 25
 
 
 def accept(run: Path, baseline: Path) -> None:
-    for name in _BASELINE_FILES:
+    for name in (*_BASELINE_FILES, *(layout.TABLE.format(name=name) for name in _TABLES)):
         (baseline / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(baseline / name) as temporary:
             shutil.copyfile(run / name, temporary)
@@ -38,12 +55,42 @@ def _case(row: pd.Series) -> str:
     return "/".join(row[CASE])
 
 
+def _known_to(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Without the kinds of measure that came after the baseline was made."""
+    if "metric" not in new:
+        return new
+    return new[new.metric.isin(old.metric) | ~new.metric.str.startswith(_NEWER_MEASURES)]
+
+
+def _have_moved(both: pd.DataFrame, column: str) -> Array:
+    old, new = (both[f"{column}_{side}"].astype(float) for side in ("old", "new"))
+    are_close: Array = np.isclose(old, new, rtol=1e-4, atol=1e-7, equal_nan=True)
+    return ~are_close
+
+
+def _table_changes(baseline: Path, run: Path, name: str, keys: list[str]) -> list[str]:
+    """Every number of a table, the ends of its intervals among them."""
+    file = layout.TABLE.format(name=name)
+    if not (baseline / file).exists():
+        return []
+    old, new = (read_table(folder / file) for folder in (baseline, run))
+    require_columns(baseline / file, old, keys)
+    both = _joined(old, _known_to(old, new), keys)
+    numbers = old.select_dtypes("number").columns.intersection(new.columns).difference(keys)
+    return [
+        f"{file}: {column} moved in {counted(int(moved.sum()), 'row')}, first in "
+        f"{_case(both[moved].iloc[0])}."
+        for column in numbers
+        if (moved := _have_moved(both, column)).any()
+    ]
+
+
 def _measure_changes(baseline: Path, run: Path) -> list[str]:
     old, new = (read_table(folder / _MEASURES) for folder in (baseline, run))
     keys = [*CASE, "metric", "threshold"]
     require_columns(baseline / _MEASURES, old, [*keys, "value"])
-    both = _joined(old, new, keys)
-    moved = both[~np.isclose(both.value_old, both.value_new, rtol=1e-4, atol=1e-7)].copy()
+    both = _joined(old, _known_to(old, new), keys)
+    moved = both[_have_moved(both, "value")].copy()
     if moved.empty:
         return []
     values = zip(moved.metric, moved.value_old, moved.value_new, strict=True)
@@ -70,9 +117,9 @@ def _branch_changes(baseline: Path, run: Path) -> list[str]:
         if (count := int((both.side == side).sum()))
     ]
     both = both[both.side == "both"]
-    for column, tolerance in _TOLERANCES.items():
+    for column in (column for column in _TOLERANCES if column in old):
         before, after = both[f"{column}_old"], both[f"{column}_new"]
-        moved = ~np.isclose(before, after, rtol=0, atol=tolerance, equal_nan=True)
+        moved = ~np.isclose(before, after, rtol=0, atol=_TOLERANCES[column], equal_nan=True)
         if moved.any():
             row = both.loc[(after - before)[moved].abs().fillna(np.inf).idxmax()]
             lines.append(
@@ -87,4 +134,7 @@ def changes(baseline: Path, run: Path) -> list[str]:
     """What differs by more than rounding, in words; nothing if the run passes."""
     for folder in (baseline, run):
         read_run(folder / layout.RECORD)
-    return _measure_changes(baseline, run) + _branch_changes(baseline, run)
+    found = _measure_changes(baseline, run) + _branch_changes(baseline, run)
+    for name, keys in _TABLES.items():
+        found += _table_changes(baseline, run, name, keys)
+    return found

@@ -1,6 +1,6 @@
 """Every measure, from the records. docs/results.md defines them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evaluation import layout
 from evaluation.measure.tally import Tally, percent, ratio, root_mean
-from evaluation.records import CASE, LABELS, read_records
+from evaluation.storage import layout
+from evaluation.storage.records import CASE, LABELS, SUPPORT_COLUMNS, read_records
 from localpp.toolkit import Array
 
 ROC_THRESHOLDS = np.sort([*np.arange(201) / 200, *(1 - 10.0 ** -np.arange(3, 9))])
@@ -18,6 +18,7 @@ LOW_FPR = 0.01
 CONFIDENT = 0.95
 SIGNIFICANT = 0.05
 NEAR_POLYTOMY = 1.001e-6  # the avian tree's shortest branch, which Table 4 leaves out
+LENGTH_FLOOR = 1e-6  # the least that the MP-EST program reports
 _SLACK = 1e-12  # a support of 0.95 less rounding error reaches 0.95
 
 Key = tuple[Any, ...]  # the values of LABELS
@@ -43,7 +44,7 @@ class Branches:
     def __init__(self, records: pd.DataFrame) -> None:
         self.records = records
         self.replicates, self._row = np.unique(records.replicate, return_inverse=True)
-        self.supports = records[["support1", "support2", "support3"]].to_numpy()
+        self.supports = records[SUPPORT_COLUMNS].to_numpy()
         self.is_true = records.true_topology.to_numpy()[:, None] == np.arange(1, 4)
 
     def summed(self, values: Array) -> Array:
@@ -57,10 +58,13 @@ class Branches:
 
     def at_threshold(self, threshold: float) -> dict[str, Tally]:
         accepted = self.supports >= threshold - _SLACK
+        found = (accepted & self.is_true).sum(axis=1)
         return {
             "precision": self.mean(self.is_true, accepted, percent),
             "recall": self.mean(accepted, self.is_true, percent),
             "fpr": self.mean(accepted, ~self.is_true, percent),
+            # A binary tree has as many branches as the true one.
+            "recall_of_branches": self.mean(found, np.ones(len(found), bool), percent),
         }
 
     @cached_property
@@ -74,20 +78,24 @@ class Branches:
     def _length_errors(self) -> Iterator[tuple[str, Tally]]:
         estimate, truth = self.records.length.to_numpy(), self.records.true_length.to_numpy()
         low, high = self.records.length_low.to_numpy(), self.records.length_high.to_numpy()
-        known = ~np.isnan(estimate)
+        known = ~np.isnan(estimate) & ~np.isnan(truth)  # a published tree may have no lengths
         positive = (estimate > 0) & (truth > 0)
         logs = np.log10(np.where(positive, estimate, 1) / np.where(positive, truth, 1))
+        floored = np.log10(np.maximum(estimate, LENGTH_FLOOR) / np.maximum(truth, LENGTH_FLOOR))
         subsets = {"": known, "_trimmed": known & (truth > NEAR_POLYTOMY)}
         for suffix in subsets if self.records.model_tree.iloc[0] else [""]:
             yield f"log_error{suffix}", self.mean(abs(logs), subsets[suffix] & positive)
             yield f"rmse{suffix}", self.mean((estimate - truth) ** 2, subsets[suffix], root_mean)
+            yield f"log_error_floored{suffix}", self.mean(abs(floored), subsets[suffix])
         yield "log_bias", self.mean(logs, positive)
         yield "zero_lengths", self.mean(estimate == 0, known, percent)
-        yield "coverage", self.mean((low <= truth) & (truth <= high), ~np.isnan(low), percent)
+        is_covered = (low <= truth) & (truth <= high)
+        yield "coverage", self.mean(is_covered, known & ~np.isnan(low), percent)
 
     def tallies(self, thresholds: Sequence[float]) -> Iterator[tuple[Metric, Tally]]:
         for threshold in thresholds:
-            yield from (((n, threshold), t) for n, t in self.at_threshold(threshold).items())
+            for name, tally in self.at_threshold(threshold).items():
+                yield (name, threshold), tally
         curves = self.roc_counts.reshape(len(self.replicates), -1)
         yield ("recall_at_fpr", LOW_FPR), Tally(self.replicates, curves, _recall_at_low_fpr)
         every = np.ones(self.supports.shape, bool)
@@ -95,6 +103,9 @@ class Branches:
         yield ("prior_rate", None), self.mean(self.records.prior_rate.to_numpy(), every[:, 0])
         misleads = (self.supports[:, 0] >= CONFIDENT - _SLACK) & ~self.is_true[:, 0]
         is_asymmetric = self.records.asymmetry_p_holm.to_numpy() < SIGNIFICANT
+        if "polytomy_p" in self.records:  # the first runs that were stored lack it
+            is_resolved = self.records.polytomy_p.to_numpy() < SIGNIFICANT
+            yield ("polytomy_rejected", SIGNIFICANT), self.mean(is_resolved, every[:, 0], percent)
         yield ("confident_false", CONFIDENT), self.mean(misleads, every[:, 0], percent)
         yield ("false_flagged", SIGNIFICANT), self.mean(is_asymmetric, misleads, percent)
         flagged = np.column_stack([self.summed(is_asymmetric) > 0, np.ones(len(self.replicates))])
@@ -108,18 +119,33 @@ def cases(records: pd.DataFrame) -> Iterator[tuple[Key, Branches]]:
         yield key, Branches(group)
 
 
-def run_tallies(folder: Path, thresholds: dict[str, Sequence[float]]) -> Tallies:
+def distance_tallies(distances: pd.DataFrame) -> Iterator[tuple[Key, Metric, Tally]]:
+    totalled = distances.assign(total=distances.distance * distances.trees)
+    for (*case, metric), group in totalled.groupby([*LABELS, "metric"], observed=True):
+        sums = group.groupby("replicate")[["total", "trees"]].sum()
+        yield (
+            tuple(case),
+            (metric, None),
+            Tally(sums.index.to_numpy(), sums.to_numpy(float), percent),
+        )
+
+
+def experiment_tallies(
+    branches: dict[Key, Branches], distances: pd.DataFrame, thresholds: Sequence[float]
+) -> Tallies:
+    found = {key: dict(own.tallies(thresholds)) for key, own in branches.items()}
+    for key, metric, tally in distance_tallies(distances):
+        found.setdefault(key, {})[metric] = tally
+    return found
+
+
+def run_tallies(folder: Path, thresholds: Mapping[str, Sequence[float]]) -> Tallies:
     """The tallies of each experiment that `thresholds` names."""
     found: Tallies = {}
     for experiment, chosen in thresholds.items():
-        for key, branches in cases(read_records(folder / layout.BRANCHES, experiment)):
-            found[key] = dict(branches.tallies(chosen))
+        branches = dict(cases(read_records(folder / layout.BRANCHES, experiment)))
         distances = read_records(folder / layout.DISTANCES, experiment)
-        distances["total"] = distances.distance * distances.trees
-        for (*case, metric), group in distances.groupby([*LABELS, "metric"], observed=True):
-            sums = group.groupby("replicate")[["total", "trees"]].sum()
-            tally = Tally(sums.index.to_numpy(), sums.to_numpy(float), percent)
-            found.setdefault(tuple(case), {})[metric, None] = tally
+        found |= experiment_tallies(branches, distances, chosen)
     return found
 
 

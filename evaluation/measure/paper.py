@@ -3,27 +3,52 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from evaluation.layout import CONFIG_FOLDER
 from evaluation.settings.config import Config
-from evaluation.settings.experiment import DEFAULT, TRUE, Experiment, Scoring
+from evaluation.settings.experiment import DEFAULT, TRUE, Experiment
+from evaluation.settings.variants import Scoring
+from evaluation.storage.layout import CONFIG_FOLDER
 
 CELL = ["dataset", "condition", "genes", "species_tree", "gene_trees", "metric", "threshold"]
 _OURS = ["measured", "ci_low", "ci_high", "replicates", "error_model", "agrees", "model_tree"]
-_SUFFIXES = {Scoring(length="mpest"): "_mpest", Scoring(support="mlbs"): "_mlbs"}
+PAPER_REPLICATES = {"a200": 100, "avian": 20}
 _TREE_TOLERANCES = {"discordance": 2, "gene_tree_error": 3, "species_tree_error": 4}
 
 
 def paper_values(all_branches: bool = False) -> pd.DataFrame:
     """With `all_branches`, Table 4's figures in parentheses: those with the 1e-6 branch."""
     name = "paper-values-all-branches.tsv" if all_branches else "paper-values.tsv"
-    text = {"species_tree": str, "gene_trees": str}
-    return pd.read_csv(CONFIG_FOLDER / name, sep="\t", dtype=text).astype({"threshold": float})
+    text = {"species_tree": str, "gene_trees": str, "paper": str}
+    table = pd.read_csv(CONFIG_FOLDER / name, sep="\t", dtype=text)
+    decimals = table.paper.str.partition(".")[2].str.len()
+    return table.astype({"threshold": float, "paper": float}).assign(rounding=0.5 / 10**decimals)
+
+
+def is_consistent(cells: pd.DataFrame) -> pd.Series:
+    """Whether the paper's value, give or take its rounding, lies in our 95% interval once that is
+    widened for the paper's own sampling error."""
+    theirs = cells.dataset.map(PAPER_REPLICATES).astype(float)
+    widening = np.sqrt(1 + cells.replicates.astype(float) / theirs)
+    below, above = (
+        (widening * reach).astype(float).fillna(0) + cells.rounding + 1e-9
+        for reach in (cells.measured - cells.ci_low, cells.ci_high - cells.measured)
+    )
+    return cells.paper.between(cells.measured - below, cells.measured + above)
+
+
+def metric_suffix(scoring: Scoring) -> str | None:
+    """The paper names a cell after the one method in which it departs from the default, as in
+    `rmse_mpest`. None if the scoring departs in another way."""
+    changes = scoring.model_dump(exclude_defaults=True)
+    if len(changes) > 1 or changes.keys() - {"support", "length"}:
+        return None
+    return "".join(f"_{name}" for name in changes.values())
 
 
 def tolerance(metric: str, paper: float, is_all_true: bool) -> float:
-    """How far a value may lie from the paper's and still agree."""
+    """How far a value may lie from the paper's and still agree: a weaker test than consistency."""
     if metric in _TREE_TOLERANCES:
         return _TREE_TOLERANCES[metric]
     if metric.startswith("recall"):
@@ -43,13 +68,15 @@ def _as_cells(
     for row in rows.itertuples():
         source = design.treatments[row.inferred_from if row.gene_trees == TRUE else row.gene_trees]
         scoring = design.scoring[row.scoring]
-        suffix = "" if row.scoring == DEFAULT else _SUFFIXES.get(scoring)
+        suffix = "" if row.scoring == DEFAULT else metric_suffix(scoring) or None
         is_error_free = source.error_model == "none"
         if suffix is None or source.missing or (is_error_free and row.species_tree != TRUE):
             continue
         metric, condition = row.metric, row.condition
         if is_avian:
-            condition = "all" if is_error_free else f"{source.sites}bp"
+            # Published replicates have their length in the condition's name, such as 500bp.
+            length = f"{source.sites}bp" if source.sites else condition
+            condition = "all" if is_error_free else length
         if is_avian and not all_branches and metric.startswith(("log_error", "rmse")):
             metric = metric.removesuffix("_trimmed") if metric.endswith("_trimmed") else ""
         yield {
@@ -74,6 +101,7 @@ def paper_comparison(
         for cell in _as_cells(measures[measures.experiment == name], design, all_branches)
     ]
     ours = pd.DataFrame(cells, columns=[*CELL, *_OURS]).astype(published[CELL].dtypes)
+    ours = ours.astype(dict.fromkeys(["measured", "ci_low", "ci_high"], float))
     table = published.merge(ours, on=CELL)
     table["agrees"] = [
         str(
@@ -82,4 +110,5 @@ def paper_comparison(
         ).lower()
         for row in table.itertuples()
     ]
-    return table
+    table["consistent"] = is_consistent(table).astype(str).str.lower()
+    return table.drop(columns="rounding")

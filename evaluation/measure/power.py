@@ -5,8 +5,8 @@ import pandas as pd
 
 from evaluation.measure.metrics import CONFIDENT, cases
 from evaluation.measure.tally import percent
-from evaluation.records import LABELS
 from evaluation.settings.experiment import DEFAULT, TRUE
+from evaluation.storage.records import LABELS
 from localpp import genes_needed
 from localpp.toolkit import resolution_probability
 

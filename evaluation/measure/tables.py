@@ -8,10 +8,16 @@ import pandas as pd
 
 from evaluation.measure.metrics import ROC_THRESHOLDS, Branches, Key, Tallies
 from evaluation.measure.tally import Estimate, Tally, difference, percent
-from evaluation.records import LABELS
 from evaluation.settings.experiment import DEFAULT
+from evaluation.storage.records import LABELS
 
 MEASURE = [*LABELS, "metric", "threshold"]
+ROC_COLUMNS = [
+    *LABELS,
+    "threshold",
+    *(name + end for name in ("precision", "recall", "fpr") for end in ("", "_low", "_high")),
+]
+RELIABILITY_COLUMNS = [*LABELS, "bin_low", "bin_high", "candidates", "support", *Estimate._fields]
 _BIN_EDGES = (0, 0.05, 0.2, 0.35, 0.5, 0.65, 0.75, 0.85, 0.95, 1)
 # Finer towards 1, where thresholds are chosen in practice.
 _SHOWN = [*np.arange(0, 90, 4) / 100, *np.arange(90, 100) / 100, 0.995, 0.999]
@@ -35,8 +41,10 @@ def difference_table(tallies: Tallies) -> pd.DataFrame:
     """Each scoring variant less the default, on the same replicates."""
     rows, position = [], LABELS.index("scoring")
     for key, metrics in tallies.items():
-        default = tallies[(*key[:position], DEFAULT, *key[position + 1 :])]
-        for metric, tally in metrics.items() if key[position] != DEFAULT else ():
+        default = tallies.get((*key[:position], DEFAULT, *key[position + 1 :]))
+        if default is None or key[position] == DEFAULT:
+            continue
+        for metric, tally in metrics.items():
             rows.append((*key, *metric, *difference(default[metric], tally, paired=True)))
     return _table(rows, "change")
 

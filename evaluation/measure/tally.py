@@ -67,12 +67,20 @@ class Tally(NamedTuple):
     def estimate(self) -> Estimate:
         return _estimate(self.value, self.resampled(), len(self.sums))
 
+    def without_each(self) -> Array:
+        """The value with one replicate left out, for each in turn."""
+        return self.reduce(self.sums.sum(axis=0) - self.sums)
+
     def shared_with(self, other: "Tally") -> "Tally":
         kept = np.isin(self.replicates, other.replicates)
         return self._replace(replicates=self.replicates[kept], sums=self.sums[kept])
 
 
 def difference(before: Tally, after: Tally, paired: bool) -> Estimate:
-    """`after` less `before`. Paired tallies must have the same replicates."""
+    """`after` less `before`; if paired, on the replicates that both have."""
+    if paired:
+        before, after = before.shared_with(after), after.shared_with(before)
+    if not len(before.sums):
+        return Estimate(np.nan, np.nan, np.nan, 0)
     change = after.resampled(0 if paired else 1) - before.resampled()
     return _estimate(after.value - before.value, change, min(len(before.sums), len(after.sums)))

@@ -8,10 +8,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from evaluation import layout
 from evaluation.settings.config import STAND_IN
-from evaluation.tasks import Task
-from localpp.output.figures import save
 
 
 def grid(rows: int, columns: int, size: tuple[float, float] = (3, 2.5), **sharing: Any) -> Any:
@@ -65,9 +62,3 @@ def label_edges(axes: Any, x: str, y: str | Sequence[str]) -> None:
         panel.set_xlabel(x)
     for panel, label in zip(axes[:, 0], [y] * len(axes) if isinstance(y, str) else y, strict=True):
         panel.set_ylabel(label)
-
-
-def write_figure(figure: Figure, task: Task, name: str) -> None:
-    task.figure(name).parent.mkdir(exist_ok=True)
-    for extension in layout.FIGURE_FORMATS:
-        save(figure, task.figure(name, extension))

@@ -74,7 +74,7 @@ def _posterior_claims(wide: pd.DataFrame) -> Iterator[Claim]:
 def _bootstrap_claim(changes: pd.DataFrame, config: Config) -> Iterator[Claim]:
     rows = changes[changes.metric == "recall_at_fpr"]
     pairs = zip(rows.experiment, rows.scoring, strict=True)
-    rows = rows.loc[[config.experiments[e].scoring[s].support == "mlbs" for e, s in pairs]]
+    rows = rows.loc[[config.experiments[e].scoring[s].needs_bootstrap for e, s in pairs]]
     if (rows.species_tree != TRUE).any():
         rows = rows[rows.species_tree != TRUE]
     gains = (

@@ -1,13 +1,15 @@
 """The job that draws a run's figures."""
 
+from pathlib import Path
+
 from matplotlib.figure import Figure
 
-from evaluation import layout
-from evaluation.plan import figure_names
-from evaluation.records import read_records, read_table
 from evaluation.report import support_figures, tree_figures
-from evaluation.report.canvas import write_figure
-from evaluation.tasks import Figures
+from evaluation.report.catalogue import figure_names
+from evaluation.settings.tasks import Summary
+from evaluation.storage import layout
+from evaluation.storage.records import read_records, read_table
+from localpp.output.figures import save
 
 _FROM_TABLES = {
     "figure3": (support_figures.accuracy_curves, "roc"),
@@ -21,18 +23,29 @@ _FROM_RECORDS = {
 }
 
 
-def _figure(task: Figures, kind: str, experiment: str) -> Figure:
+def _figure(task: Summary, folder: Path, kind: str, experiment: str) -> Figure:
     if not experiment:
         return support_figures.posterior_curves()
     design = task.config.experiments[experiment]
     if kind in _FROM_RECORDS:
         draw, file = _FROM_RECORDS[kind]
-        return draw(read_records(task.folder / file, experiment), design)
+        return draw(read_records(folder / file, experiment), design)
     plot, name = _FROM_TABLES[kind]
-    table = read_table(task.table(name))
+    table = read_table(folder / layout.TABLE.format(name=name))
     return plot(table[table.experiment == experiment], design)
 
 
-def run(task: Figures) -> None:
-    for name, (kind, experiment) in figure_names(task.config).items():
-        write_figure(_figure(task, kind, experiment), task, name)
+def run(
+    task: Summary,
+    branches: Path,
+    distances: Path,
+    tables: list[Path],
+    pictures: list[Path],
+    vector_copies: list[Path],
+) -> None:
+    for entry, *files in zip(
+        figure_names(task.config).values(), pictures, vector_copies, strict=True
+    ):
+        figure = _figure(task, branches.parent, *entry)
+        for file in files:
+            save(figure, file)

@@ -10,14 +10,14 @@ import jinja2
 import pandas as pd
 import yaml
 
-from evaluation import layout
-from evaluation.plan import caption_file, figure_names
-from evaluation.records import read_table, write_text
+from evaluation.report.catalogue import CAPTIONS, figure_names
 from evaluation.report.claims import judge_claims
 from evaluation.report.paper_tables import paper_tables
 from evaluation.report.record import run_record
 from evaluation.settings.config import STAND_IN
-from evaluation.tasks import Report
+from evaluation.settings.tasks import Summary
+from evaluation.storage import layout
+from evaluation.storage.records import read_table, write_text
 
 _HEADLINE = ("precision", "recall", "brier", "log_error", "rmse", "species_tree_error")
 
@@ -29,17 +29,17 @@ class _Picture(NamedTuple):
 
 
 def _picture(name: str, kind: str, path: Path) -> _Picture:
-    caption = caption_file(kind).read_text(encoding="utf-8")
+    caption = (CAPTIONS / f"{kind}.rst").read_text(encoding="utf-8")
     return _Picture(name, caption, base64.b64encode(path.read_bytes()).decode())
 
 
-def _pictures(task: Report) -> Iterator[_Picture]:
+def _pictures(task: Summary, run: Path) -> Iterator[_Picture]:
     for study in task.config.studies:
-        yield _picture(study, study, task.figure(study))
+        yield _picture(study, study, run / f"figures/{study}.png")
     for name, (kind, _) in figure_names(task.config).items() if task.config.experiments else ():
-        yield _picture(name, kind, task.figure(name))
+        yield _picture(name, kind, run / f"figures/{name}.png")
     for name, data in task.config.real_data.items():
-        folder = task.folder / layout.REAL_DATA.format(name=name)
+        folder = run / "real_data" / name
         for kind in data.normalizations:
             yield _picture(f"{name}, {kind} normalization", "figure7", folder / kind / "tree.png")
 
@@ -54,9 +54,9 @@ def _summaries(measures: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         yield name, wide.map(lambda value: "" if pd.isna(value) else f"{value:.4g}").reset_index()
 
 
-def _results(task: Report) -> dict[str, Any]:
+def _results(task: Summary, run: Path) -> dict[str, Any]:
     measures, changes, cells, all_branches = (
-        read_table(task.table(name))
+        read_table(run / layout.TABLE.format(name=name))
         for name in ("measures", "differences", "paper_comparison", "paper_comparison_all_branches")
     )
     by_dataset = cells.groupby("dataset").agrees
@@ -70,19 +70,19 @@ def _results(task: Report) -> dict[str, Any]:
     }
 
 
-def run(task: Report) -> None:
-    record = run_record(task)
+def run(task: Summary, page: Path, record: Path, **products: list[Path]) -> None:
+    facts = run_record(task.config, page.parent, [p for files in products.values() for p in files])
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     settings = task.config.model_dump(mode="json", exclude_defaults=True)
-    page = environment.from_string(template).render(
+    html = environment.from_string(template).render(
         config=task.config,
-        record=record,
+        record=facts,
         settings=yaml.safe_dump(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
-        pictures=list(_pictures(task)),
-        **(_results(task) if task.config.experiments else {}),
+        pictures=list(_pictures(task, page.parent)),
+        **(_results(task, page.parent) if task.config.experiments else {}),
     )
-    write_text(json.dumps(record, indent=1) + "\n", task.folder / layout.RECORD)
-    write_text(page, task.output)
+    write_text(json.dumps(facts, indent=1) + "\n", record)
+    write_text(html, page)

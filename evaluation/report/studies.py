@@ -1,6 +1,7 @@
 """The job that answers a study's question, from the measures that every run has."""
 
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,9 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from evaluation import layout
 from evaluation.measure.metrics import CONFIDENT
 from evaluation.measure.power import power_table
 from evaluation.measure.tables import MEASURE
-from evaluation.records import read_records, read_table, write_table
 from evaluation.report.canvas import (
     finish,
     grid,
@@ -20,12 +19,14 @@ from evaluation.report.canvas import (
     palette,
     panel_title,
     provenance,
-    write_figure,
 )
 from evaluation.report.support_figures import reliability_diagram
 from evaluation.settings.experiment import TRUE
-from evaluation.tasks import Answer
+from evaluation.settings.tasks import Answer
+from evaluation.storage import layout
+from evaluation.storage.records import read_records, read_table, write_table
 from localpp import InputError
+from localpp.output.figures import save
 
 
 class _View(NamedTuple):
@@ -127,16 +128,18 @@ def _power_figure(table: pd.DataFrame) -> Figure:
     return finish(figure, "Genes needed: predicted (lines) and simulated (dots)", provenance(table))
 
 
-def _answer(task: Answer) -> tuple[pd.DataFrame, Figure]:
+def _answer(task: Answer, folder: Path) -> tuple[pd.DataFrame, Figure]:
     name = task.config.studies[task.study]
     design = task.config.experiments[name]
     if task.study == "genes_needed":
         if TRUE not in design.species_trees:
             raise InputError(f"studies.genes_needed: `{name}` needs `true` among `species_trees`")
-        table = power_table(read_records(task.folder / layout.BRANCHES, name))
+        table = power_table(read_records(folder / layout.BRANCHES, name))
         return table, _power_figure(table)
     measures, changes, bins = (
-        read_table(task.table(kind)).loc[lambda rows: rows.experiment == name]
+        read_table(folder / layout.TABLE.format(name=kind)).loc[
+            lambda rows: rows.experiment == name
+        ]
         for kind in ("measures", "differences", "reliability")
     )
     if task.study == "calibration":
@@ -154,7 +157,10 @@ def _answer(task: Answer) -> tuple[pd.DataFrame, Figure]:
     return table, _dots(table, view)
 
 
-def run(task: Answer) -> None:
-    table, figure = _answer(task)
-    write_figure(figure, task, task.study)
-    write_table(table, task.output)
+def run(
+    task: Answer, branches: Path, tables: list[Path], table: Path, picture: Path, vector_copy: Path
+) -> None:
+    rows, figure = _answer(task, branches.parent)
+    save(figure, picture)
+    save(figure, vector_copy)
+    write_table(rows, table)

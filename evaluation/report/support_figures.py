@@ -26,7 +26,7 @@ def posterior_curves() -> Figure:
 
 
 def accuracy_curves(roc: pd.DataFrame, design: Experiment) -> Figure:
-    columns = list(product(design.conditions, design.gene_trees or [TRUE]))
+    columns = list(product(design.all_conditions, design.gene_trees or [TRUE]))
     figure, axes = grid(3, len(columns), sharex="row", sharey="row")
     roc = roc[roc.scoring == DEFAULT]
     for panels, (condition, name) in zip(axes.T, columns, strict=True):
@@ -69,14 +69,14 @@ def accuracy_curves(roc: pd.DataFrame, design: Experiment) -> Figure:
 
 
 def bootstrap_roc(roc: pd.DataFrame, design: Experiment) -> Figure:
-    names = {name: name for name, s in design.scoring.items() if s.support == "mlbs"}
+    names = {name: name for name, s in design.scoring.items() if s.needs_bootstrap}
     names = {DEFAULT: "local posterior"} | names
     method = next((m for m in design.species_trees if m != TRUE), TRUE)
     roc = roc[(roc.species_tree == method) & (roc.genes == max(design.genes))]
     columns = list(dict.fromkeys(roc[roc.scoring.isin(list(names)[1:])].gene_trees))
-    figure, axes = grid(len(design.conditions), len(columns), sharex=True, sharey=True)
+    figure, axes = grid(len(design.all_conditions), len(columns), sharex=True, sharey=True)
     for panel, (condition, name) in zip(
-        axes.flat, product(design.conditions, columns), strict=True
+        axes.flat, product(design.all_conditions, columns), strict=True
     ):
         for scoring, colour in palette(names).items():
             rows = roc[(roc.condition == condition) & (roc.gene_trees == name)]
@@ -92,8 +92,10 @@ def bootstrap_roc(roc: pd.DataFrame, design: Experiment) -> Figure:
 def reliability_diagram(bins: pd.DataFrame, design: Experiment) -> Figure:
     genes = min(design.genes)  # few genes leave the most branches in doubt
     bins = bins[(bins.scoring == DEFAULT) & (bins.genes == genes)]
-    panels = list(product(design.species_trees, design.conditions))
-    figure, axes = grid(len(design.species_trees), len(design.conditions), sharex=True, sharey=True)
+    panels = list(product(design.species_trees, design.all_conditions))
+    figure, axes = grid(
+        len(design.species_trees), len(design.all_conditions), sharex=True, sharey=True
+    )
     for panel, (method, condition) in zip(axes.flat, panels, strict=True):
         panel.plot([0, 100], [0, 100], color="#999999", lw=0.8, ls="--")
         own = bins[(bins.species_tree == method) & (bins.condition == condition)]

@@ -48,7 +48,7 @@ def length_scatter(branches: pd.DataFrame, design: Experiment) -> Figure:
     is_shown = (branches.species_tree == TRUE) & (branches.true_length > NEAR_POLYTOMY)
     branches = branches[is_shown & (branches.length > 0)]
     scorings = [n for n, s in design.scoring.items() if n == DEFAULT or s.length != "map"]
-    rows = list(product(design.conditions, scorings))
+    rows = list(product(design.all_conditions, scorings))
     columns = list(product(design.treatments, sorted(design.genes)))
     figure, axes = grid(len(rows), len(columns), (2.1, 2.3), sharex="row", sharey="row")
     groups = dict(
@@ -76,9 +76,9 @@ def length_scatter(branches: pd.DataFrame, design: Experiment) -> Figure:
 
 def discordance_densities(distances: pd.DataFrame, design: Experiment) -> Figure:
     columns = list(dict.fromkeys(distances[distances.metric == "bootstrap_discordance"].gene_trees))
-    figure, axes = grid(len(design.conditions), len(columns), sharex=True, sharey=True)
+    figure, axes = grid(len(design.all_conditions), len(columns), sharex=True, sharey=True)
     for panel, (condition, name) in zip(
-        axes.flat, product(design.conditions, columns), strict=True
+        axes.flat, product(design.all_conditions, columns), strict=True
     ):
         own = distances[distances.condition == condition]
         for label, trees, metric in (

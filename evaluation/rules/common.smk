@@ -1,39 +1,44 @@
+# The config, and the functions that list a job's inputs where their number depends on it.
+import os
 from typing import get_args
 
 from snakemake.exceptions import WorkflowError
 
-from evaluation import lifecycle
-from evaluation.plan import Plan, caption_file, figure_names
+from evaluation.report.catalogue import CAPTIONS, figure_names
 from evaluation.settings.config import Study
-from evaluation.settings.load import load_config
-from evaluation.steps import Steps
-from evaluation.tasks import Measure
+from evaluation.settings.experiment import TRUE
+from evaluation.settings.load import read_config
+from evaluation.workflow import lifecycle
+from evaluation.workflow.freshness import remove_leftovers
+from evaluation.workflow.grouping import Groups
+from evaluation.workflow.plan import Plan
+from evaluation.workflow.resources import keep_names_as_text
+from evaluation.workflow.steps import Steps
 from localpp import InputError
 
 
-def plainly(function, *arguments):
+def plainly(function, *arguments, **keywords):
     """Snakemake shows a WorkflowError without a traceback."""
     try:
-        return function(*arguments)
+        return function(*arguments, **keywords)
     except InputError as error:
         raise WorkflowError(str(error)) from None
 
 
-def shown_table(name):
-    return report(f"{RUN}/{layout.TABLE.format(name=name)}", category="Tables")
+settings = plainly(read_config, *workflow.configfiles, changes=workflow.config_settings.config)
+plan = plainly(Plan, settings)
+steps = Steps(plan, workflow.is_main_process)
+groups = Groups(plan)
 
-
-def shown_figure(name, kind):
-    png, pdf = (f"{RUN}/{layout.FIGURE.format(name=name, format=f)}" for f in layout.FIGURE_FORMATS)
-    return [report(png, caption=str(caption_file(kind)), category="Figures"), pdf]
-
-
-plan = Plan(plainly(load_config, config, workflow.configfiles))
-steps = Steps(plan)
 RUN = str(plan.folder)
+# A batch is some replicates of one condition, such as 1-10.
+BATCH = RUN + "/work/{experiment}/{condition}/{replicates}"
+BATCH_LOGS = RUN + "/logs/{experiment}/{condition}/{replicates}"
 ENVIRONMENT = str(layout.CONFIG_FOLDER / "environment.yaml")
 
 shell.prefix(lifecycle.shell_prefix())
+keep_names_as_text(workflow.resource_settings.default_resources)
+logger.info(f"The run's folder is {RUN}", extra={"run_folder": plan.folder})
 
 
 wildcard_constraints:
@@ -42,3 +47,73 @@ wildcard_constraints:
     replicates=r"\d+-\d+",
     treatment="[^/]+",
     name="[^/]+",
+    study="|".join(get_args(Study)),
+
+
+def by_content(step):
+    """A step's files from outside the run. Their content counts, through `changed`; not their age."""
+    return lambda wildcards: [ancient(file) for file in step.given(wildcards)]
+
+
+def model_tree_if_used(batch):
+    return [rules.model_tree.output.tree] if plan.uses_model_tree(batch) else []
+
+
+def truth(batch):
+    """A batch's true trees: read from published folders, or else simulated."""
+    source = rules.read_replicates if plan.folders(batch) else rules.simulate
+    return source.output.truth
+
+
+def files_of(pattern, batch, **wildcards):
+    named = {key: batch[key] for key in ("experiment", "condition", "replicates")}
+    return expand(pattern, **named, **wildcards)
+
+
+def gene_files(batch, treatment):
+    if treatment == TRUE:
+        return []  # they are in truth.npz
+    parts = plan.parts(batch, treatment)
+    return files_of(rules.estimate.output.genes, batch, treatment=treatment, part=parts)
+
+
+def genes_of_treatment(wildcards):
+    return gene_files(wildcards, wildcards.treatment)
+
+
+def genes_of_every_treatment(batch):
+    return [file for name in plan.design(batch).gene_trees for file in gene_files(batch, name)]
+
+
+def species_of_every_method(batch):
+    design = plan.design(batch)
+    return [
+        file
+        for method in design.species_trees
+        for file in files_of(
+            rules.infer.output.species, batch, method=method, treatment=design.sources(method)
+        )
+    ]
+
+
+def species_of_every_bootstrap(batch):
+    return [
+        file
+        for treatment, resampling in plan.design(batch).bootstrapped
+        for file in files_of(
+            rules.bootstrap.output.species, batch, treatment=treatment, resampling=resampling
+        )
+    ]
+
+
+def of_every_batch(pattern):
+    return [pattern.format(**batch) for batch in plan.batches()]
+
+
+def shown(file, kind):
+    """Marks a figure for `snakemake --report`."""
+    return report(file, caption=str(CAPTIONS / f"{kind}.rst"), category="Figures")
+
+
+def table(file):
+    return report(file, category="Tables")

@@ -1,73 +1,87 @@
-figures_step = steps.making(layout.FIGURE.format(name="figure2", format="png"))
-study_step = steps.making(layout.TABLE)
-page_step = steps.making(layout.REPORT)
+FIGURES = figure_names(plan.config)
+
+drawing = steps.add("figures", "evaluation.report.figures", plan.summary)
 
 
 rule figures:
+    """The figures of each experiment."""
     input:
-        figures_step.input,
+        branches=RUN + "/branches.parquet",
+        distances=RUN + "/distances.parquet",
+        tables=rules.measure.output,
+        changed=drawing.changed,
     output:
-        [shown_figure(name, kind) for name, (kind, _) in figure_names(plan.config).items()],
+        pictures=[
+            shown(f"{RUN}/figures/{name}.png", figure.kind) for name, figure in FIGURES.items()
+        ],
+        vector_copies=expand(RUN + "/figures/{name}.pdf", name=FIGURES),
     log:
-        figures_step.log,
+        RUN + "/logs/figures.log",
     group:
-        figures_step.group
+        "summary"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=figures_step.memory,
-        runtime=figures_step.minutes,
+        mem_mb=drawing.memory,
+        runtime=drawing.minutes,
     params:
-        task=figures_step.task,
-        code=figures_step.code,
+        order=drawing.order(),
     shell:
-        "job {params.task:q} 2>&1 | tee {log:q}"
+        "job {params.order:q} &>{log:q}"
+
+
+answering = steps.add("study", "evaluation.report.studies", plan.answer)
 
 
 rule study:
+    """The table and the figure that answer one open question."""
     input:
-        study_step.input,
+        branches=RUN + "/branches.parquet",
+        tables=rules.measure.output,
+        changed=answering.changed,
     output:
-        shown_table("{name}"),
-        shown_figure("{name}", "study"),
+        table=table(RUN + "/tables/{study}.tsv"),
+        picture=shown(RUN + "/figures/{study}.png", "study"),
+        vector_copy=RUN + "/figures/{study}.pdf",
     log:
-        study_step.log,
-    wildcard_constraints:
-        name="|".join(get_args(Study)),
+        RUN + "/logs/study/{study}.log",
     group:
-        study_step.group
+        "summary"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=study_step.memory,
-        runtime=study_step.minutes,
+        mem_mb=answering.memory,
+        runtime=answering.minutes,
     params:
-        task=study_step.task,
-        code=study_step.code,
+        order=answering.order(),
     shell:
-        "job {params.task:q} 2>&1 | tee {log:q}"
+        "job {params.order:q} &>{log:q}"
+
+
+reporting = steps.add("page", "evaluation.report.page", plan.summary)
 
 
 rule page:
+    """The report, and the record of how the run was made."""
     input:
-        page_step.input,
+        tables=rules.measure.output if plan.config.experiments else [],
+        figures=rules.figures.output if plan.config.experiments else [],
+        studies=expand(RUN + "/figures/{study}.png", study=plan.config.studies),
+        real_data=expand(RUN + "/real_data/{name}", name=plan.config.real_data),
+        changed=reporting.changed,
     output:
-        page_step.output,
-        f"{RUN}/{layout.RECORD}",
+        page=RUN + "/report.html",
+        record=RUN + "/run.json",
     log:
-        page_step.log,
+        RUN + "/logs/page.log",
     group:
-        page_step.group
+        "summary"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=page_step.memory,
-        runtime=page_step.minutes,
+        mem_mb=reporting.memory,
+        runtime=reporting.minutes,
     params:
-        task=page_step.task,
-        code=page_step.code,
+        order=reporting.order(),
     shell:
-        "job {params.task:q} 2>&1 | tee {log:q}"
+        "job {params.order:q} &>{log:q}"

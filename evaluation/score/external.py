@@ -1,42 +1,38 @@
-"""Support values from another program."""
+"""Support values from a user's own command."""
 
-import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from evaluation.programs import run_external
-from evaluation.score.candidates import candidate_keys
-from evaluation.settings.config import External
-from evaluation.trees.gene_tree import newick_lines, on_taxa
-from localpp import InputError, TreeSet, read_trees
-from localpp.toolkit import Tree, internal_branches
+from evaluation.external.commands import run_external
+from evaluation.score.candidates import candidate_keys, looked_up
+from evaluation.score.case import ScoredCase
+from evaluation.settings.seeds import program_seed
+from evaluation.trees.gene_tree import has_values, on_taxa
+from localpp import InputError, read_trees
+from localpp.toolkit import Array, Tree, internal_branches
 
 
-def external_supports(
-    external: External, genes: TreeSet, species_tree: TreeSet, seed: int
-) -> dict[int, float]:
-    """Support by split: from ASTRAL's pp1, pp2 and pp3 if the labels have them, else the label."""
-    with tempfile.TemporaryDirectory() as folder:
-        source, species, output = (Path(folder, f"{n}.tre") for n in ("genes", "species", "output"))
-        source.write_text(newick_lines(genes), encoding="utf-8")
-        species.write_text(Tree.from_set(species_tree).newick() + "\n", encoding="utf-8")
-        run_external(external, {"genes": source, "species": species, "seed": seed}, output)
-        fields = ("pp1", "pp2", "pp3") if b"pp2=" in output.read_bytes() else (None,)
-        columns = [
-            on_taxa(read_trees(output, support_field=field), genes.taxa, external.command)
-            for field in fields
-        ]
+def _supports_by_split(output: Path, species: tuple[str, ...], full: int) -> dict[int, float]:
+    """From ASTRAL's pp1, pp2 and pp3 if the labels have them, and else from the plain label."""
+    fields = ("pp1", "pp2", "pp3") if b"pp2=" in output.read_bytes() else (None,)
+    columns = [on_taxa(read_trees(output, support_field=field), species) for field in fields]
+    by_node = np.column_stack([column.supports for column in columns]) / full
+    if not has_values(by_node) or np.nanmin(by_node) < 0 or np.nanmax(by_node) > 1 + 1e-6:
+        raise InputError(f"its tree needs supports from 0 to {full}; see `full_support`")
     tree = Tree.from_set(columns[0])
     branches = internal_branches(tree)
-    by_node = np.column_stack([column.supports for column in columns]) / external.full_support
-    if np.isnan(by_node).all() or np.nanmin(by_node) < 0 or np.nanmax(by_node) > 1 + 1e-6:
-        raise InputError(
-            f"{external.command}: its tree needs supports from 0 to {external.full_support}; "
-            "see `full_support`"
-        )
-    supports: dict[int, float] = {}
-    for branch, keys in zip(branches, candidate_keys(tree, branches, genes.taxa), strict=True):
+    found: dict[int, float] = {}
+    for branch, keys in zip(branches, candidate_keys(tree, branches, species), strict=True):
         values = by_node[branch.twin if np.isnan(by_node[branch.node, 0]) else branch.node]
-        supports.update(zip(keys.tolist(), np.nan_to_num(values).tolist(), strict=False))
-    return supports
+        found.update(zip(keys.tolist(), np.nan_to_num(values).tolist(), strict=False))
+    return found
+
+
+def supports(case: ScoredCase) -> Array:
+    assert case.external is not None
+    species, seed = case.species_tree.taxa, program_seed(case.identity.rng("external support"))
+    read = partial(_supports_by_split, species=species, full=case.external.full_support)
+    found = run_external(case.external, case.genes, species, seed, read, case.species_tree)
+    return looked_up(case.candidates, found, absent=0)

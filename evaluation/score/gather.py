@@ -2,24 +2,22 @@
 
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
-from evaluation import layout
-from evaluation.tasks import Gather
-from localpp.toolkit import replacing
+from evaluation.settings.tasks import Task
+from evaluation.storage.records import join_records
 
 
-def _join(parts: list[Path], output: Path) -> None:
-    schema = pq.read_schema(parts[0])
-    with (
-        replacing(output) as temporary,
-        pq.ParquetWriter(temporary, schema, compression="zstd") as out,
-    ):
-        for part in parts:
-            out.write_table(pq.read_table(part))
-
-
-def run(task: Gather) -> None:
-    batches = task.inputs
-    _join([path.with_name(layout.DISTANCES) for path in batches], task.folder / layout.DISTANCES)
-    _join(batches, task.output)
+def run(
+    _: Task,
+    batch_branches: list[Path],
+    batch_distances: list[Path],
+    batch_attempts: list[Path],
+    batch_notes: list[Path],
+    branches: Path,
+    distances: Path,
+    attempts: Path,
+    notes: Path,
+) -> None:
+    join_records(batch_branches, branches)
+    join_records(batch_distances, distances)
+    join_records(batch_attempts, attempts)
+    join_records(batch_notes, notes)

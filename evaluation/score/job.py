@@ -1,163 +1,176 @@
-"""The job that scores a batch: a record of every branch, and the distances between trees."""
+"""The job that scores a batch, and records every branch beside the truth."""
 
 import logging
-from collections.abc import Iterator
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import localpp
-from evaluation import layout
-from evaluation.records import write_records
-from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
-from evaluation.score.external import external_supports
-from evaluation.score.mpest import mpest_lengths
-from evaluation.settings.experiment import DEFAULT, TRUE, Scoring
-from evaluation.settings.seeds import Identity, program_seed
-from evaluation.storage import read_array, read_trees
-from evaluation.tasks import Score, bootstrap_needs
-from evaluation.trees.splits import robinson_foulds, split_percentages, taxon_keys
-from localpp import TreeSet
-from localpp.output.table import branch_numbers
-from localpp.toolkit import Array, branch_values, collapsed
-
-_KEPT = ("f1", "f2", "f3", "length", "length_low", "length_high", "asymmetry_p_holm")
-
-
-class _Case(NamedTuple):
-    """A species tree, and the gene trees that score it."""
-
-    genes: int
-    species_tree: str
-    inferred_from: str
-    gene_trees: str
+from evaluation.external.usage import attempting
+from evaluation.score.candidates import looked_up, true_lengths
+from evaluation.score.case import ScoredCase
+from evaluation.score.distances import distances as tree_distances
+from evaluation.settings.experiment import DEFAULT, TRUE, Case
+from evaluation.settings.methods import LENGTH_METHODS, support_method
+from evaluation.settings.seeds import Identity
+from evaluation.settings.tasks import Score
+from evaluation.settings.variants import Scoring
+from evaluation.storage import records
+from evaluation.storage.archives import Archives
+from evaluation.storage.replicate import StoredReplicate
+from evaluation.trees.gene_tree import has_values
+from localpp import InputError
+from localpp.toolkit import Array, Genes, collapsed
 
 
-class _Replicate:
-    def __init__(self, task: Score, identity: Identity) -> None:
-        self.task, self.identity, self.design = task, identity, task.design
-        self.number = identity.replicate
-        self.truth = read_trees([task.path(layout.TRUTH)], f"{self.number}/species")
-        self.lengths = true_lengths(self.truth)
-        self.genes = {
-            name: read_trees(task.gene_files(name, treatment), f"{self.number}/genes")
-            for name, treatment in self.design.treatments.items()
-        }
+class _Recorder:
+    """The four kinds of record for one replicate."""
 
-    def _cases(self) -> Iterator[_Case]:
-        for count, method in product(self.task.genes, self.design.species_trees):
-            if method == TRUE:
-                yield from (_Case(count, TRUE, TRUE, name) for name in self.genes)
-            for source in self.design.sources(method):
-                for name in dict.fromkeys((TRUE, source)):
-                    yield _Case(count, method, source, name)
+    def __init__(self, task: Score, archives: Archives, identity: Identity) -> None:
+        self.task, self.identity = task, identity
+        self.replicate = StoredReplicate(archives, identity.replicate)
+        self.true_lengths = true_lengths(self.replicate.species_tree)
+        self.branches: list[pd.DataFrame] = []
+        self.distances: list[pd.DataFrame] = []
+        self.attempts: list[pd.DataFrame] = []
+        notes = self.replicate.keys.notes
+        self.notes: list[str] = archives.json(notes) if notes in archives else []
 
-    def _species_tree(self, case: _Case) -> TreeSet:
-        if case.species_tree == TRUE:
-            return self.truth
-        names = {"treatment": case.inferred_from, "method": case.species_tree}
-        path = self.task.path(layout.SPECIES_TREES, **names)
-        return read_trees([path], f"{self.number}/{case.genes}")
-
-    def _frame(self, case: _Case, scoring: str, columns: dict[str, Any]) -> pd.DataFrame:
+    def _rows(self, case: Case, scoring: str, columns: Mapping[str, Any]) -> pd.DataFrame:
         degraded = case.inferred_from if case.gene_trees == TRUE else case.gene_trees
         labels = {
-            "experiment": self.task.experiment,
-            "condition": self.task.condition,
+            **self.identity._asdict(),
             **case._asdict(),
             "scoring": scoring,
-            "error_model": self.design.treatments[degraded].label,
+            "error_model": self.task.treatments[degraded].label,
             "model_tree": self.task.model_tree,
-            "replicate": self.number,
         }
-        return pd.DataFrame(labels | columns)
+        del labels["seed"]
+        return pd.DataFrame({**labels, **columns})
 
-    def _other_support(self, case: _Case, scoring: Scoring, genes: TreeSet, keys: Array) -> Array:
-        if scoring.support == "mlbs":
-            names = {"treatment": case.gene_trees, "resampling": scoring.resampling}
-            path = self.task.path(layout.BOOTSTRAP_TREES, **names)
-            trees = read_array([path], f"{self.number}/{case.genes}")
-            found = split_percentages(keys.ravel(), trees, taxon_keys(len(genes.taxa)))
-            return found.reshape(keys.shape) / 100
-        seed = program_seed(self.identity.rng("external support"))
-        external = self.task.external[scoring.support]
-        return looked_up(
-            keys, external_supports(external, genes, self._species_tree(case), seed), 0
+    def _oracle_rate(self) -> float:
+        """Under the Yule prior, internal branches are exponential with rate 2λ."""
+        return float(1 / (2 * np.mean(list(self.true_lengths.values()))))
+
+    def _lacking(self, genes: Genes, scoring: Scoring) -> str:
+        """What a scoring needs, and a published replicate came without."""
+        if scoring.needs_supports and not has_values(genes.trees.supports):
+            return "gene tree supports"
+        if scoring.needs_lengths and not has_values(genes.trees.lengths):
+            return "gene tree lengths"
+        if scoring.prior_rate == "oracle" and np.isnan(self._oracle_rate()):
+            return "species tree lengths"
+        has_individuals = len(genes.species) > len(self.replicate.species_tree.taxa)
+        if has_individuals and not LENGTH_METHODS[scoring.length].takes_individuals:
+            return "one individual of each species"
+        return ""
+
+    def _scored(self, case: Case, name: str) -> ScoredCase | None:
+        replicate, scoring = self.replicate, self.task.scorings[name]
+        key = replicate.keys.species_tree(case.species_tree, case.inferred_from, case.genes)
+        tree = replicate.species_tree if case.species_tree == TRUE else replicate.trees(key)
+        genes = replicate.genes(case.gene_trees, case.genes)
+        if tree is None or genes is None:
+            return None
+        if lacking := self._lacking(genes, scoring):
+            self.notes.append(
+                f"`{name}` on {case.gene_trees} genes is left out: it needs {lacking}"
+            )
+            return None
+        trees = collapsed(genes.trees, scoring.collapse, scoring.collapse_length)
+        return ScoredCase(
+            labels=case,
+            scoring=scoring,
+            prior_rate=self._oracle_rate()
+            if scoring.prior_rate == "oracle"
+            else scoring.prior_rate,
+            genes=genes._replace(trees=trees),
+            species_tree=tree,
+            replicate=replicate,
+            identity=self.identity,
+            external=self.task.external.get(scoring.support),
         )
 
-    def _columns(self, case: _Case, scoring: Scoring) -> dict[str, Any]:
-        genes, species_tree = (
-            self.genes[case.gene_trees].first(case.genes),
-            self._species_tree(case),
-        )
-        genes = collapsed(genes, scoring.collapse, scoring.collapse_length)
-        # Under the Yule prior, internal branches are exponential with rate 2λ.
-        oracle = float(1 / (2 * np.mean(list(self.lengths.values()))))
-        scored = localpp.score(
-            genes,
-            species_tree,
-            prior_rate=oracle if scoring.prior_rate == "oracle" else scoring.prior_rate,
-            normalization=scoring.normalization,
-            length_estimate="ml" if scoring.length == "ml" else "map",
-            weight=scoring.weight,
-            threads=1,
-        )
-        values = branch_values(scored)
-        numbers = branch_numbers(values)
-        keys = candidate_keys(values.tree, values.branches, genes.taxa)
-        lengths = looked_up(keys, self.lengths)
-        supports = values.posteriors
-        if scoring.support != "posterior":
-            supports = self._other_support(case, scoring, genes, keys)
-        if scoring.length == "mpest":
-            numbers["length"] = looked_up(keys[:, 0], mpest_lengths(genes, species_tree))
-            numbers["length_low"] = numbers["length_high"] = np.full(len(keys), np.nan)
-        return {
-            "branch": values.ids,
-            "true_topology": ~np.isnan(lengths) @ np.arange(1, 4),
-            "true_length": lengths[:, 0],
-            **{f"support{column + 1}": supports[:, column] for column in range(3)},
-            **{name: numbers[name] for name in _KEPT},
-            "prior_rate": scored.prior_rate,
+    def _supports(self, scored: ScoredCase, name: str) -> Array | None:
+        """None if another program was to give them, and failed."""
+        method = scored.scoring.support
+        may_fail = bool(scored.external and scored.external.may_fail)
+        with attempting(in_process=False, may_fail=may_fail) as attempt:
+            supports: Array = support_method(method)(scored)
+        if scored.external:
+            columns = {"method": [method], **asdict(attempt)}
+            self.attempts.append(self._rows(scored.labels, name, columns))
+        return None if attempt.message else supports
+
+    def record_branches(self, case: Case, name: str) -> None:
+        scored = self._scored(case, name)
+        supports = self._supports(scored, name) if scored else None
+        if scored is None or supports is None:
+            return
+        is_true = np.isin(scored.candidates, list(self.true_lengths))
+        columns = {
+            "branch": scored.values.ids,
+            "true_topology": is_true @ np.arange(1, 4),
+            "true_length": looked_up(scored.candidates[:, 0], self.true_lengths),
+            **dict(zip(records.SUPPORT_COLUMNS, supports.T, strict=True)),
+            **{column: scored.numbers[column] for column in records.BRANCH_NUMBERS},
+            **LENGTH_METHODS[scored.scoring.length](scored)._asdict(),
+            "prior_rate": scored.values.prior_rate,
         }
+        self.branches.append(self._rows(case, name, columns))
 
-    def branches(self) -> Iterator[pd.DataFrame]:
-        for case, (name, scoring) in product(self._cases(), self.design.scoring.items()):
-            has_lengths_to_judge = scoring.length != "mpest" or case.species_tree == TRUE
-            if scoring.applies_to(self.design.treatments[case.gene_trees]) and has_lengths_to_judge:
-                yield self._frame(case, name, self._columns(case, scoring))
+    def record_inference(self, case: Case) -> None:
+        key = self.replicate.keys.attempt(case.species_tree, case.inferred_from, case.genes)
+        if case.gene_trees == case.inferred_from and key in self.replicate.archives:
+            columns = {"method": [case.species_tree], **self.replicate.archives.json(key)}
+            self.attempts.append(self._rows(case, "", columns))
 
-    def _tallied(self, case: _Case, metric: str, trees: TreeSet, others: TreeSet) -> pd.DataFrame:
-        distances, counts = np.unique(robinson_foulds(trees, others), return_counts=True)
-        return self._frame(
-            case, DEFAULT, {"metric": metric, "distance": distances, "trees": counts}
-        )
+    def record_distances(self) -> None:
+        for case, metric, found in tree_distances(self.task, self.replicate):
+            values, counts = np.unique(found, return_counts=True)
+            columns = {"metric": metric, "distance": values, "trees": counts}
+            self.distances.append(self._rows(case, DEFAULT, columns))
 
-    def distances(self) -> Iterator[pd.DataFrame]:
-        for name, genes in self.genes.items():
-            case, treatment = _Case(len(genes), TRUE, TRUE, name), self.design.treatments[name]
-            yield self._tallied(case, "discordance", genes, self.truth)
-            if treatment.error_model != "none":
-                yield self._tallied(case, "gene_tree_error", genes, self.genes[TRUE])
-            if name in dict(bootstrap_needs(self.design)):
-                files = self.task.gene_files(name, treatment)
-                first_of_each_gene = read_array(files, f"{self.number}/bootstrap")[:, 0]
-                trees = TreeSet.from_arrays(genes.taxa, first_of_each_gene)
-                yield self._tallied(case, "bootstrap_discordance", trees, self.truth)
-        for case in self._cases():
-            if case.species_tree != TRUE and case.gene_trees == case.inferred_from:
-                tree = self._species_tree(case)
-                yield self._tallied(case, "species_tree_error", tree, self.truth)
+    @property
+    def note_rows(self) -> pd.DataFrame:
+        messages = pd.Series(list(dict.fromkeys(self.notes)), dtype=str)
+        return pd.DataFrame({**self.identity._asdict(), "message": messages}).drop(columns="seed")
 
 
-def run(task: Score) -> None:
+def run(
+    task: Score,
+    truth: Path,
+    genes: list[Path],
+    species: list[Path],
+    bootstrap_species: list[Path],
+    branches: Path,
+    distances: Path,
+    attempts: Path,
+    notes: Path,
+) -> None:
     logging.getLogger("localpp").setLevel(logging.ERROR)  # its advice is for a user's own files
-    branches, distances = [], []
+    archives = Archives([truth, *genes, *species, *bootstrap_species])
+    branch_rows, distance_rows, attempt_rows, note_rows = [], [], [], []
     for identity in task.identities:
-        replicate = _Replicate(task, identity)
-        branches.append(pd.concat(replicate.branches()))
-        distances.append(pd.concat(replicate.distances()))
-    write_records(pd.concat(distances), task.path(layout.BATCH_DISTANCES))
-    write_records(pd.concat(branches), task.output)
+        recorder = _Recorder(task, archives, identity)
+        for case, scorings in task.cases:
+            recorder.record_inference(case)
+            for name in scorings:
+                try:
+                    recorder.record_branches(case, name)
+                except InputError as error:
+                    raise InputError(
+                        f"{name}, on replicate {identity.replicate}: {error}"
+                    ) from None
+        recorder.record_distances()
+        branch_rows += recorder.branches
+        distance_rows += recorder.distances
+        attempt_rows += recorder.attempts
+        note_rows.append(recorder.note_rows)
+    records.write_records(branch_rows, records.BRANCH_COLUMNS, branches)
+    records.write_records(distance_rows, records.DISTANCE_COLUMNS, distances)
+    records.write_records(attempt_rows, records.ATTEMPT_COLUMNS, attempts)
+    records.write_records(note_rows, records.NOTE_COLUMNS, notes)

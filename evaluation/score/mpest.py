@@ -7,7 +7,8 @@ between its two nodes. The pseudo-likelihood multiplies this over all triplets, 
 import numpy as np
 from scipy.optimize import minimize
 
-from evaluation.score.candidates import lengths_by_split
+from evaluation.score.candidates import lengths_by_split, looked_up
+from evaluation.score.case import Lengths, ScoredCase
 from localpp import TreeSet
 from localpp.toolkit import Array, Tree, kernel, routine
 
@@ -93,10 +94,16 @@ def mpest_lengths(genes: TreeSet, species_tree: TreeSet) -> dict[int, float]:
         slope = disagreeing - agreeing * discord / (1 - discord)
         return disagreeing @ spans - agreeing @ np.log1p(-discord), slope @ paths
 
-    lengths = np.full(len(tree), np.nan)
+    by_node = np.full(len(tree), np.nan)
     if len(scale):
         bounds = [(0, LONGEST * factor) for factor in scale]
         strict = {"ftol": 1e-15, "gtol": 1e-9}
         best = minimize(loss, scale, jac=True, method="L-BFGS-B", bounds=bounds, options=strict)
-        lengths[is_spanned] = best.x / scale
-    return lengths_by_split(species, lengths, len(genes.taxa))
+        by_node[is_spanned] = best.x / scale
+    return lengths_by_split(species, by_node, len(genes.taxa))
+
+
+def lengths(case: ScoredCase) -> Lengths:
+    found = looked_up(case.candidates[:, 0], mpest_lengths(case.genes.trees, case.species_tree))
+    no_interval = np.full(len(found), np.nan)
+    return Lengths(found, no_interval, no_interval)

@@ -1,34 +1,51 @@
 """The types that every section of the config is made of."""
 
-from typing import Annotated, Any
+import re
+from datetime import date
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+Item = TypeVar("Item")
+_EXPONENT = re.compile(r"\d+\.?\d*e\+?\d{1,2}", re.IGNORECASE)
+
 
 def _as_text(value: Any) -> Any:
-    """YAML reads `true` and `2024` as other types, and both are natural names here."""
-    return str(value).lower() if isinstance(value, int | float) else value
+    """YAML reads `true`, `2024` and `2027-01-05` as other types, and all are natural names."""
+    return str(value).lower() if isinstance(value, int | float | date) else value
 
 
-def _not_boolean(value: Any) -> Any:
+def _as_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
-    return value
+    if isinstance(value, str) and "," in value:
+        raise ValueError("should be a number without a comma, such as 1000 or 0.5")
+    return float(value) if isinstance(value, str) and _EXPONENT.fullmatch(value) else value
 
 
-_NUMBER = BeforeValidator(_not_boolean)
+def _as_list(value: Any) -> Any:
+    """`genes: 20` means `[20]`, and `genes: 50, 200` means `[50, 200]`."""
+    if isinstance(value, str):
+        return value.split(", ")
+    return [value] if isinstance(value, int | float) else value
+
+
+NUMBER = BeforeValidator(_as_number)
 
 # Names become folders, so they are plain. Free text goes in `title`.
 Name = Annotated[
     str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.+-]{0,79}$"), BeforeValidator(_as_text)
 ]
 Text = Annotated[str, BeforeValidator(_as_text)]
-Whole = Annotated[int, Field(ge=0), _NUMBER]
-Count = Annotated[int, Field(ge=1), _NUMBER]
-Positive = Annotated[float, Field(gt=0), _NUMBER]
-NonNegative = Annotated[float, Field(ge=0), _NUMBER]
-Share = Annotated[float, Field(ge=0, le=1), _NUMBER]
-ShareBelowOne = Annotated[float, Field(ge=0, lt=1), _NUMBER]
+Whole = Annotated[int, Field(ge=0), NUMBER]
+Count = Annotated[int, Field(ge=1), NUMBER]
+Real = Annotated[float, NUMBER]
+Positive = Annotated[float, Field(gt=0), NUMBER]
+NonNegative = Annotated[float, Field(ge=0), NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), NUMBER]
+ShareBelowOne = Annotated[float, Field(ge=0, lt=1), NUMBER]
+AnyNumberOf = Annotated[tuple[Item, ...], BeforeValidator(_as_list)]
+OneOrMore = Annotated[tuple[Item, ...], Field(min_length=1), BeforeValidator(_as_list)]
 
 
 class Section(BaseModel):

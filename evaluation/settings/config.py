@@ -1,19 +1,37 @@
 """The top of the config."""
 
 import shlex
-from typing import Annotated, Literal, Self
+from collections.abc import Collection
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from evaluation.settings.base import Count, Name, NonNegative, Section, Text, Whole
-from evaluation.settings.experiment import Experiment
+from evaluation.settings.base import (
+    AnyNumberOf,
+    Count,
+    Name,
+    NonNegative,
+    OneOrMore,
+    Positive,
+    Section,
+    Text,
+    Whole,
+)
+from evaluation.settings.experiment import TRUE, Experiment
+from evaluation.settings.methods import SPECIES_TREE_METHODS, SUPPORTS
 
 STAND_IN = "stand-in"
-METHODS = ("true", "quartet", "njst", "concatenation")
-SUPPORTS = ("posterior", "mlbs")
 Study = Literal[
     "calibration", "prior", "collapse", "weighting", "missing_data", "gene_flow", "genes_needed"
 ]
+
+
+def _digits_as_number(value: Any) -> Any:
+    """Snakemake's `--config` gives nested values as text."""
+    return int(value) if isinstance(value, str) and value.isdecimal() else value
+
+
+_DIGITS = BeforeValidator(_digits_as_number)
 
 
 class Download(Section):
@@ -25,9 +43,16 @@ class External(Section):
     """Another program, as a source of species trees or of support."""
 
     command: str
-    """Run without a shell. It may use {genes}, {species}, {output} and {seed}."""
-    full_support: Literal[1, 100] = 1
+    """Run without a shell. It may use {genes}, {species}, {output}, {seed}, {mapping} and
+    {astral_mapping}."""
+    full_support: Annotated[Literal[1, 100], _DIGITS] = 1
     """The value that the program gives to a certain branch."""
+    timeout: Positive | None = None
+    """Seconds for one call."""
+    may_fail: bool = False
+    """A call that crashes, times out or gives no usable tree loses its replicate, not the run."""
+    depends_on: AnyNumberOf[Text] = ()
+    """Files or folders whose change reruns the method, besides those that the command names."""
 
     @field_validator("command")
     @classmethod
@@ -38,33 +63,34 @@ class External(Section):
 
 
 class DataSet(Section):
-    """A user's own trees. Paths are relative to the working folder."""
+    """A user's own trees: paths from the working folder, or URLs with their checksums."""
 
-    gene_trees: Text
-    species_tree: Text | None = None
+    gene_trees: Text | Download
+    species_tree: Text | Download | None = None
     """Null infers one."""
-    bootstrap_trees: Text | None = None
+    bootstrap_trees: Text | Download | None = None
     """A folder or an archive with one file of bootstrap trees for each gene."""
     bootstrap_replicates: Count | None = None
     """Null uses as many as every gene has."""
     samples: Text | None = None
     """A mapping file, as for `localpp score -a`."""
-    outgroup: tuple[Text, ...] = ()
+    outgroup: AnyNumberOf[Text] = ()
     prune: bool = False
     collapse: NonNegative = 33
     support_field: Count | str | None = None
-    normalizations: Annotated[tuple[Literal["gene", "pooled"], ...], Field(min_length=1)] = (
-        "gene",
-    )
+    normalizations: OneOrMore[Literal["gene", "pooled"]] = ("gene",)
+    paper_dataset: Literal["1kp", "prum2015"] | None = None
+    """The data set whose published values the results are compared with."""
 
     @property
-    def files(self) -> list[str]:
-        named = (self.gene_trees, self.species_tree, self.bootstrap_trees, self.samples)
-        return [path for path in named if path]
+    def files(self) -> dict[str, str]:
+        """The keys that name a file on this machine, with its path."""
+        keys = ("gene_trees", "species_tree", "bootstrap_trees", "samples")
+        return {key: value for key in keys if isinstance(value := getattr(self, key), str)}
 
 
 class Config(Section):
-    version: Literal[1] = 1
+    version: Annotated[Literal[1], _DIGITS] = 1
     """Of the config format."""
     run: Name
     """Results go to results/<run>/."""
@@ -84,26 +110,28 @@ class Config(Section):
             raise ValueError("there is nothing to run: give `experiments` or `real_data`")
         if self.run == "reference":
             raise ValueError("`run` cannot be `reference`, which holds the published results")
-        if taken := self.external.keys() & {*METHODS, *SUPPORTS}:
+        methods = [TRUE, *SPECIES_TREE_METHODS]
+        if taken := self.external.keys() & {*methods, *SUPPORTS}:
             raise ValueError(f"`external.{min(taken)}` has the name of a built-in method")
         for name, experiment in self.experiments.items():
             for method in experiment.species_trees:
-                self._check_method(f"experiments.{name}.species_trees", method, METHODS)
+                self._check_method(f"experiments.{name}.species_trees", method, methods)
             for variant, scoring in experiment.scoring.items():
                 key = f"experiments.{name}.scoring.{variant}.support"
-                self._check_method(key, scoring.support, SUPPORTS)
+                self._check_method(key, scoring.support, SUPPORTS, needs_species=True)
         for study, name in self.studies.items():
             if name not in self.experiments:
                 raise ValueError(f"`studies.{study}` names `{name}`, which is not an experiment")
         return self
 
-    def _check_method(self, key: str, method: str, built_in: tuple[str, ...]) -> None:
+    def _check_method(
+        self, key: str, method: str, built_in: Collection[str], needs_species: bool = False
+    ) -> None:
         if method in built_in:
             return
         if method not in self.external:
             known = ", ".join([*built_in, *self.external])
             raise ValueError(f"`{key}` names `{method}`, which is not one of {known}")
-        needs_species = built_in == SUPPORTS
         if ("{species}" in self.external[method].command) != needs_species:
             verb = "needs" if needs_species else "cannot have"
             raise ValueError(f"for `{key}`, the command `{method}` {verb} {{species}}")

@@ -1,90 +1,38 @@
 """An experiment: what is simulated, how gene trees are degraded, and what is scored."""
 
-from typing import Annotated, Literal, Self, TypeVar
+import math
+from collections.abc import Iterator
+from functools import cached_property, reduce
+from itertools import product
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from evaluation.settings.base import (
-    Count,
-    Name,
-    NonNegative,
-    Positive,
-    Section,
-    Share,
-    ShareBelowOne,
-    Whole,
-)
+from evaluation.settings.base import Count, Name, OneOrMore, Real, Section, Share
+from evaluation.settings.limits import MOST_CONDITIONS, MOST_LEAVES, GeneCount, ReplicateCount
+from evaluation.settings.methods import LENGTH_METHODS, species_tree_method
 from evaluation.settings.model import Model
+from evaluation.settings.variants import Scoring, Treatment
 
 TRUE = "true"
 DEFAULT = "default"
+ONLY_CONDITION = "all"
 AnySection = TypeVar("AnySection", bound=Section)
 
 
-class Missing(Section):
-    fraction: ShareBelowOne
-    """The share of taxa that each gene lacks."""
-    pattern: Literal["random", "clade"] = "random"
+class Condition(NamedTuple):
+    model: Model
+    listed_as: str  # its entry in `conditions`
+    swept: dict[str, float]  # the value of each swept setting
 
 
-class Treatment(Section):
-    """One way to turn true gene trees into those that a biologist would have."""
+class Case(NamedTuple):
+    """A species tree, and the gene trees that score it."""
 
-    error_model: Literal["none", "perturb", "sequences"] = "none"
-    c: Positive | dict[Name, Positive] | None = None
-    """For `perturb`: a branch is lost with chance exp(-c * sites * length). May go by condition."""
-    estimator: Literal["nj", "fasttree", "raxml", "iqtree"] = "nj"
-    sites: Count | None = None
-    """Null draws each gene's length as in A-200."""
-    missing: Missing | None = None
-    bootstrap: Whole = 0
-    """Bootstrap replicates of each gene: they give its supports, and feed `mlbs`."""
-    genes_per_job: Count | None = None
-    """Splits the estimation of a batch's genes among jobs."""
-    keep_alignments: bool = False
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if (self.c is None) == (self.error_model == "perturb"):
-            raise ValueError("`c` is needed with `error_model: perturb`, and only there")
-        for key in ("estimator", "bootstrap", "genes_per_job", "keep_alignments"):
-            is_changed = getattr(self, key) != Treatment.model_fields[key].default
-            if is_changed and self.error_model != "sequences":
-                raise ValueError(f"`{key}` needs `error_model: sequences`")
-        if self.bootstrap and self.estimator == "fasttree":
-            raise ValueError("`fasttree` gives its own supports and takes no `bootstrap`")
-        return self
-
-    @property
-    def label(self) -> str:
-        is_estimated = self.error_model == "sequences"
-        return f"sequences/{self.estimator}" if is_estimated else self.error_model
-
-    @property
-    def has_supports(self) -> bool:
-        return self.error_model == "perturb" or self.bootstrap > 0 or self.estimator == "fasttree"
-
-
-class Scoring(Section):
-    """One way to give branches support and lengths."""
-
-    support: Name = "posterior"
-    """`posterior`, `mlbs` (multi-locus bootstrapping), or the name of an external command."""
-    resampling: Literal["sites", "genes_and_sites"] = "sites"
-    """For `mlbs`."""
-    length: Literal["map", "ml", "mpest"] = "map"
-    prior_rate: Positive | Literal["auto", "oracle"] = 0.5
-    """`oracle` is the rate that fits the true tree's internal branches."""
-    normalization: Literal["gene", "pooled"] = "gene"
-    collapse: Annotated[NonNegative, Field(le=100)] | None = None
-    """Contract gene-tree branches whose support, in percent, is below this."""
-    collapse_length: NonNegative | None = None
-    weight: Literal["none", "support"] = "none"
-
-    def applies_to(self, treatment: Treatment) -> bool:
-        if self.support == "mlbs" and (not treatment.bootstrap or treatment.missing):
-            return False
-        return treatment.has_supports or (self.collapse is None and self.weight == "none")
+    genes: int
+    species_tree: str
+    inferred_from: str
+    gene_trees: str
 
 
 def _overridden(base: AnySection, changes: AnySection) -> AnySection:
@@ -96,26 +44,47 @@ def _overridden(base: AnySection, changes: AnySection) -> AnySection:
     return base.model_copy(update=updates)
 
 
+def _with_value(model: Model, setting: str, value: float) -> Model:
+    """`setting` is a key of `model`, with dots between its levels."""
+    *above, key = setting.split(".")
+    data = model.model_dump()
+    try:
+        section: dict[str, Any] = reduce(dict.__getitem__, above, data)
+        if key not in section:
+            raise KeyError(key)
+        section[key] = value
+        checked = Model.model_validate(data)
+    except (KeyError, TypeError):
+        raise ValueError(f"`sweep.{setting}` is not a setting of `model`") from None
+    except ValidationError as failure:
+        cause = failure.errors()[0]["msg"].removeprefix("Input ")
+        raise ValueError(f"`sweep.{setting}` {cause}, not {value:g}") from None
+    top = setting.partition(".")[0]
+    return model.model_copy(update={top: getattr(checked, top)})
+
+
 class Experiment(Section):
     paper_dataset: Literal["a200", "avian"] | None = None
     """The data set whose published values the results are compared with."""
-    replicates: Count
-    """For each condition."""
+    replicates: ReplicateCount | None = None
+    """For each condition. With `folders` it may be left out, to take them all."""
     replicates_per_job: Count = 10
-    genes: Annotated[tuple[Count, ...], Field(min_length=1)] = (1000,)
+    genes: OneOrMore[GeneCount] = (1000,)
     """Smaller sets are the first genes of the largest."""
     model: Model = Model()
     conditions: Annotated[dict[Name, Model], Field(min_length=1, validate_default=True)] = {
-        "all": Model()
+        ONLY_CONDITION: Model()
     }
     """Each condition's changes to `model`."""
+    sweep: dict[str, OneOrMore[Real]] = Field(default_factory=dict)
+    """Values of model settings, such as `height` or `clock.rate`. Each mix is a condition."""
     gene_trees: dict[Name, Treatment] = Field(default_factory=dict)
     """The true gene trees are always there too, under the name `true`."""
-    species_trees: Annotated[tuple[Name, ...], Field(min_length=1)] = (TRUE,)
-    """`true`, `quartet`, `njst`, `concatenation`, or the name of an external command."""
+    species_trees: OneOrMore[Name] = (TRUE,)
+    """`true`, a built-in method such as `quartet` or `njst`, or the name of an external command."""
     scoring: Annotated[dict[Name, Scoring], Field(validate_default=True)] = {}
     """Variants to run beside `default`."""
-    thresholds: Annotated[tuple[Share, ...], Field(min_length=1)] = (0.95, 0.99)
+    thresholds: OneOrMore[Share] = (0.95, 0.99)
 
     @field_validator("conditions")
     @classmethod
@@ -130,25 +99,83 @@ class Experiment(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for key in ("genes", "species_trees", "thresholds"):
-            if len(set(getattr(self, key))) < len(getattr(self, key)):
+        lists = {key: getattr(self, key) for key in ("genes", "species_trees", "thresholds")}
+        for key, values in (lists | {f"sweep.{k}": v for k, v in self.sweep.items()}).items():
+            if len(set(values)) < len(values):
                 raise ValueError(f"`{key}` lists a value twice")
+        if math.prod(map(len, (self.conditions, *self.sweep.values()))) > MOST_CONDITIONS:
+            raise ValueError(f"`conditions` and `sweep` pass the limit of {MOST_CONDITIONS:,}")
+        for condition in self.all_conditions.values():
+            self._check_model(condition.model)
+        self._check_gene_trees()
+        self._check_methods()
+        return self
+
+    def _check_model(self, model: Model) -> None:
+        if self.replicates is None and not model.folders:
+            raise ValueError("`replicates` is required, unless the model has `folders`")
+        if model.taxa * model.individuals * max(self.genes) > MOST_LEAVES:
+            raise ValueError(
+                f"`genes` × `taxa` × `individuals` passes the limit of {MOST_LEAVES:,} leaves"
+            )
+        if model.individuals == 1:
+            return
+        methods = [m for m in self.species_trees if species_tree_method(m).reads_sequences]
+        methods += [
+            scoring.length
+            for scoring in self.scoring.values()
+            if not LENGTH_METHODS[scoring.length].takes_individuals
+        ]
+        if model.substitution_lengths != "clock":
+            methods.append(f"substitution_lengths: {model.substitution_lengths}")
+        if methods:
+            raise ValueError(f"`{methods[0]}` takes one individual of each species")
+
+    def _check_gene_trees(self) -> None:
         if TRUE in self.gene_trees:
             raise ValueError("`gene_trees` cannot redefine `true`; choose another name")
         for name, treatment in self.gene_trees.items():
             if isinstance(treatment.c, dict) and (gaps := self.conditions.keys() - treatment.c):
                 raise ValueError(f"`gene_trees.{name}.c` has no value for `{min(gaps)}`")
+            if treatment.error_model == "published" and not self.reads_folders:
+                raise ValueError(f"`gene_trees.{name}` is `published`, which needs `folders`")
+
+    def _check_methods(self) -> None:
+        # Which published gene trees there are is known only once the folders have been listed.
+        possible = list(self.treatments.values())
+        if self.reads_folders:
+            possible.append(Treatment(error_model="published"))
         for name, scoring in self.scoring.items():
-            if not any(map(scoring.applies_to, self.treatments.values())):
+            if not any(map(scoring.applies_to, possible)):
                 raise ValueError(
                     f"`scoring.{name}` fits none of `gene_trees`: `collapse` and `weight` need "
-                    "supports, and `mlbs` needs `bootstrap` without `missing`"
+                    "supports, and bootstrapping needs `bootstrap` without `missing`"
                 )
-            if scoring.length == "mpest" and TRUE not in self.species_trees:
+            if LENGTH_METHODS[scoring.length].needs_true_tree and TRUE not in self.species_trees:
                 raise ValueError(f"`scoring.{name}` needs `true` among `species_trees`")
-        if "concatenation" in self.species_trees and not self.sources("concatenation"):
-            raise ValueError("`concatenation` needs gene trees with `error_model: sequences`")
-        return self
+        for name in self.species_trees:
+            method = species_tree_method(name)
+            if method.reads_sequences and not self.sources(name):
+                raise ValueError(f"`{name}` needs gene trees with `error_model: sequences`")
+            if method.needs_supports and not any(t.has_supports for t in possible):
+                raise ValueError(f"`{name}` needs gene trees with supports")
+
+    @cached_property
+    def all_conditions(self) -> dict[str, Condition]:
+        """Each entry of `conditions` with each mix of the swept values."""
+        found = {}
+        for listed_as, values in product(self.conditions, product(*self.sweep.values())):
+            model, swept = self.conditions[listed_as], dict(zip(self.sweep, values, strict=True))
+            words = [] if swept and listed_as == ONLY_CONDITION else [listed_as]
+            for setting, value in swept.items():
+                model = _with_value(model, setting, value)
+                words.append(f"{setting}-{value:.12g}")
+            found["_".join(words)] = Condition(model, listed_as, swept)
+        return found
+
+    @property
+    def reads_folders(self) -> bool:
+        return any(model.folders for model in self.conditions.values())
 
     @property
     def treatments(self) -> dict[str, Treatment]:
@@ -156,6 +183,41 @@ class Experiment(Section):
 
     def sources(self, method: str) -> list[str]:
         """The gene trees from which a method infers species trees: true ones only if no others."""
-        if method == "concatenation":
-            return [name for name, t in self.gene_trees.items() if t.error_model == "sequences"]
-        return [] if method == TRUE else list(self.gene_trees or [TRUE])
+        if method == TRUE:
+            return []
+        needs = species_tree_method(method)
+        return [
+            name
+            for name, treatment in (self.gene_trees or self.treatments).items()
+            if treatment.has_sequences or not needs.reads_sequences
+            if treatment.has_supports or not needs.needs_supports
+        ]
+
+    def cases(self) -> Iterator[Case]:
+        """The true species tree meets every kind of gene tree; another, its own and the true."""
+        for count, method in product(self.genes, self.species_trees):
+            if method == TRUE:
+                yield from (Case(count, TRUE, TRUE, name) for name in self.treatments)
+            for source in self.sources(method):
+                for name in dict.fromkeys((TRUE, source)):
+                    yield Case(count, method, source, name)
+
+    def scorings_of(self, case: Case) -> list[str]:
+        return [
+            name
+            for name, scoring in self.scoring.items()
+            if scoring.applies_to(self.treatments[case.gene_trees])
+            if case.species_tree == TRUE or not LENGTH_METHODS[scoring.length].needs_true_tree
+        ]
+
+    @property
+    def bootstrapped(self) -> list[tuple[str, str]]:
+        """Each treatment whose bootstrap trees give species trees, with how it is resampled."""
+        return sorted(
+            {
+                (name, scoring.resampling)
+                for scoring in self.scoring.values()
+                for name, treatment in self.gene_trees.items()
+                if scoring.needs_bootstrap and scoring.applies_to(treatment)
+            }
+        )

@@ -6,36 +6,26 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from evaluation.layout import CONFIG_FOLDER
 from evaluation.settings.config import Config
+from evaluation.settings.document import Key, read_document
+from evaluation.storage.layout import CONFIG_FOLDER
 from localpp import InputError
 
-Key = tuple[str, ...]
+PRESETS = {
+    "quick": CONFIG_FOLDER / "config.yaml",
+    **{
+        name: CONFIG_FOLDER / f"{name}.yaml"
+        for name in ("paper", "paper-ml", "error-models", "studies", "regression")
+    },
+}
 
 
 def schema_text() -> str:
     """config/schema.json, for editors."""
     return json.dumps(Config.model_json_schema(), indent=1) + "\n"
-
-
-def _places(path: Path) -> dict[Key, str]:
-    """Where each key stands. YAML would let a repeated key silently replace the first."""
-    places: dict[Key, str] = {}
-    pending: list[tuple[Key, Any]] = [((), yaml.compose(path.read_bytes(), yaml.SafeLoader))]
-    while pending:
-        above, node = pending.pop()
-        if isinstance(node, yaml.MappingNode) and len(above) < 10:
-            for name, value in node.value:
-                key, place = (*above, str(name.value)), f"{path}, line {name.start_mark.line + 1}"
-                if key in places:
-                    raise InputError(f"{place}: {'.'.join(key)} is given twice")
-                places[key] = place
-                pending.append((key, value))
-    return places
 
 
 def _key_of(error: ErrorDetails, data: Any) -> Key:
@@ -63,9 +53,11 @@ def _cause(error: ErrorDetails, key: Key) -> str:
         return "unknown key" + (f"; did you mean {near[0]}?" if near else "")
     if error["type"] == "missing":
         return "this key is required"
-    if error["type"] == "string_pattern_mismatch" and key[0] != "model_tree":
+    if error["type"] == "string_pattern_mismatch" and key[-1] not in ("url", "sha256"):
         return "a name may hold only letters, digits and _ . + -"
     cause = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if error["type"] == "less_than_equal":
+        cause = f"the limit is {error['ctx']['le']:,.0f}"
     is_plain = not isinstance(error["input"], Mapping | list)
     return f"{cause}, not {error['input']!r}" if is_plain else cause
 
@@ -92,35 +84,27 @@ def _laid_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     return merged
 
 
-def load_config(given: Mapping[str, Any], files: Sequence[str | Path] = ()) -> Config:
-    """`given` is what Snakemake read from `files` and `--config`.
+def checked_settings(
+    files: Sequence[str | Path], changes: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """The files laid over one another, then `changes`, once they are known to make a config.
 
-    Unless a file says what to run, it changes the quick run.
+    Unless a file says what to run, they change the quick run.
     """
-    places = {key: place for file in files for key, place in _places(Path(file)).items()}
-    data = dict(given)
+    documents = [read_document(file) for file in files]
+    places = {key: place for document in documents for key, place in document.places.items()}
     if not {("experiments",), ("real_data",)} & places.keys():
-        data = _laid_over(yaml.safe_load((CONFIG_FOLDER / "config.yaml").read_bytes()), given)
+        documents.insert(0, read_document(PRESETS["quick"]))
+    data: dict[str, Any] = {}
+    for layer in [*(document.data for document in documents), changes or {}]:
+        data = _laid_over(data, layer)
     try:
-        return Config.model_validate(data)
+        Config.model_validate(data)
     except ValidationError as failure:
         named = ", ".join(map(str, files)) or "config"
         raise InputError(_explained(failure, data, places, named)) from None
+    return data
 
 
-def read_yaml(path: str | Path) -> dict[str, Any]:
-    """Snakemake reads the same files, but does not say where one is broken."""
-    try:
-        given = yaml.safe_load(Path(path).read_bytes().decode())
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: this is not YAML: {error}") from None
-    if not isinstance(given, dict):
-        raise InputError(f"{path}: a config is a set of keys with values")
-    return given
-
-
-def read_config(path: str | Path) -> Config:
-    return load_config(read_yaml(path), [path])
+def read_config(*files: str | Path, changes: Mapping[str, Any] | None = None) -> Config:
+    return Config.model_validate(checked_settings(files, changes))

@@ -1,10 +1,24 @@
 """How true trees and sequences are simulated. The defaults are A-200 at medium ILS."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import Field
-
-from evaluation.settings.base import NonNegative, Positive, Section, Share, ShareBelowOne, Whole
+from evaluation.settings.base import (
+    NonNegative,
+    OneOrMore,
+    Positive,
+    Real,
+    Section,
+    Share,
+    ShareBelowOne,
+    Text,
+)
+from evaluation.settings.limits import (
+    CategoryCount,
+    EventCount,
+    EventRate,
+    IndividualCount,
+    TaxonCount,
+)
 
 
 class Exponential(Section):
@@ -12,7 +26,7 @@ class Exponential(Section):
 
 
 class LogNormal(Section):
-    mu: float
+    mu: Real
     sigma: NonNegative
 
 
@@ -40,33 +54,39 @@ class Substitution(Section):
     """AC, AG, AT, CG, CT, GT."""
     shape: Positive
     """Of the gamma distribution of rates across sites."""
-    categories: Whole = 0
+    categories: CategoryCount = 0
     """Discrete gamma categories; 0 is continuous."""
 
 
 class GeneFlow(Section):
-    introgressions: Whole = 0
+    introgressions: EventCount = 0
     """Pulses between two species that are not sisters, shared by all genes of a replicate."""
     proportion: Share = 0
     """The chance that a lineage follows a pulse."""
-    transfers: NonNegative = 0
+    transfers: EventRate = 0
     """The mean number of horizontal transfers in each gene."""
 
 
 class Model(Section):
+    folders: Text | None = None
+    """A glob of folders that each hold a published replicate, to read in place of simulating."""
     species_tree: Literal["yule", "model_tree"] = "yule"
     """`model_tree` is the fixed tree named at the top of the config."""
-    taxa: Annotated[int, Field(ge=4, le=20_000)] = 200
+    taxa: TaxonCount = 200
     """Ingroup taxa of a Yule tree; an outgroup is added."""
     height: Positive | None = 2e6
     """Age of the ingroup in generations; null leaves it to the birth rate."""
-    birth_rates: Annotated[tuple[Positive, ...], Field(min_length=1)] = (1e-6, 1e-7)
+    birth_rates: OneOrMore[Positive] = (1e-6, 1e-7)
     """Per generation. Replicates take them in turn."""
     extinction: ShareBelowOne = 0
     """Death rate over birth rate."""
     population: Positive = 200_000
     """Haploid size: the generations in a coalescent unit."""
+    individuals: IndividualCount = 1
+    """Sampled from each species."""
     gene_flow: GeneFlow = GeneFlow()
+    substitution_lengths: Literal["clock", "avian"] = "clock"
+    """`avian` matches the gene trees' lengths by rank to those of the paper's avian data."""
     clock: Clock = Clock()
     substitution: Substitution | None = None
     """Null draws each gene's GTR+gamma parameters as in A-200."""

@@ -93,10 +93,17 @@ def _coalesce(
 
 @kernel
 def gene_tree(
-    populations: Populations, events: Array, rates: Array, rng: np.random.Generator
+    populations: Populations,
+    events: Array,
+    rates: Array,
+    individuals: int,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """One gene's nodes and lengths. A length is time multiplied by each population's rate."""
-    size, made = len(rates), int((populations.taxon >= 0).sum())
+    """One gene's nodes and lengths. A length is time multiplied by each population's rate.
+
+    Individual i of species s is leaf `s * individuals + i`.
+    """
+    size, made = len(rates), individuals * int((populations.taxon >= 0).sum())
     leaves, most = made, 2 * made - 1
     state = _State(
         np.full(size, _END),
@@ -110,7 +117,9 @@ def gene_tree(
     )
     for population in range(size):
         if populations.taxon[population] >= 0:
-            _put(state, population, int(populations.taxon[population]), state.now[population])
+            first = individuals * int(populations.taxon[population])
+            for leaf in range(first, first + individuals):
+                _put(state, population, leaf, state.now[population])
     for event in events:
         time, source, target = event[TIME], int(event[SOURCE]), int(event[TARGET])
         made = _coalesce(state, target, time, _coalesce(state, source, time, made, rng), rng)

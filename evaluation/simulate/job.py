@@ -1,15 +1,24 @@
 """The job that simulates a batch's true trees."""
 
-from evaluation.simulate.model_tree import read_model_tree
+from pathlib import Path
+
+import numpy as np
+
+from evaluation.settings.experiment import TRUE
+from evaluation.settings.tasks import Simulate
 from evaluation.simulate.replicate import simulate
-from evaluation.storage import writing
-from evaluation.tasks import Simulate
+from evaluation.storage.archives import Archives, writing
+from evaluation.storage.replicate import MODEL_TREE, Keys
 
 
-def run(task: Simulate) -> None:
-    model_tree = read_model_tree(task.inputs[0]) if task.inputs else None
-    with writing(task.output) as store:
+def run(task: Simulate, model_tree: list[Path], truth: Path) -> None:
+    fixed_tree = Archives(model_tree).trees(MODEL_TREE) if model_tree else None
+    with writing(truth) as store:
         for identity in task.identities:
-            truth = simulate(task.model, max(task.genes), identity, model_tree)
-            store.trees(f"{identity.replicate}/species", truth.species_tree)
-            store.trees(f"{identity.replicate}/genes", truth.gene_trees)
+            keys = Keys(identity.replicate)
+            species_tree, gene_trees = simulate(task.model, max(task.genes), identity, fixed_tree)
+            store.trees(keys.true_species_tree, species_tree)
+            store.trees(keys.gene_trees(TRUE), gene_trees)
+            if task.model.individuals > 1:
+                species = np.arange(len(species_tree.taxa))
+                store.array(keys.species_of_leaves, species.repeat(task.model.individuals))

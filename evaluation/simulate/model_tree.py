@@ -1,43 +1,26 @@
-"""The fixed species tree: the stand-in, a user's file, or a download."""
+"""The job that fetches and checks the fixed species tree."""
 
-import hashlib
-import http.client
 import io
-import urllib.request
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from evaluation.settings.config import Download
+from evaluation.external.download import opened
+from evaluation.settings.config import STAND_IN, Download
+from evaluation.settings.tasks import ModelTree
 from evaluation.simulate.stand_in import stand_in_newick
-from evaluation.tasks import ModelTree
-from evaluation.trees.gene_tree import newick_lines
+from evaluation.storage.archives import writing
+from evaluation.storage.replicate import MODEL_TREE
 from localpp import InputError, TreeSet
-from localpp.toolkit import Tree, listing, load_trees, replacing
+from localpp.toolkit import Tree, listing, load_trees
 
-_MOST_BYTES = 2**26
 _TERMINAL_LENGTH = 1.0  # with one sample a species, it has no bearing on gene tree topologies
 
 
-def download(source: Download) -> io.BytesIO:
-    try:
-        with urllib.request.urlopen(source.url, timeout=60) as response:
-            content = response.read(_MOST_BYTES + 1)
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        raise InputError(f"{source.url}: cannot download it: {error}") from None
-    if len(content) > _MOST_BYTES:
-        raise InputError(f"{source.url}: over {_MOST_BYTES:,} bytes, too large for a model tree")
-    if (found := hashlib.sha256(content).hexdigest()) != source.sha256.lower():
-        raise InputError(f"{source.url}: its SHA-256 is {found}, not {source.sha256}")
-    file = io.BytesIO(content)
-    file.name = source.url
-    return file
-
-
-def read_model_tree(source: Path | io.BytesIO | None) -> TreeSet:
-    """A tree that can be simulated on: binary, with every length. None gives the stand-in."""
-    trees = load_trees(source or io.StringIO(stand_in_newick()))
+def read_model_tree(source: str | Download) -> TreeSet:
+    """A tree that can be simulated on: binary, with every length."""
+    trees = load_trees(io.StringIO(stand_in_newick()) if source == STAND_IN else opened(source))
     place, tree = trees.place(0), Tree.from_set(trees)
     if len(trees) > 1 or len(tree.taxa) < 4:
         raise InputError(f"{place}: a model tree file holds one tree, of at least four taxa")
@@ -57,7 +40,6 @@ def read_model_tree(source: Path | io.BytesIO | None) -> TreeSet:
     return replace(trees, lengths=lengths)
 
 
-def run(task: ModelTree) -> None:
-    source = download(task.source) if isinstance(task.source, Download) else task.source
-    with replacing(task.output) as temporary:
-        temporary.write_text(newick_lines(read_model_tree(source)), encoding="utf-8")
+def run(task: ModelTree, tree: Path) -> None:
+    with writing(tree) as store:
+        store.trees(MODEL_TREE, read_model_tree(task.source), np.float64)

@@ -1,15 +1,18 @@
-"""One replicate's truth: a species tree, and gene trees under a relaxed clock."""
+"""One replicate's truth: a species tree, and gene trees with their substitution lengths."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluation.settings.model import Draw, Exponential, LogNormal, Model
 from evaluation.settings.seeds import Identity
+from evaluation.simulate.avian_lengths import RANKED_GENES, with_avian_lengths
 from evaluation.simulate.coalescent import Populations, gene_tree, in_time_order
 from evaluation.simulate.gene_flow import crossings
 from evaluation.simulate.species import birth_death_tree
-from evaluation.trees.gene_tree import GeneTree, tree_set
+from evaluation.trees.gene_tree import GeneTree, individual_names, tree_set
 from localpp import TreeSet
 from localpp.toolkit import Array
 
@@ -29,28 +32,43 @@ def _multipliers(shape: float, count: int, rng: np.random.Generator) -> Array:
     return rng.gamma(shape, 1 / shape, count)
 
 
-def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identity) -> TreeSet:
-    """Genes are made in order, so a smaller set is the start of a larger one."""
-    clock, flow, populations = model.clock, model.gene_flow, Populations.of(species_tree)
-    clock_rng, flow_rng, rng = map(identity.rng, ("clock", "gene flow", "coalescent"))
-    rate, species_shape, gene_shape, branch_shape = (
-        _drawn(value, clock_rng)
-        for value in (clock.rate, clock.species_shape, clock.gene_shape, clock.branch_shape)
-    )
-    rates = rate * model.population * _multipliers(species_shape, len(populations.taxon), clock_rng)
-    rates[populations.taxon >= 0] *= clock.terminal_factor
+def _coalescent_trees(
+    populations: Populations, rates: Array, model: Model, identity: Identity
+) -> Iterator[GeneTree]:
+    """An endless supply, so that a smaller set of genes is the start of a larger one."""
+    flow, flow_rng, rng = model.gene_flow, identity.rng("gene flow"), identity.rng("coalescent")
     pulses = crossings(populations, flow.introgressions, flow.proportion, flow_rng)
     events = shared_events = in_time_order(populations.speciations(), pulses)
-    trees = []
-    for _ in range(genes):
+    while True:
         if flow.transfers:
             transfers = crossings(populations, flow_rng.poisson(flow.transfers), 1, flow_rng)
             events = in_time_order(shared_events, transfers)
-        nodes, lengths = gene_tree(populations, events, rates, rng)
-        lengths *= _multipliers(gene_shape, 1, clock_rng)
-        lengths *= _multipliers(branch_shape, len(nodes), clock_rng)
-        trees.append(GeneTree.unsupported(nodes, lengths))
-    return tree_set(species_tree.taxa, trees)
+        yield GeneTree.unsupported(*gene_tree(populations, events, rates, model.individuals, rng))
+
+
+def _under_clock(populations: Populations, model: Model, identity: Identity) -> Iterator[GeneTree]:
+    clock, rng = model.clock, identity.rng("clock")
+    rate, species_shape, gene_shape, branch_shape = (
+        _drawn(value, rng)
+        for value in (clock.rate, clock.species_shape, clock.gene_shape, clock.branch_shape)
+    )
+    rates = rate * model.population * _multipliers(species_shape, len(populations.taxon), rng)
+    rates[populations.taxon >= 0] *= clock.terminal_factor
+    for tree in _coalescent_trees(populations, rates, model, identity):
+        lengths = tree.lengths * _multipliers(gene_shape, 1, rng)
+        yield tree._replace(lengths=lengths * _multipliers(branch_shape, len(lengths), rng))
+
+
+def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identity) -> TreeSet:
+    populations = Populations.of(species_tree)
+    taxa = individual_names(species_tree.taxa, model.individuals)
+    if model.substitution_lengths == "clock":
+        return tree_set(taxa, list(islice(_under_clock(populations, model, identity), genes)))
+    in_coalescent_units = _coalescent_trees(
+        populations, np.ones(len(populations.taxon)), model, identity
+    )
+    trees = tree_set(taxa, list(islice(in_coalescent_units, max(genes, RANKED_GENES))))
+    return with_avian_lengths(trees, identity.rng("terminal lengths")).first(genes)
 
 
 def simulate(

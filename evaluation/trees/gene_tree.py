@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp import InputError, TreeSet
-from localpp.toolkit import Array, Tree, kernel, listing, name_key
+from localpp.toolkit import Array, Genes, Tree, kernel, listing, name_key
 
 
 class GeneTree(NamedTuple):
@@ -37,30 +37,44 @@ class GeneTree(NamedTuple):
         return self._replace(nodes=nodes.astype(np.int32))
 
 
+def individual_names(species: Sequence[str], individuals: int) -> list[str]:
+    """As SimPhy names them: species, gene copy, individual."""
+    if individuals == 1:
+        return list(species)
+    return [f"{name}_0_{number}" for name in species for number in range(individuals)]
+
+
+def samples_by_species(genes: Genes, species: Sequence[str]) -> dict[str, list[str]]:
+    samples: dict[str, list[str]] = {name: [] for name in species}
+    for sample, number in zip(genes.trees.taxa, genes.species, strict=True):
+        samples[species[number]].append(sample)
+    return samples
+
+
 def tree_set(taxa: Sequence[str], trees: Sequence[GeneTree]) -> TreeSet:
     nodes, lengths, supports = map(np.concatenate, zip(*trees, strict=True))
     offsets = np.cumsum([0, *(len(tree.nodes) for tree in trees)])
     return TreeSet.from_arrays(taxa, nodes, offsets, lengths, supports)
 
 
-def on_taxa(trees: TreeSet, taxa: Sequence[str], source: str) -> TreeSet:
+def on_taxa(trees: TreeSet, taxa: Sequence[str]) -> TreeSet:
     """The last tree that a program wrote, with its leaves numbered as in `taxa`."""
     index = {name_key(name): position for position, name in enumerate(taxa)}
     last = trees.take([len(trees) - 1])
     if differing := index.keys() ^ {name_key(last.taxa[i]) for i in last.nodes if i >= 0}:
-        raise InputError(f"{source}: its tree lacks or adds the taxa {listing(sorted(differing))}")
+        raise InputError(f"its tree lacks or adds the taxa {listing(sorted(differing))}")
     nodes = last.recoded([index.get(name_key(name), 0) for name in last.taxa])
     return replace(last, taxa=tuple(taxa), nodes=nodes)
 
 
-def newick_lines(trees: TreeSet) -> str:
-    """The trees with their supports and lengths, one a line."""
+def newick_lines(trees: TreeSet, digits: int = 8) -> str:
+    """The trees with their supports and lengths, one a line. Nine digits keep a float32 whole."""
 
     def line(index: int) -> str:
         _, lengths, supports = GeneTree.of(trees, index)
         labels = [
-            ("" if support != support else f"{support:.6g}")
-            + ("" if length != length else f":{length:.8g}")
+            ("" if support != support else f"{support:.{digits}g}")
+            + ("" if length != length else f":{length:.{digits}g}")
             for support, length in zip(supports.tolist(), lengths.tolist(), strict=True)
         ]
         return Tree.from_set(trees, index).newick(labels.__getitem__) + "\n"
@@ -80,3 +94,8 @@ def binary_postorder(children: Array, root: int) -> Array:
             pending[waiting], pending[waiting + 1] = children[node, 0], children[node, 1]
             waiting += 2
     return order[start:]
+
+
+def has_values(per_node: Array) -> bool:
+    """Whether trees have any lengths, or any supports."""
+    return not np.isnan(per_node).all()

@@ -53,7 +53,7 @@ def robinson_foulds(trees: TreeSet, references: TreeSet) -> Array:
         leaves, present = nodes[nodes >= 0], np.zeros_like(keys)
         present[leaves] = keys[leaves]
         differing = _splits(nodes, keys) ^ _splits(reference, present)
-        distances[index] = len(differing) / (2 * (len(leaves) - 3))
+        distances[index] = len(differing) / (2 * max(len(leaves) - 3, 1))
     return distances
 
 

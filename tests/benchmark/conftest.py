@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 import yaml
-
 from evaluation.jobs import run_task
-from evaluation.plan import Plan
+
 from evaluation.settings.config import Config
-from evaluation.tasks import Figures
+from evaluation.settings.tasks import Figures
+from evaluation.workflow.plan import Plan
 
 ROOT = Path(__file__).parents[2]
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from evaluation import layout
 from evaluation.cli import PRESETS, main
-from evaluation.plan import Plan
 from evaluation.settings.config import Config
 from evaluation.settings.load import load_config, read_config, schema_text
+from evaluation.storage import layout
+from evaluation.workflow.plan import Plan
 from localpp import InputError
 from tests.benchmark.conftest import ROOT
 

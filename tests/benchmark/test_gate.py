@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import yaml
 
-from evaluation import layout
 from evaluation.measure import gate
+from evaluation.storage import layout
 from tests.benchmark.conftest import ROOT, run_here
 
 BASELINE = ROOT / "results/reference/regression"

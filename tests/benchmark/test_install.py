@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from evaluation.measure.paper import paper_values
-from evaluation.records import read_table
+from evaluation.storage.records import read_table
 from tests.benchmark.conftest import ROOT
 
 pytestmark = pytest.mark.install

@@ -10,10 +10,10 @@ from evaluation.infer.bootstrap import resampled
 from evaluation.measure.metrics import Branches
 from evaluation.measure.paper import paper_comparison, paper_values, tolerance
 from evaluation.measure.tally import Tally, difference, ratio
-from evaluation.records import LABELS, read_table, write_table
 from evaluation.report.tree_figures import smoothed
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.settings.load import load_config
+from evaluation.storage.records import LABELS, read_table, write_table
 from evaluation.trees.gene_tree import on_taxa
 from localpp.toolkit import Tree, internal_branches
 from tests.oracles import read

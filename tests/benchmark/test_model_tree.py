@@ -8,8 +8,8 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
-from evaluation.records import read_records
 from evaluation.simulate.model_tree import read_model_tree
+from evaluation.storage.records import read_records
 from localpp import InputError
 from tests.benchmark.conftest import run_here, tiny
 

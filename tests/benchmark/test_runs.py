@@ -11,8 +11,8 @@ import pytest
 
 from evaluation.cli import main
 from evaluation.measure.compare import compare_runs
-from evaluation.records import CASE, read_records, read_table
 from evaluation.settings.config import Study
+from evaluation.storage.records import CASE, read_records, read_table
 from localpp import InputError
 from tests.benchmark.conftest import ROOT, run_here, tiny
 

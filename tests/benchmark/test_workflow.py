@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from evaluation import layout
+from evaluation.storage import layout
 from tests.benchmark.conftest import ROOT, bench, bench_command, run_here, tiny
 
 SETTINGS = tiny(species_trees=["true", "njst"], replicates_per_job=2, genes=[40])

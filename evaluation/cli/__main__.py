@@ -1,0 +1,3 @@
+from evaluation.cli import run
+
+run()

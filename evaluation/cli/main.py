@@ -1,0 +1,171 @@
+"""The commands of `localpp-bench`, and their options."""
+
+import argparse
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from evaluation.cli.supervisor import run_snakemake
+from evaluation.settings.config import Config
+from evaluation.settings.load import PRESETS, checked_settings, schema_text
+from evaluation.storage import layout
+from evaluation.workflow.lifecycle import COMMAND_VARIABLE
+from localpp import InputError, __version__
+
+_SHOWN = 40
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="localpp-bench", description="The localpp benchmark.")
+    parser.add_argument("--version", action="version", version=f"localpp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    run = command("run", "Run a benchmark into results/. Other options go to Snakemake.")
+    run.add_argument("--preset", choices=PRESETS, help="default: quick")
+    run.add_argument("--configfile", "--configfiles", metavar="FILE", **several)
+    run.add_argument("--profile", help="local, slurm, generic, or a Snakemake profile of your own")
+
+    init = command("init", "Write a config to edit, and the schema that editors check it with.")
+    init.add_argument("file", nargs="?", type=Path, default=Path("config.yaml"))
+    init.add_argument("--preset", choices=PRESETS, default="quick")
+
+    compare = command("compare", "Compare two runs, in pairs where they share a seed.")
+    for name in ("RUN_A", "RUN_B"):
+        compare.add_argument(name.lower(), metavar=name, help="a run's folder, or its name")
+    compare.add_argument("-o", "--output", type=Path, help="write every measure here, as TSV")
+
+    export = command("export", "Write a run's replicates as Newick files, in the A-200 layout.")
+    export.add_argument("run_dir", metavar="RUN_DIR", help="a run's folder, or its name")
+    export.add_argument("out", metavar="OUT", type=Path, help="a new or empty folder")
+
+    gate = command("regression", "Fail unless a seeded run repeats its baseline.")
+    gate.add_argument("--configfile", type=Path, default=PRESETS["regression"])
+    gate.add_argument("--baseline", type=Path, default=Path("results/reference/regression"))
+    gate.add_argument("--accept", action="store_true", help="make this run the baseline")
+
+    for starter in (run, gate):
+        starter.add_argument("--config", "-C", metavar="KEY=VALUE", **several)
+        starter.add_argument("--full-log", action="store_true", help="show it in place of progress")
+    return parser
+
+
+def _run_folder(name: str) -> Path:
+    return Path(name) if os.path.isdir(name) else layout.RESULTS / name
+
+
+def _settings(files: Sequence[str | Path], changes: list[str]) -> dict[str, Any]:
+    if not changes:
+        return checked_settings(files)
+    from snakemake.cli import parse_config
+
+    try:
+        parsed = parse_config(changes)
+    except ValueError as error:
+        raise InputError(f"--config: {error}") from None
+    return checked_settings(files, parsed)
+
+
+def _for_snakemake(arguments: argparse.Namespace, others: list[str]) -> list[str]:
+    return ["--full-log", *others] if arguments.full_log else others
+
+
+def _run(arguments: argparse.Namespace, others: list[str]) -> int:
+    files = [PRESETS[arguments.preset]] if arguments.preset else []
+    files += arguments.configfile
+    others = _for_snakemake(arguments, others)
+    if files:
+        return run_snakemake(_settings(files, arguments.config), arguments.profile, others)
+    # The profile may name the files.
+    changes = ["--config", *arguments.config] if arguments.config else []
+    return run_snakemake(None, arguments.profile, [*others, *changes])
+
+
+def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
+    from evaluation.measure import gate
+
+    settings = _settings([arguments.configfile], arguments.config)
+    folder = layout.RESULTS / Config.model_validate(settings).run
+    if not arguments.accept and not (arguments.baseline / layout.RECORD).exists():
+        raise InputError(f"{arguments.baseline}: there is no baseline; --accept makes one")
+    if status := run_snakemake(settings, None, _for_snakemake(arguments, others)):
+        return status
+    if arguments.accept:
+        gate.accept(folder, arguments.baseline)
+        print(f"{arguments.baseline} is now this run.")
+        return 0
+    if changes := gate.changes(arguments.baseline, folder):
+        print(*changes, "FAILED. If the change is meant, accept it with --accept.", sep="\n")
+        return 1
+    print("Every measure and every branch matches the baseline.")
+    return 0
+
+
+def _init(arguments: argparse.Namespace) -> None:
+    with arguments.file.open("xb") as file:
+        file.write(PRESETS[arguments.preset].read_bytes())
+    if not (schema := arguments.file.with_name("schema.json")).exists():
+        schema.write_text(schema_text(), encoding="utf-8")
+    print(f"Edit it, then: localpp-bench run --configfile {shlex.quote(str(arguments.file))}")
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    from evaluation.measure.compare import compare_runs
+    from evaluation.storage.records import write_table
+
+    table = compare_runs(_run_folder(arguments.run_a), _run_folder(arguments.run_b))
+    if arguments.output:
+        write_table(table, arguments.output)
+    counts = ", ".join(f"{n} {verdict}" for verdict, n in table.verdict.value_counts().items())
+    pairing = "paired, on shared replicates" if table.paired.all() else "unpaired: the seeds differ"
+    print(f"B against A, {len(table)} measures ({pairing}): {counts}.")
+    clear = table[~table.verdict.isin(["same", "unclear"])].drop(columns=["paired", "replicates"])
+    if clear.empty:
+        print("No measure differs by more than chance explains.")
+        return
+    print("These differ by more than chance explains, at 5% for the table as a whole:")
+    print(clear.head(_SHOWN).to_string(index=False, na_rep="", float_format="{:.4g}".format))
+    if len(clear) > _SHOWN:
+        print(f"... and {len(clear) - _SHOWN} more; -o writes them all.")
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    from evaluation.cli.export import export_run
+
+    count = export_run(_run_folder(arguments.run_dir), arguments.out)
+    print(f"Wrote {count:,} folders. Their glob is {arguments.out}/*/*")
+
+
+_STARTERS = {"run": _run, "regression": _regression}
+_OTHER_COMMANDS = {"init": _init, "compare": _compare, "export": _export}
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = _parser()
+    arguments, others = parser.parse_known_args(argv)
+    if others and arguments.command not in _STARTERS:
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    os.environ[COMMAND_VARIABLE] = shlex.join(["localpp-bench", *argv])
+    try:
+        if arguments.command in _STARTERS:
+            return _STARTERS[arguments.command](arguments, others)
+        _OTHER_COMMANDS[arguments.command](arguments)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"error: {error.filename}: {error.strerror}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def run() -> None:
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,38 @@
+"""Gene trees from sequences: the alignments of a treatment, and any estimator's trees for them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evaluation.settings.methods import ESTIMATORS
+from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Treatment
+from evaluation.simulate.sequences import Alignment, gene_alignment, site_counts
+from evaluation.trees.gene_tree import GeneTree
+from evaluation.trees.splits import split_keys, split_percentages, taxon_keys
+from localpp import TreeSet
+from localpp.toolkit import Array
+
+
+def alignments(
+    genes: TreeSet, chosen: range, model: Model, treatment: Treatment, identity: Identity
+) -> Iterator[tuple[int, Alignment]]:
+    counts = site_counts(treatment.sites, len(genes), identity).tolist()
+    for gene in chosen:
+        simulated = treatment.first_sites_of or counts[gene]
+        tree = GeneTree.of(genes, gene)
+        whole = gene_alignment(tree, model.substitution, simulated, identity, gene)
+        yield gene, whole._replace(bases=np.ascontiguousarray(whole.bases[:, : counts[gene]]))
+
+
+def estimate(
+    alignment: Alignment, treatment: Treatment, rng: np.random.Generator
+) -> tuple[GeneTree, Array]:
+    """A gene's tree with its supports, and its bootstrap trees, whose leaves are rows."""
+    tree, bootstrap = ESTIMATORS[treatment.estimator](alignment, treatment, rng)
+    if treatment.bootstrap:
+        keys = taxon_keys(len(alignment.taxa))
+        supports = split_percentages(split_keys(tree.nodes, keys), bootstrap, keys)
+        tree = tree._replace(supports=supports)
+    return tree.relabelled(alignment.taxa), bootstrap

@@ -1,0 +1,1 @@
+"""Other programs: finding them, timing them, and stopping them."""

@@ -1,0 +1,1 @@
+"""Fitting the cheap error models."""

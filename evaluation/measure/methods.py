@@ -1,0 +1,105 @@
+"""Methods head to head: what each achieved and cost, and each pair on the replicates they share.
+
+Tallies are keyed as `by_case` keys them.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from evaluation.measure.metrics import Tallies
+from evaluation.measure.tally import Tally, difference, ratio
+from evaluation.settings.experiment import DEFAULT
+from evaluation.storage.records import CASE
+
+# What a method was given. A source of support also has a species tree and a scoring.
+SETTING = ["experiment", "condition", "genes", "gene_trees"]
+_OF_SUPPORT = ["species_tree", "inferred_from", "scoring"]
+_ERROR = ("species_tree_error", None)
+_METHOD_COLUMNS = [
+    *SETTING,
+    "method",
+    "gives",
+    "species_tree_error",
+    "ci_low",
+    "ci_high",
+    "core_seconds",
+    "megabytes",
+    "replicates",
+    "failed",
+    *_OF_SUPPORT,
+]
+_PAIR_COLUMNS = [
+    *SETTING,
+    "method",
+    "against",
+    "metric",
+    "value",
+    "value_against",
+    "difference",
+    "ci_low",
+    "ci_high",
+    "replicates",
+]
+
+
+def _groups(attempts: pd.DataFrame) -> Iterator[tuple[dict[str, object], pd.DataFrame]]:
+    columns = [*CASE, "method"]
+    for key, group in attempts.groupby(columns, observed=True, sort=False):
+        yield dict(zip(columns, key, strict=True)), group
+
+
+def _tree_error(labels: dict[str, object], tallies: Tallies) -> Tally | None:
+    """None for a source of support, and for a method that never finished."""
+    if labels["scoring"]:
+        return None
+    case = tuple((labels | {"scoring": DEFAULT})[name] for name in CASE)
+    return tallies.get(case, {}).get(_ERROR)
+
+
+def method_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
+    """Time is the mean, and memory the most, over the replicates that a method finished."""
+    rows = []
+    for labels, group in _groups(attempts):
+        finished, error = group[group.message == ""], _tree_error(labels, tallies)
+        row = labels | {
+            "gives": "support" if labels["scoring"] else "species tree",
+            "core_seconds": finished.core_seconds.mean(),
+            "megabytes": finished.megabytes.max(),
+            "replicates": len(finished),
+            "failed": len(group) - len(finished),
+        }
+        if error:
+            row["species_tree_error"], row["ci_low"], row["ci_high"], _ = error.estimate()
+        rows.append(row if labels["scoring"] else row | dict.fromkeys(_OF_SUPPORT, ""))
+    return pd.DataFrame(rows, columns=_METHOD_COLUMNS)
+
+
+def _seconds(group: pd.DataFrame) -> Tally:
+    finished = group[group.message == ""].sort_values("replicate")
+    sums = np.column_stack([finished.core_seconds, np.ones(len(finished))])
+    return Tally(finished.replicate.to_numpy(), sums, ratio)
+
+
+def pair_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
+    """Only replicates that both finished count, so failing on the hard ones is no advantage."""
+    by_setting: dict[tuple[object, ...], dict[object, dict[str, Tally]]] = {}
+    for labels, group in _groups(attempts):
+        if error := _tree_error(labels, tallies):
+            methods = by_setting.setdefault(tuple(labels[name] for name in SETTING), {})
+            methods[labels["method"]] = {_ERROR[0]: error, "core_seconds": _seconds(group)}
+    rows = []
+    for setting, methods in by_setting.items():
+        for against, method in combinations(methods, 2):
+            for metric, own in methods[method].items():
+                other = methods[against][metric]
+                values = (own.shared_with(other).value, other.shared_with(own).value)
+                change = difference(other, own, paired=True)
+                rows.append((*setting, method, against, metric, *values, *change))
+    return pd.DataFrame(rows, columns=_PAIR_COLUMNS)
+
+
+def failure_table(attempts: pd.DataFrame) -> pd.DataFrame:
+    return attempts.loc[attempts.message != "", [*SETTING, "method", "replicate", "message"]]

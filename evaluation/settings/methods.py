@@ -1,0 +1,157 @@
+"""The axes of variation, one table each: estimators, species tree methods, supports and lengths.
+
+Settings, costs, fingerprints and the report all read these tables, so a new method is one entry
+here and one module; docs/architecture.md has an example. `function` is `module:name`, and is
+imported only by the jobs that call it. Costs are core-seconds on an AMD EPYC (Zen 3).
+"""
+
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Program:
+    """Another program that a method runs."""
+
+    name: str
+    executables: tuple[str, ...]  # the first that is found is used
+    remedy: str
+    needs_two_cores: tuple[str, ...] = ()  # executables that refuse to run on one
+
+
+FASTTREE = Program(
+    "fasttree",
+    ("VeryFastTree", "veryfasttree", "FastTree", "fasttree"),
+    "install localpp's extra `ml`, or run: pip install veryfasttree",
+)
+RAXML = Program(
+    "raxml",
+    ("raxmlHPC-AVX2", "raxmlHPC-AVX", "raxmlHPC-SSE3", "raxmlHPC"),
+    "install RAxML 8 (raxmlHPC)",
+    needs_two_cores=("raxmlHPC",),  # on Debian, a launcher of a threaded build
+)
+IQTREE = Program("iqtree", ("iqtree3", "iqtree2", "iqtree"), "install IQ-TREE 2 or later")
+
+
+@dataclass(frozen=True)
+class Method:
+    function: str
+    program: Program | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def module(self) -> str:
+        return self.function.partition(":")[0]
+
+    def __call__(self, *arguments: Any) -> Any:
+        return pkgutil.resolve_name(self.function)(*arguments, **self.arguments)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator(Method):
+    """(Alignment, Treatment, Generator) -> a GeneTree, and the nodes of its bootstrap trees."""
+
+    seconds_per_taxon: float  # for one tree of up to 1000 sites
+    bootstrap_share: float | None  # of that, for each bootstrap tree; None if it makes none
+    has_own_supports: bool = False
+    thorough_factor: float | None = None  # what `search: thorough` costs; None if it has none
+
+
+ESTIMATORS = {
+    "nj": Estimator(
+        "evaluation.estimate.nj:estimate", seconds_per_taxon=5e-5, bootstrap_share=0.04
+    ),
+    "fasttree": Estimator(
+        "evaluation.estimate.programs:fasttree",
+        FASTTREE,
+        seconds_per_taxon=0.02,
+        bootstrap_share=None,
+        has_own_supports=True,
+    ),
+    "raxml": Estimator(
+        "evaluation.estimate.programs:raxml", RAXML, seconds_per_taxon=0.1, bootstrap_share=0.1
+    ),
+    "iqtree": Estimator(
+        "evaluation.estimate.programs:iqtree", IQTREE, seconds_per_taxon=0.1, bootstrap_share=0.5
+    ),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpeciesTreeMethod(Method):
+    """(Evidence) -> a TreeSet of one tree."""
+
+    seconds_per_leaf: float  # of the gene trees; also for each site, if it reads sequences
+    megabytes_per_leaf: float = 2e-4
+    reads_sequences: bool = False
+    needs_supports: bool = False
+
+
+SPECIES_TREE_METHODS = {
+    "quartet": SpeciesTreeMethod("evaluation.infer.quartet:species_tree", seconds_per_leaf=2e-5),
+    "njst": SpeciesTreeMethod("evaluation.infer.njst:species_tree", seconds_per_leaf=2e-6),
+    "concatenation": SpeciesTreeMethod(
+        "evaluation.infer.concatenation:species_tree",
+        FASTTREE,
+        seconds_per_leaf=2e-5,
+        megabytes_per_leaf=2.5e-5,
+        reads_sequences=True,
+    ),
+}
+# Another program's needs are unknown; these are ASTRAL's.
+EXTERNAL_SPECIES_TREE = SpeciesTreeMethod(
+    "evaluation.infer.external:species_tree", seconds_per_leaf=2e-3, megabytes_per_leaf=2e-2
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Support(Method):
+    """(ScoredCase) -> for each branch, the supports of its three topologies, from 0 to 1."""
+
+    label: str
+    needs_bootstrap: bool = False
+
+
+SUPPORTS = {
+    "posterior": Support("evaluation.score.posterior:supports", label="Local posterior"),
+    "mlbs": Support(
+        "evaluation.score.mlbs:supports", label="Multi-locus bootstrap", needs_bootstrap=True
+    ),
+}
+EXTERNAL_SUPPORT = Support("evaluation.score.external:supports", label="Another program")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LengthMethod(Method):
+    """(ScoredCase) -> each branch's length in coalescent units, and its interval's two ends."""
+
+    label: str
+    needs_true_tree: bool = False
+    takes_individuals: bool = True
+
+
+LENGTH_METHODS = {
+    "map": LengthMethod(
+        "evaluation.score.posterior:lengths", arguments={"estimate": "map"}, label="localpp"
+    ),
+    "ml": LengthMethod(
+        "evaluation.score.posterior:lengths", arguments={"estimate": "ml"}, label="localpp, ML"
+    ),
+    "mpest": LengthMethod(
+        "evaluation.score.mpest:lengths",
+        label="MP-EST",
+        needs_true_tree=True,
+        takes_individuals=False,
+    ),
+}
+
+
+def species_tree_method(name: str) -> SpeciesTreeMethod:
+    """A name that the table lacks is an entry of the config's `external`."""
+    return SPECIES_TREE_METHODS.get(name, EXTERNAL_SPECIES_TREE)
+
+
+def support_method(name: str) -> Support:
+    return SUPPORTS.get(name, EXTERNAL_SUPPORT)

@@ -1,0 +1,146 @@
+"""What each kind of job is told.
+
+A task holds only the settings that its result depends on, and no path within the run. So its
+fingerprint changes exactly when the job must run again.
+"""
+
+from evaluation.settings.base import Section
+from evaluation.settings.config import STAND_IN, Config, DataSet, Download, External, Study
+from evaluation.settings.experiment import Case
+from evaluation.settings.folders import ReplicateFolder
+from evaluation.settings.methods import (
+    ESTIMATORS,
+    LENGTH_METHODS,
+    Method,
+    species_tree_method,
+    support_method,
+)
+from evaluation.settings.model import Model
+from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Scoring, Treatment
+
+Span = tuple[int, int]  # the first and the last, counting from 1
+
+
+class Task(Section):
+    @property
+    def methods(self) -> list[Method]:
+        """The entries of `methods.py` that the job calls."""
+        return []
+
+    @property
+    def commands(self) -> list[External]:
+        """The user's own commands that it runs."""
+        return []
+
+    @property
+    def files(self) -> list[str]:
+        """The user's own files that it reads."""
+        return []
+
+
+class ModelTree(Task):
+    source: str | Download
+
+    @property
+    def files(self) -> list[str]:
+        return [self.source] if isinstance(self.source, str) and self.source != STAND_IN else []
+
+
+class BatchTask(Task):
+    """Work on some replicates of one condition."""
+
+    seed: int
+    experiment: str
+    condition: str
+    replicates: Span
+    model: Model
+    genes: tuple[int, ...]
+
+    @property
+    def identities(self) -> list[Identity]:
+        numbers = range(self.replicates[0], self.replicates[1] + 1)
+        return [Identity(self.seed, self.experiment, self.condition, n) for n in numbers]
+
+
+class Simulate(BatchTask):
+    pass
+
+
+class ReadReplicates(BatchTask):
+    folders: tuple[ReplicateFolder, ...]  # one for each replicate
+    is_population_given: bool
+
+    @property
+    def files(self) -> list[str]:
+        return [str(file) for folder in self.folders for file in folder.files]
+
+
+class TreatmentTask(BatchTask):
+    name: str
+    treatment: Treatment
+
+
+class Estimate(TreatmentTask):
+    part: Span  # of the genes
+    keep_bootstrap: bool
+
+    @property
+    def methods(self) -> list[Method]:
+        return [ESTIMATORS[self.treatment.estimator]] if self.treatment.has_sequences else []
+
+
+class Infer(TreatmentTask):
+    method: str
+    external: External | None
+
+    @property
+    def methods(self) -> list[Method]:
+        return [species_tree_method(self.method)]
+
+    @property
+    def commands(self) -> list[External]:
+        return [self.external] if self.external else []
+
+
+class Bootstrap(TreatmentTask):
+    resampling: str
+
+
+class Score(BatchTask):
+    treatments: dict[str, Treatment]
+    scorings: dict[str, Scoring]
+    cases: list[tuple[Case, list[str]]]  # each with the scorings that apply to it
+    external: dict[str, External]
+    model_tree: str  # its label
+
+    @property
+    def methods(self) -> list[Method]:
+        return [
+            method
+            for scoring in self.scorings.values()
+            for method in (support_method(scoring.support), LENGTH_METHODS[scoring.length])
+        ]
+
+    @property
+    def commands(self) -> list[External]:
+        return list(self.external.values())
+
+
+class RealData(Task):
+    seed: int
+    data: DataSet
+
+    @property
+    def files(self) -> list[str]:
+        return list(self.data.files.values())
+
+
+class Summary(Task):
+    """Work on the whole run."""
+
+    config: Config
+
+
+class Answer(Summary):
+    study: Study

@@ -1,0 +1,118 @@
+"""What an experiment varies on the same true trees: gene tree error, and ways of scoring."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from evaluation.settings.base import (
+    Count,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+    ShareBelowOne,
+)
+from evaluation.settings.limits import BootstrapCount, SiteCount
+from evaluation.settings.methods import ESTIMATORS, LENGTH_METHODS, support_method
+
+_FOR_SEQUENCES = (
+    "estimator",
+    "search",
+    "first_sites_of",
+    "bootstrap",
+    "genes_per_job",
+    "keep_alignments",
+)
+
+
+class Missing(Section):
+    fraction: ShareBelowOne
+    """The share of taxa that each gene lacks."""
+    pattern: Literal["random", "clade"] = "random"
+
+
+class Treatment(Section):
+    """One way to turn true gene trees into those that a biologist would have."""
+
+    error_model: Literal["none", "perturb", "sequences", "published"] = "none"
+    """`published` takes the estimated gene trees that lie in the model's `folders`."""
+    c: Positive | dict[Name, Positive] | None = None
+    """For `perturb`: a branch is lost with chance exp(-c * sites * length). May go by condition."""
+    estimator: Literal[tuple(ESTIMATORS)] = "nj"  # type: ignore[valid-type]
+    search: Literal["fast", "thorough"] = "fast"
+    """For `likelihood`: `fast` is as accurate as FastTree, and `thorough` as RAxML."""
+    sites: SiteCount | None = None
+    """Null draws each gene's length as in A-200."""
+    first_sites_of: SiteCount | None = None
+    """Simulates this many sites and keeps the first `sites`, so that treatments share them."""
+    missing: Missing | None = None
+    bootstrap: BootstrapCount = 0
+    """Bootstrap replicates of each gene: they give its supports, and feed `mlbs`."""
+    genes_per_job: Count | None = None
+    """Splits the estimation of a batch's genes among jobs."""
+    keep_alignments: bool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.c is None) == (self.error_model == "perturb"):
+            raise ValueError("`c` is needed with `error_model: perturb`, and only there")
+        for key in _FOR_SEQUENCES:
+            if getattr(self, key) != Treatment.model_fields[key].default and not self.has_sequences:
+                raise ValueError(f"`{key}` needs `error_model: sequences`")
+        estimator = ESTIMATORS[self.estimator]
+        if self.bootstrap and estimator.bootstrap_share is None:
+            raise ValueError(f"`{self.estimator}` gives its own supports and takes no `bootstrap`")
+        if self.search == "thorough" and estimator.thorough_factor is None:
+            raise ValueError(f"`{self.estimator}` has no `search: thorough`")
+        if self.first_sites_of and not (self.sites and self.sites <= self.first_sites_of):
+            raise ValueError("`first_sites_of` needs a `sites` that is no larger")
+        return self
+
+    @property
+    def has_sequences(self) -> bool:
+        return self.error_model == "sequences"
+
+    @property
+    def label(self) -> str:
+        return f"sequences/{self.estimator}" if self.has_sequences else self.error_model
+
+    @property
+    def has_supports(self) -> bool:
+        """Published trees may have them; those that turn out not to are left out with a note."""
+        if self.has_sequences:
+            return self.bootstrap > 0 or ESTIMATORS[self.estimator].has_own_supports
+        return self.error_model != "none"
+
+
+class Scoring(Section):
+    """One way to give branches support and lengths."""
+
+    support: Name = "posterior"
+    """`posterior`, `mlbs` (multi-locus bootstrapping), or the name of an external command."""
+    resampling: Literal["sites", "genes_and_sites"] = "sites"
+    """For `mlbs`."""
+    length: Literal[tuple(LENGTH_METHODS)] = "map"  # type: ignore[valid-type]
+    prior_rate: Positive | Literal["auto", "oracle"] = 0.5
+    """`oracle` is the rate that fits the true tree's internal branches."""
+    normalization: Literal["gene", "pooled"] = "gene"
+    collapse: Annotated[NonNegative, Field(le=100)] | None = None
+    """Contract gene-tree branches whose support, in percent, is below this."""
+    collapse_length: NonNegative | None = None
+    weight: Literal["none", "support"] = "none"
+
+    @property
+    def needs_bootstrap(self) -> bool:
+        return support_method(self.support).needs_bootstrap
+
+    @property
+    def needs_supports(self) -> bool:
+        return self.collapse is not None or self.weight in ("support", "hybrid")
+
+    @property
+    def needs_lengths(self) -> bool:
+        return self.collapse_length is not None or self.weight in ("length", "hybrid")
+
+    def applies_to(self, treatment: Treatment) -> bool:
+        if self.needs_bootstrap and (not treatment.bootstrap or treatment.missing):
+            return False
+        return treatment.has_supports or not self.needs_supports

@@ -1,0 +1,1 @@
+"""A run's folder: its paths, tree files, records and stamps."""

@@ -1,0 +1,27 @@
+"""Where the workflow's own files are, and the names by which a finished run is read.
+
+The rules in `evaluation/rules` say which job writes which file.
+"""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the Snakefile and config/ inside the package; a checkout has them beside it.
+_HOME = _PACKAGE if (_PACKAGE / "Snakefile").exists() else _PACKAGE.parent
+SNAKEFILE = _HOME / "Snakefile"
+CONFIG_FOLDER = _HOME / "config"
+RULES = _PACKAGE / "rules"
+IMPORT_ROOT = _PACKAGE.parent
+
+RESULTS = Path("results")
+SCRATCH = Path(".snakemake/localpp")
+
+# Within a run's folder:
+BRANCHES = "branches.parquet"
+DISTANCES = "distances.parquet"
+TABLE = "tables/{name}.tsv"
+RECORD = "run.json"
+REPORT = "report.html"
+WORK = "work"
+COMMAND = "work/command.txt"
+STAMPS = "work/stamps"

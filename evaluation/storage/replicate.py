@@ -1,0 +1,86 @@
+"""What the stages have stored about one replicate, and the keys under which they store it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evaluation.storage.archives import Archives, Key
+from localpp import TreeSet
+from localpp.toolkit import Array, Genes
+
+MODEL_TREE = ("model",)
+
+
+@dataclass(frozen=True)
+class Keys:
+    replicate: int
+
+    @property
+    def true_species_tree(self) -> Key:
+        return self.replicate, "species", "true"
+
+    @property
+    def species_of_leaves(self) -> Key:
+        """Stored only where the gene trees' leaves are not the species themselves."""
+        return self.replicate, "samples"
+
+    @property
+    def published_gene_trees(self) -> Key:
+        return self.replicate, "published"
+
+    @property
+    def notes(self) -> Key:
+        """What a published replicate lacks."""
+        return self.replicate, "notes"
+
+    def gene_trees(self, treatment: str) -> Key:
+        return self.replicate, "genes", treatment
+
+    def bootstrap_gene_trees(self, treatment: str) -> Key:
+        """An array of gene, bootstrap replicate and node."""
+        return self.replicate, "bootstrap-genes", treatment
+
+    def species_tree(self, method: str, treatment: str, genes: int) -> Key:
+        return self.replicate, "species", method, treatment, genes
+
+    def attempt(self, method: str, treatment: str, genes: int) -> Key:
+        """What an inference cost, or why it failed."""
+        return self.replicate, "attempt", method, treatment, genes
+
+    def bootstrap_species_trees(self, resampling: str, treatment: str, genes: int) -> Key:
+        """An array of bootstrap replicate and node."""
+        return self.replicate, "bootstrap-species", resampling, treatment, genes
+
+
+def are_enough(available: int, wanted: int) -> bool:
+    """A published replicate may be short of genes. A-200 keeps those that have half of them."""
+    return 2 * available >= wanted
+
+
+class StoredReplicate:
+    def __init__(self, archives: Archives, number: int) -> None:
+        self.archives, self.keys = archives, Keys(number)
+        self._read: dict[Key, TreeSet] = {}
+
+    @cached_property
+    def species_tree(self) -> TreeSet:
+        return self.archives.trees(self.keys.true_species_tree)
+
+    @cached_property
+    def species_of_leaves(self) -> Array:
+        if self.keys.species_of_leaves in self.archives:
+            return self.archives.array(self.keys.species_of_leaves)
+        return np.arange(len(self.species_tree.taxa))
+
+    def trees(self, key: Key) -> TreeSet | None:
+        """None if the replicate came without them, or their method failed on it."""
+        if key not in self._read and key in self.archives:
+            self._read[key] = self.archives.trees(key)
+        return self._read.get(key)
+
+    def genes(self, treatment: str, count: int) -> Genes | None:
+        trees = self.trees(self.keys.gene_trees(treatment))
+        if trees is None or not are_enough(len(trees), count):
+            return None
+        return Genes(trees.first(min(count, len(trees))), self.species_of_leaves)

@@ -1,0 +1,1 @@
+"""What Snakemake needs: tasks by wildcard, resources, fingerprints, the lock and progress."""

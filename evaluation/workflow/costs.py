@@ -1,0 +1,77 @@
+"""The time and memory that a job needs, from which progress and a cluster's requests follow.
+
+The constants here and in `settings/methods.py` are core-seconds and megabytes, measured on one
+core of an AMD EPYC (Zen 3). Requests add a margin, and double with each attempt.
+"""
+
+import math
+from typing import NamedTuple
+
+from evaluation.settings import tasks
+from evaluation.settings.methods import ESTIMATORS, species_tree_method
+
+_AVIAN_TAXA = 48
+_LONGEST_MEAN_SITES = 1500  # of an A-200 replicate
+_START_SECONDS, _START_MEGABYTES = 2, 400
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def minutes_requested(self, attempt: int) -> int:
+        return math.ceil((4 + 3 * self.seconds / 60) * 2.0 ** (attempt - 1))
+
+    def megabytes_requested(self, attempt: int) -> int:
+        return math.ceil(1.5 * self.megabytes * 2.0 ** (attempt - 1))
+
+
+def _estimation_seconds(task: tasks.Estimate, taxa: int, sites: int) -> float:
+    treatment, estimator = task.treatment, ESTIMATORS[task.treatment.estimator]
+    best = (estimator.thorough_factor or 1) if treatment.search == "thorough" else 1
+    searches = best + (estimator.bootstrap_share or 0) * treatment.bootstrap
+    genes = task.part[1] - task.part[0] + 1
+    return estimator.seconds_per_taxon * taxa * max(1, sites / 1000) * genes * searches
+
+
+def _replicate_cost(task: tasks.BatchTask) -> Cost:
+    species = task.model.taxa + 1 if task.model.species_tree == "yule" else _AVIAN_TAXA
+    taxa = species * task.model.individuals
+    leaves, leaves_of_all_sets = taxa * max(task.genes), taxa * sum(task.genes)
+    trees = 2e-4 * leaves
+    if isinstance(task, tasks.Score):
+        scorings = [(case, task.scorings[name]) for case, names in task.cases for name in names]
+        seconds = sum(
+            taxa * case.genes * (2e-3 if scoring.support in task.external else 1e-6)
+            for case, scoring in scorings
+        )
+        return Cost(seconds, trees * (len(task.treatments) + 1) + (4000 if task.external else 0))
+    if not isinstance(task, tasks.TreatmentTask):
+        return Cost(1e-6 * leaves, trees)
+    sites = task.treatment.sites or _LONGEST_MEAN_SITES
+    bootstrap_trees = 1e-5 * leaves * task.treatment.bootstrap
+    if isinstance(task, tasks.Bootstrap):
+        return Cost(3e-6 * leaves_of_all_sets * task.treatment.bootstrap, trees + bootstrap_trees)
+    if isinstance(task, tasks.Infer):
+        method = species_tree_method(task.method)
+        width = sites if method.reads_sequences else 1
+        seconds = method.seconds_per_leaf * leaves_of_all_sets * width
+        return Cost(seconds, trees + method.megabytes_per_leaf * leaves * width)
+    if isinstance(task, tasks.Estimate) and task.treatment.has_sequences:
+        distances = 2e-7 * taxa**2 * sites
+        return Cost(_estimation_seconds(task, taxa, sites), trees + bootstrap_trees + distances)
+    return Cost(2e-6 * leaves, trees)
+
+
+def cost_of(task: tasks.Task) -> Cost:
+    seconds, megabytes = 0.0, 0.0
+    if isinstance(task, tasks.BatchTask):
+        seconds, megabytes = _replicate_cost(task)
+        seconds *= len(task.identities)
+    elif isinstance(task, tasks.RealData):
+        seconds, megabytes = 1800 if task.data.bootstrap_trees else 120, 2000
+    elif isinstance(task, tasks.Summary):
+        designs = task.config.experiments.values()
+        replicates = sum((e.replicates or 100) * len(e.all_conditions) for e in designs)
+        seconds, megabytes = 3 + 0.1 * replicates, 100 + 4 * replicates
+    return Cost(_START_SECONDS + seconds, _START_MEGABYTES + megabytes)

@@ -1,0 +1,87 @@
+"""A hash of a job's settings and of the code behind it, which Snakemake cannot see."""
+
+import ast
+import hashlib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from evaluation.settings.tasks import Task
+from evaluation.storage.layout import CONFIG_FOLDER, IMPORT_ROOT
+
+# These only pass names on. A job depends on the homes of the names that it takes, not on all.
+_FACADES = ("localpp", "localpp.toolkit")
+# Settings reach a job through its task, and the rest cannot change a result.
+_IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.jit_cache")
+_NEVER_IGNORED = ("evaluation.settings.seeds",)
+_DATA_READ_BY = {
+    "evaluation.simulate.avian_lengths": (CONFIG_FOLDER, "avian-lengths.tsv"),
+    "evaluation.measure.paper": (CONFIG_FOLDER, "paper-values*.tsv"),
+    "evaluation.real_data.paper": (CONFIG_FOLDER, "paper-biology.tsv"),
+    "evaluation.report.page": (IMPORT_ROOT / "evaluation/report", "page.*"),
+}
+
+
+def _file(module: str) -> Path | None:
+    stem = IMPORT_ROOT / module.replace(".", "/")
+    return next(filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py")), None)
+
+
+@cache
+def _syntax(module: str) -> ast.Module:
+    """Comments and layout are not in it."""
+    file = _file(module)
+    return ast.parse(file.read_bytes() if file else "")
+
+
+def _names_taken(module: str) -> Iterator[tuple[str, str]]:
+    """Each name that a module takes from another, with that other."""
+    for node in ast.walk(_syntax(module)):
+        if isinstance(node, ast.ImportFrom) and node.module:
+            yield from ((node.module, alias.name) for alias in node.names)
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "localpp":
+            yield "localpp", node.attr
+
+
+@cache
+def _imports(module: str) -> set[str]:
+    found = set()
+    for source, name in _names_taken(module):
+        if source in _FACADES:
+            found |= {home for home, offered in _names_taken(source) if offered == name}
+        else:
+            found.add(source)
+        found.add(f"{source}.{name}")  # it may be a module itself
+    return {
+        name
+        for name in found
+        if _file(name) and (name in _NEVER_IGNORED or not name.startswith(_IGNORED))
+    }
+
+
+def modules_behind(roots: Iterable[str]) -> set[str]:
+    found, pending = set(), list(roots)
+    while pending:
+        if (module := pending.pop()) not in found:
+            found.add(module)
+            pending += _imports(module)
+    return found
+
+
+@cache
+def _code_hash(roots: tuple[str, ...]) -> str:
+    digest = hashlib.sha256(version("numpy").encode())  # its random streams may change
+    for module in sorted(modules_behind(roots)):
+        digest.update(ast.dump(_syntax(module)).encode())
+        if module in _DATA_READ_BY:
+            folder, pattern = _DATA_READ_BY[module]
+            for file in sorted(folder.glob(pattern)):
+                digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+def fingerprint(module: str, task: Task) -> str:
+    calls = [(method.function, method.arguments) for method in task.methods]
+    code = _code_hash((module, *(method.module for method in task.methods)))
+    return hashlib.sha256(f"{code} {calls} {task.model_dump_json()}".encode()).hexdigest()

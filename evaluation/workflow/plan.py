@@ -1,0 +1,188 @@
+"""From a config and a rule's wildcards to the task of one job. The rules say how jobs connect."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from evaluation.settings import tasks
+from evaluation.settings.config import STAND_IN, Config, Download
+from evaluation.settings.experiment import Experiment
+from evaluation.settings.folders import ReplicateFolder, replicate_folders
+from evaluation.settings.limits import MOST_JOBS
+from evaluation.settings.variants import Treatment
+from evaluation.storage import layout
+from localpp import InputError
+
+Wildcards = Mapping[str, str]
+
+
+def spans(total: int, size: int) -> list[str]:
+    """Groups of numbers from 1, as wildcards spell them: `1-10`, `11-20`."""
+    return [f"{first}-{min(first + size - 1, total)}" for first in range(1, total + 1, size)]
+
+
+def _span(wildcard: str) -> tasks.Span:
+    first, last = wildcard.split("-")
+    return int(first), int(last)
+
+
+def _check_files(config: Config) -> None:
+    """Snakemake overlooks an absent input as long as an earlier run's output stands."""
+    named = {}
+    if isinstance(config.model_tree, str) and config.model_tree != STAND_IN:
+        named["model_tree"] = config.model_tree
+    for name, data in config.real_data.items():
+        named |= {f"real_data.{name}.{key}": path for key, path in data.files.items()}
+    for name, external in config.external.items():
+        named |= {f"external.{name}.depends_on.{i}": p for i, p in enumerate(external.depends_on)}
+    for key, path in named.items():
+        if not os.path.exists(path):
+            raise InputError(f"{key}: {path}: no such file or folder")
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        _check_files(config)
+        self.folder = layout.RESULTS / config.run
+        self._published: dict[tuple[str, str], list[ReplicateFolder]] = {}
+        designs = {name: self._with_published(name, e) for name, e in config.experiments.items()}
+        self.config = config.model_copy(update={"experiments": designs})
+        self._check_size()
+
+    def _with_published(self, name: str, design: Experiment) -> Experiment:
+        """List the experiment's folders. Estimated gene trees among them become a treatment."""
+        has_estimates = False
+        for condition, (model, *_) in design.all_conditions.items():
+            if model.folders:
+                try:
+                    folders = replicate_folders(model.folders, design.replicates)
+                except InputError as error:
+                    raise InputError(f"experiments.{name}: {error}") from None
+                self._published[name, condition] = folders
+                has_estimates |= any(folder.estimated_genes for folder in folders)
+        treatments = design.gene_trees
+        if not has_estimates or any(t.error_model == "published" for t in treatments.values()):
+            return design
+        label = "published" if "estimated" in treatments else "estimated"
+        added = {label: Treatment(error_model="published")}
+        return design.model_copy(update={"gene_trees": added | treatments})
+
+    def _check_size(self) -> None:
+        jobs = 0
+        for name, design in self.config.experiments.items():
+            genes = max(design.genes)
+            parts = sum(genes / (t.genes_per_job or genes) for t in design.gene_trees.values())
+            inferences = sum(len(design.sources(method)) for method in design.species_trees)
+            replicates = sum(self.replicate_count(name, c) for c in design.all_conditions)
+            jobs += int(replicates / design.replicates_per_job * (2 + parts + inferences))
+            if jobs > MOST_JOBS:
+                raise InputError(
+                    f"experiments.{name}: the run would pass the limit of {MOST_JOBS:,} jobs; "
+                    "raise `replicates_per_job` or `genes_per_job`, or lower `replicates`"
+                )
+
+    # What there is to do. The rules turn these lists into file names.
+
+    def design(self, wildcards: Wildcards) -> Experiment:
+        return self.config.experiments[wildcards["experiment"]]
+
+    def replicate_count(self, experiment: str, condition: str) -> int:
+        published = self._published.get((experiment, condition), ())
+        return len(published) or self.config.experiments[experiment].replicates or 0
+
+    def batches(self) -> list[dict[str, str]]:
+        return [
+            {"experiment": name, "condition": condition, "replicates": span}
+            for name, design in self.config.experiments.items()
+            for condition in design.all_conditions
+            for span in spans(self.replicate_count(name, condition), design.replicates_per_job)
+        ]
+
+    def parts(self, batch: Wildcards, treatment: str) -> list[str]:
+        design = self.design(batch)
+        genes = max(design.genes)
+        return spans(genes, design.gene_trees[treatment].genes_per_job or genes)
+
+    def folders(self, batch: Wildcards) -> list[ReplicateFolder]:
+        """Those of a batch of published replicates; none if it is simulated."""
+        first, last = _span(batch["replicates"])
+        return self._published.get((batch["experiment"], batch["condition"]), [])[first - 1 : last]
+
+    def uses_model_tree(self, batch: Wildcards) -> bool:
+        if folders := self.folders(batch):
+            return any(folder.species_tree is None for folder in folders)
+        model = self.design(batch).all_conditions[batch["condition"]].model
+        return model.species_tree == "model_tree"
+
+    # Each rule's task.
+
+    def model_tree(self, _: Wildcards) -> tasks.ModelTree:
+        return tasks.ModelTree(source=self.config.model_tree)
+
+    def _batch(self, wildcards: Wildcards) -> dict[str, Any]:
+        design = self.design(wildcards)
+        return {
+            "seed": self.config.seed,
+            "experiment": wildcards["experiment"],
+            "condition": wildcards["condition"],
+            "replicates": _span(wildcards["replicates"]),
+            "model": design.all_conditions[wildcards["condition"]].model,
+            "genes": design.genes,
+        }
+
+    def _treated(self, wildcards: Wildcards) -> dict[str, Any]:
+        design, name = self.design(wildcards), wildcards["treatment"]
+        treatment = design.treatments[name]
+        if isinstance(treatment.c, dict):
+            listed_as = design.all_conditions[wildcards["condition"]].listed_as
+            treatment = treatment.model_copy(update={"c": treatment.c[listed_as]})
+        return self._batch(wildcards) | {"name": name, "treatment": treatment}
+
+    def simulate(self, wildcards: Wildcards) -> tasks.Simulate:
+        return tasks.Simulate(**self._batch(wildcards))
+
+    def read_replicates(self, wildcards: Wildcards) -> tasks.ReadReplicates:
+        batch = self._batch(wildcards)
+        return tasks.ReadReplicates(
+            **batch,
+            folders=tuple(self.folders(wildcards)),
+            is_population_given="population" in batch["model"].model_fields_set,
+        )
+
+    def estimate(self, wildcards: Wildcards) -> tasks.Estimate:
+        return tasks.Estimate(
+            **self._treated(wildcards),
+            part=_span(wildcards["part"]),
+            keep_bootstrap=wildcards["treatment"] in dict(self.design(wildcards).bootstrapped),
+        )
+
+    def infer(self, wildcards: Wildcards) -> tasks.Infer:
+        method = wildcards["method"]
+        external = self.config.external.get(method)
+        return tasks.Infer(**self._treated(wildcards), method=method, external=external)
+
+    def bootstrap(self, wildcards: Wildcards) -> tasks.Bootstrap:
+        return tasks.Bootstrap(**self._treated(wildcards), resampling=wildcards["resampling"])
+
+    def score(self, wildcards: Wildcards) -> tasks.Score:
+        design, source = self.design(wildcards), self.config.model_tree
+        supports = {scoring.support for scoring in design.scoring.values()}
+        label = Path(source.url if isinstance(source, Download) else source).name
+        return tasks.Score(
+            **self._batch(wildcards),
+            treatments=design.treatments,
+            scorings=design.scoring,
+            cases=[(case, design.scorings_of(case)) for case in design.cases()],
+            external={name: e for name, e in self.config.external.items() if name in supports},
+            model_tree=label if self.uses_model_tree(wildcards) else "",
+        )
+
+    def real_data(self, wildcards: Wildcards) -> tasks.RealData:
+        return tasks.RealData(seed=self.config.seed, data=self.config.real_data[wildcards["name"]])
+
+    def summary(self, _: Wildcards) -> tasks.Summary:
+        return tasks.Summary(config=self.config)
+
+    def answer(self, wildcards: Wildcards) -> tasks.Answer:
+        return tasks.Answer.model_validate({"config": self.config, "study": wildcards["study"]})
