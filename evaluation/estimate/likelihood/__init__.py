@@ -1,0 +1,1 @@
+"""Maximum-likelihood gene trees for DNA without gaps. `search` is the way in."""

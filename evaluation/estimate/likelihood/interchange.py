@@ -1,0 +1,91 @@
+"""Nearest-neighbour interchanges (NNI), which also fit the lengths and give the supports."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluation.estimate.likelihood.branches import WORTHWHILE, best_length, expand, fit_branch
+from evaluation.estimate.likelihood.pruning import STALE, Partials, inputs
+from evaluation.estimate.likelihood.topology import (
+    SHORTEST,
+    Topology,
+    beside,
+    children,
+    join,
+    list_ends,
+)
+from localpp.toolkit import Array, inlined, kernel
+
+_CONFIDENT = 95.0
+
+
+class Agenda(NamedTuple):
+    """A sweep visits the branches of restless nodes, and the inner branches that are in doubt."""
+
+    restless: Array  # for how many more sweeps each node is
+    supports: Array  # of each end's branch: approximate Bayes (Anisimova et al. 2011), in percent
+    tie_breaks: Array  # the pairing that each end's branch takes if none gains; 0 is its own
+
+    @classmethod
+    def full(cls, tree: Topology) -> "Agenda":
+        ends = len(tree.across)
+        return cls(np.ones(ends // 3, np.int64), np.zeros(ends), np.zeros(ends, np.int64))
+
+
+@inlined
+def _swap(tree: Topology, supports: Array, here: int, there: int) -> None:
+    """Exchange the subtrees across two ends. Each takes its branch along."""
+    leaving, coming = tree.across[here], tree.across[there]
+    join(tree, here, coming, tree.lengths[coming])
+    join(tree, there, leaving, tree.lengths[leaving])
+    supports[here], supports[there] = supports[coming], supports[leaving]
+
+
+@inlined
+def _improve(tree: Topology, partials: Partials, agenda: Agenda, near: int, far: int) -> float:
+    """Fit a branch, of which `far` may be a tip's end: what its best pairing gains on its own."""
+    a, b = inputs(tree, partials, near)
+    c, d = inputs(tree, partials, far)
+    # Every other message now flows towards this branch, so none depends on it.
+    partials.sender[near // 3] = partials.sender[far // 3] = STALE
+    start = tree.lengths[near]
+    if far < 3 * tree.tips:
+        rises = expand(partials, a, b, c, d) > 0
+        join(tree, near, far, best_length(partials, start) if rises else SHORTEST)
+        return 0.0
+    fits = (
+        fit_branch(partials, a, b, c, d, start),
+        fit_branch(partials, a, c, b, d, start),
+        fit_branch(partials, a, d, b, c, start),
+    )
+    own, rival = fits[0][0], 1 + (fits[2][0] > fits[1][0])
+    pairing = 0 if own > WORTHWHILE else agenda.tie_breaks[near]
+    pairing = rival if fits[rival][0] > max(own, 0.0) + WORTHWHILE else pairing
+    if pairing:
+        _swap(tree, agenda.supports, beside(near)[1], beside(far)[pairing - 1])
+    gain, length = fits[pairing]
+    join(tree, near, far, length)
+    odds = math.exp(own - gain) + math.exp(fits[1][0] - gain) + math.exp(fits[2][0] - gain)
+    agenda.supports[near] = agenda.supports[far] = 100 / odds
+    return float(gain - own)
+
+
+@kernel
+def interchange(tree: Topology, partials: Partials, agenda: Agenda) -> float:
+    """One sweep, from the tips inwards: the log-likelihood gained by changes of topology."""
+    restless, gained = agenda.restless, 0.0
+    for position in range(list_ends(tree) - 1, -1, -1):
+        end = tree.order[position]
+        near, far = max(end, tree.across[end]), min(end, tree.across[end])
+        in_doubt = far >= 3 * tree.tips and agenda.supports[near] < _CONFIDENT
+        if in_doubt or restless[near // 3] or restless[far // 3]:
+            gain = _improve(tree, partials, agenda, near, far)
+            if gain > 0:
+                gained += gain
+                for stirred in near, far:
+                    left, right = children(tree.across, stirred)
+                    restless[stirred // 3] = restless[left // 3] = restless[right // 3] = 2
+    for node in range(len(restless)):
+        restless[node] = max(restless[node] - 1, 0)
+    return gained
