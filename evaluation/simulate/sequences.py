@@ -65,6 +65,9 @@ def site_rates(model: Substitution, sites: int, rng: np.random.Generator) -> Arr
 def _site_at(reach: Array, guide: Array, share: float) -> int:
     """The first site whose cumulative share of the rate passes `share`."""
     site = guide[int(share * len(guide))]
+    # The usual few steps are taken without a jump, which could not be predicted.
+    for _ in range(2):
+        site += reach[site] <= share
     while site < len(reach) - 1 and reach[site] <= share:
         site += 1
     return int(site)

@@ -111,7 +111,9 @@ def fit_branch(
     partials: Partials, a: int, b: int, c: int, d: int, start: float
 ) -> tuple[float, float]:
     """The gain and the length of the best branch between the messages a, b and c, d."""
-    if expand(partials, a, b, c, d) <= 0:
-        return 0.0, SHORTEST
-    length = best_length(partials, start)
-    return gain_at(partials, length), length
+    if expand(partials, a, b, c, d) > 0:
+        length = best_length(partials, start)
+        gain = gain_at(partials, length)
+        if gain > 0:
+            return gain, length
+    return 0.0, SHORTEST

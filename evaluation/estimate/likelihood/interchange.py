@@ -18,12 +18,13 @@ from evaluation.estimate.likelihood.topology import (
 from localpp.toolkit import Array, inlined, kernel
 
 _CONFIDENT = 95.0
+_DECISIVE = 20.0  # a branch that gains this much is not compared with its rivals
 
 
 class Agenda(NamedTuple):
     """A sweep visits the branches of restless nodes, and the inner branches that are in doubt."""
 
-    restless: Array  # for how many more sweeps each node is
+    restless: Array  # the number of sweeps for which each node stays so
     supports: Array  # of each end's branch: approximate Bayes (Anisimova et al. 2011), in percent
     tie_breaks: Array  # the pairing that each end's branch takes if none gains; 0 is its own
 
@@ -34,8 +35,14 @@ class Agenda(NamedTuple):
 
 
 @inlined
-def _swap(tree: Topology, supports: Array, here: int, there: int) -> None:
-    """Exchange the subtrees across two ends. Each takes its branch along."""
+def _swap(tree: Topology, supports: Array, near: int, far: int, pairing: int) -> None:
+    """Pair the first subtree behind `near` with the first (1) or second (2) behind `far`.
+
+    Of the two exchanges that do so, this takes the one that leaves the sweep's order valid.
+    """
+    here, there = beside(near)[1], beside(far)[pairing - 1]
+    if here == tree.rootward[near // 3] or there == tree.rootward[far // 3]:
+        here, there = beside(near)[0], beside(far)[2 - pairing]
     leaving, coming = tree.across[here], tree.across[there]
     join(tree, here, coming, tree.lengths[coming])
     join(tree, there, leaving, tree.lengths[leaving])
@@ -54,16 +61,17 @@ def _improve(tree: Topology, partials: Partials, agenda: Agenda, near: int, far:
         rises = expand(partials, a, b, c, d) > 0
         join(tree, near, far, best_length(partials, start) if rises else SHORTEST)
         return 0.0
-    fits = (
-        fit_branch(partials, a, b, c, d, start),
-        fit_branch(partials, a, c, b, d, start),
-        fit_branch(partials, a, d, b, c, start),
-    )
+    kept = fit_branch(partials, a, b, c, d, start)
+    if kept[0] > _DECISIVE:
+        join(tree, near, far, kept[1])
+        agenda.supports[near] = agenda.supports[far] = 100
+        return 0.0
+    fits = kept, fit_branch(partials, a, c, b, d, start), fit_branch(partials, a, d, b, c, start)
     own, rival = fits[0][0], 1 + (fits[2][0] > fits[1][0])
     pairing = 0 if own > WORTHWHILE else agenda.tie_breaks[near]
-    pairing = rival if fits[rival][0] > max(own, 0.0) + WORTHWHILE else pairing
+    pairing = rival if fits[rival][0] > own + WORTHWHILE else pairing
     if pairing:
-        _swap(tree, agenda.supports, beside(near)[1], beside(far)[pairing - 1])
+        _swap(tree, agenda.supports, near, far, pairing)
     gain, length = fits[pairing]
     join(tree, near, far, length)
     odds = math.exp(own - gain) + math.exp(fits[1][0] - gain) + math.exp(fits[2][0] - gain)

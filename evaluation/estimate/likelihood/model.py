@@ -10,9 +10,11 @@ from evaluation.estimate.likelihood.vectors import LANES
 from localpp.toolkit import Array, inlined, kernel
 
 _PAIRS = np.triu_indices(4, 1)
+_SATURATED = 0.6  # about the share of nodes at which random bases need a change
 # Floors that keep every product of four messages within the range of float32.
 _SLOWEST = 0.02
 _RAREST = 0.01
+_LEAST_EXCHANGE = 0.001
 
 
 class SiteModel(NamedTuple):
@@ -62,10 +64,26 @@ def _find_changes(tree: Topology, sets: Array, unions: Array) -> None:
     _fitch(sets[0], sets[tree.across[0] // 3], sets[-1], unions[-1])
 
 
-def _tally(flags: Array) -> Array:
-    """The flags that are set in each column."""
-    counts: Array = flags.view(np.uint8).sum(axis=0, dtype=np.uint16 if len(flags) < 2**16 else int)
+@kernel
+def _tally(sets: Array, wanted: int, counts: Array) -> None:
+    for row in range(len(sets)):
+        values = sets[row]
+        for pattern in range(len(counts)):
+            counts[pattern] += values[pattern] == np.uint8(wanted)
+
+
+def _occurrences(sets: Array, wanted: int) -> Array:
+    """How often a set of bases occurs in each pattern."""
+    counts = np.zeros(sets.shape[1], np.int32)
+    _tally(sets, wanted, counts)
     return counts
+
+
+def _with_hidden(changes: Array, joins: int) -> Array:
+    """Parsimony misses more changes the nearer a site is to random."""
+    most = _SATURATED * joins
+    corrected: Array = -most * np.log1p(-np.minimum(changes / most, 0.9))
+    return corrected
 
 
 def _site_rates(changes: Array, weights: Array) -> Array:
@@ -95,12 +113,14 @@ def counted_model(patterns: Patterns, trees: list[Topology]) -> SiteModel:
     unions = np.empty((len(trees), tips - 1, len(columns)), np.uint8)
     for tree, its_unions in zip(trees, unions, strict=True):
         _find_changes(tree, sets, its_unions)
-    bases = np.array([weights @ _tally(sets[:tips] == 1 << base) for base in range(4)])
+    bases = np.array([weights @ _occurrences(sets[:tips], 1 << base) for base in range(4)])
     frequencies = np.maximum(bases / bases.sum(), _RAREST)
     frequencies /= frequencies.sum()
     first, second = _PAIRS
     pairs = (1 << first | 1 << second).tolist()
-    swaps = 1 + np.array([weights @ _tally(unions[0] == pair) for pair in pairs])
+    swaps = 1 + np.array([weights @ _occurrences(unions[0], pair) for pair in pairs])
     exchange = swaps / (frequencies[first] * frequencies[second])
-    rates = _site_rates(_tally(unions.reshape(-1, len(columns)) != 0) / len(trees), weights)
+    exchange = np.maximum(exchange / exchange.max(), _LEAST_EXCHANGE)
+    unchanged = _occurrences(unions.reshape(-1, len(columns)), 0) / len(trees)
+    rates = _site_rates(_with_hidden(tips - 1 - unchanged, tips - 1), weights)
     return site_model(frequencies, exchange, *_categorised(rates, weights))

@@ -18,7 +18,8 @@ class Topology(NamedTuple):
     tips: int
     across: Array  # the other end of each end's branch
     lengths: Array  # of each end's branch
-    order: Array  # what `list_ends` listed last
+    order: Array  # the ends that `list_ends` listed last
+    rootward: Array  # and which of them each node has
 
 
 @inlined
@@ -48,7 +49,8 @@ def list_ends(tree: Topology) -> int:
     top = len(order) - 1  # the far end of `order` is the stack
     order[top] = tree.across[0]
     while top < len(order):
-        end = order[count] = order[top]
+        end = order[top]
+        order[count] = tree.rootward[end // 3] = end
         count, top = count + 1, top + 1
         if end >= 3 * tree.tips:
             top -= 2
@@ -83,7 +85,7 @@ def _assemble(tree: Topology, nodes: Array, lengths: Array, shortest: float) -> 
 def from_postorder(nodes: Array, lengths: Array, shortest: float = SHORTEST) -> Topology:
     """From a binary `GeneTree` on the taxa 0, 1, ... that has three children at its root."""
     ends = 3 * len(nodes)
-    across, order = np.zeros(ends, np.int64), np.empty(ends, np.int64)
-    tree = Topology(len(nodes) // 2 + 1, across, np.zeros(ends), order)
+    across, order, rootward = (np.zeros(size, np.int64) for size in (ends, ends, len(nodes)))
+    tree = Topology(len(nodes) // 2 + 1, across, np.zeros(ends), order, rootward)
     _assemble(tree, nodes, lengths, shortest)
     return tree

@@ -1,0 +1,207 @@
+"""Score and time the likelihood estimator beside other programs, on the same alignments.
+
+Error is the normalized Robinson-Foulds distance from the true gene tree, in percent. Differences
+and speed-ups are against the first estimator of each group. Times are core milliseconds a tree,
+and ours include simulating the alignment. Use a sequential RAxML: threads spin while they wait.
+"""
+
+import resource
+import shutil
+import subprocess
+import tempfile
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from veryfasttree import VFT_BINARY
+
+from benchmarks.timing import print_row
+from evaluation.estimate.likelihood.search import bootstrap_trees, likelihood_trees
+from evaluation.estimate.nj import nj_trees
+from evaluation.settings.model import Model, Substitution
+from evaluation.settings.seeds import Identity, program_seed
+from evaluation.simulate.replicate import simulate
+from evaluation.simulate.sequences import Alignment, gene_alignment, site_counts
+from evaluation.trees.gene_tree import GeneTree, tree_set
+from evaluation.trees.splits import robinson_foulds
+from localpp import read_trees
+from localpp.toolkit import Array
+
+HEIGHTS = {"low": 1e7, "med": 2e6, "high": 5e5}
+AVIAN = Substitution(
+    frequencies=(0.2968, 0.2401, 0.2290, 0.2342),
+    rates=(0.2235, 1, 0.1333, 0.2944, 1.0624, 0.1955),
+    shape=0.3702,
+    categories=4,
+)
+FASTTREE = "-nt -gtr -gamma -nopr -out trees in.fasta"
+RAXML = "-T 2 -m GTRGAMMA -s in.fasta -n out -p {seed}"
+
+
+class Gene(NamedTuple):
+    truth: GeneTree
+    model: Substitution | None
+    sites: int
+    identity: Identity
+    number: int
+
+    def simulated(self) -> Alignment:
+        return gene_alignment(*self)
+
+    def rng(self) -> np.random.Generator:
+        return self.identity.rng("estimation", self.number)
+
+
+Estimator = Callable[[Gene], list[Array]]  # the nodes of its tree, or of its bootstrap trees
+
+
+def core_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def program(executable: str, options: str, output: str, gene: Gene) -> list[Array]:
+    alignment, rng = gene.simulated(), gene.rng()
+    order = rng.permutation(len(alignment.taxa))  # programs break ties by the order of their input
+    fasta = Alignment(order, alignment.bases[order]).fasta([f"s{row}" for row in order])
+    words = [executable, *options.format(seed=program_seed(rng)).split()]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.fasta").write_bytes(fasta)
+        subprocess.run(words, cwd=folder, capture_output=True, check=True)
+        trees = read_trees(Path(folder, output))
+    rows = np.array([int(name[1:]) for name in trees.taxa])
+    return [GeneTree.of(trees, index).relabelled(rows).nodes for index in range(len(trees))]
+
+
+def likelihood(thorough: bool, gene: Gene) -> list[Array]:
+    return [likelihood_trees(gene.simulated(), 0, gene.rng(), thorough)[0].nodes]
+
+
+def nj(gene: Gene) -> list[Array]:
+    return [nj_trees(gene.simulated(), 0, gene.rng())[0].nodes]
+
+
+def bootstrap(replicates: int, rapid: bool, gene: Gene) -> list[Array]:
+    return list(bootstrap_trees(gene.simulated().bases, replicates, gene.rng(), rapid))
+
+
+def error_and_cost(estimator: Estimator, gene: Gene) -> tuple[float, float]:
+    start = core_seconds()
+    found = estimator(gene)
+    milliseconds = 1000 * (core_seconds() - start) / len(found)
+    names = [str(taxon) for taxon in gene.truth.taxa]
+    trees = tree_set(names, [GeneTree.unsupported(nodes, np.zeros(len(nodes))) for nodes in found])
+    return 100 * robinson_foulds(trees, tree_set(names, [gene.truth])).mean(), milliseconds
+
+
+def measured(estimators: dict[str, Estimator], samples: list[list[Gene]]) -> Array:
+    """Error and cost, by sample and estimator. Each estimator does all its genes in a row."""
+    results = [
+        [[error_and_cost(estimator, gene) for gene in genes] for genes in samples]
+        for estimator in estimators.values()
+    ]
+    means: Array = np.mean(results, axis=2).swapaxes(0, 1)
+    return means
+
+
+def report(data: str, estimators: dict[str, Estimator], samples: Array) -> None:
+    """`samples` are independent: replicates of A-200, or avian genes."""
+    errors, costs = np.transpose(samples)
+    for name, error, cost in zip(estimators, errors, costs, strict=True):
+        difference = error - errors[0]
+        standard_error = difference.std(ddof=1) / len(samples) ** 0.5
+        scores = error.mean(), difference.mean(), standard_error
+        print_row(data, name, len(samples), *scores, cost.mean(), costs[0].mean() / cost.mean())
+
+
+def a200_replicates(condition: str, options: Namespace) -> Iterator[list[Gene]]:
+    for replicate in range(1, options.replicates + 1):
+        identity = Identity(options.seed, "a200", condition, replicate)
+        trees = simulate(Model(height=HEIGHTS[condition]), options.genes, identity).gene_trees
+        counts = enumerate(site_counts(None, options.genes, identity).tolist())
+        yield [Gene(GeneTree.of(trees, i), None, sites, identity, i) for i, sites in counts]
+
+
+def compare_on_a200(options: Namespace) -> None:
+    estimators: dict[str, Estimator] = {
+        "FastTree": partial(program, options.fasttree, FASTTREE, "trees"),
+        "VeryFastTree": partial(program, str(VFT_BINARY), f"-threads 1 {FASTTREE}", "trees"),
+        "likelihood": partial(likelihood, False),
+        "nj": nj,
+    }
+    pooled = []
+    for condition in HEIGHTS:
+        pooled.append(measured(estimators, list(a200_replicates(condition, options))))
+        report(f"A-200, {condition} ILS", estimators, pooled[-1])
+    report("A-200", estimators, np.concatenate(pooled))
+
+
+def compare_on_avian(options: Namespace) -> None:
+    trees, identity = read_trees(options.avian), Identity(options.seed, "avian", "", 1)
+    chosen = identity.rng("genes").permutation(len(trees))[: options.avian_genes].tolist()
+    best: dict[str, Estimator] = {
+        "RAxML": partial(program, options.raxml, RAXML, "RAxML_bestTree.out"),
+        "likelihood, thorough": partial(likelihood, True),
+        "likelihood, fast": partial(likelihood, False),
+        "nj": nj,
+    }
+    rapid = f"{RAXML} -x {{seed}} -N {options.bootstrap}"
+    resampled: dict[str, Estimator] = {
+        "RAxML, rapid": partial(program, options.raxml, rapid, "RAxML_bootstrap.out"),
+        "likelihood, rapid": partial(bootstrap, options.bootstrap, True),
+        "likelihood, thorough": partial(bootstrap, options.bootstrap, False),
+    }
+    for data, estimators, count in (
+        ("avian", best, options.avian_genes),
+        ("avian bootstrap", resampled, options.bootstrap_genes),
+    ):
+        by_length = []
+        for sites in options.sites if count else []:
+            genes = [Gene(GeneTree.of(trees, i), AVIAN, sites, identity, i) for i in chosen[:count]]
+            by_length.append(measured(estimators, [[gene] for gene in genes]))
+            report(f"{data}, {sites} sites", estimators, by_length[-1])
+        if by_length:
+            report(data, estimators, np.mean(by_length, axis=0))
+
+
+def warm_up() -> None:
+    """Compile or load every kernel before anything is timed."""
+    identity = Identity(0, "warm up", "", 1)
+    truth = GeneTree.of(simulate(Model(taxa=9), 1, identity).gene_trees, 0)
+    alignment = gene_alignment(truth, None, 100, identity, 0)
+    for estimate in nj_trees, likelihood_trees:
+        estimate(alignment, 2, identity.rng("estimation"))
+
+
+def executable(name: str) -> str:
+    return str(Path(found).absolute()) if (found := shutil.which(name)) else name
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--replicates", type=int, default=10, help="of each A-200 condition; 0 leaves A-200 out")
+    add("--genes", type=int, default=2, help="of each A-200 replicate")
+    add("--avian", type=Path, metavar="FILE", help="true gene trees, in substitutions a site")
+    add("--avian-genes", type=int, default=20)
+    add("--sites", type=int, nargs="+", default=[1500, 500, 250], help="of the avian alignments")
+    add("--bootstrap", type=int, default=50, help="replicates of each bootstrapped gene")
+    add("--bootstrap-genes", type=int, default=5, help="of the avian genes; 0 leaves them out")
+    add("--fasttree", type=executable, default="FastTree", metavar="PROGRAM")
+    add("--raxml", type=executable, default="raxmlHPC", metavar="PROGRAM")
+    add("--seed", type=int, default=2016)
+    options = parser.parse_args()
+    warm_up()
+    print_row("data", "estimator", "samples", "error", "difference", "se", "core_ms", "speed_up")
+    if options.replicates:
+        compare_on_a200(options)
+    if options.avian:
+        compare_on_avian(options)
+
+
+if __name__ == "__main__":
+    main()
