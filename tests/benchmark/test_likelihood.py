@@ -166,7 +166,7 @@ def test_awkward_alignments_give_valid_trees(bases, thorough):
         assert nodes[nodes < 0].tolist() == [-2] * (rows - 3) + [-3]
     assert ((tree.lengths >= 0) & (tree.lengths <= 10)).all()
     supports = tree.supports[keys_of(tree.nodes) != NO_SPLIT]
-    assert ((supports > 30) & (supports <= 100)).all()
+    assert ((supports >= 0) & (supports <= 100)).all()
 
 
 def test_fast_search_leaves_identical_sequences_as_a_polytomy():
@@ -245,6 +245,6 @@ def test_supports_tell_true_branches_from_false(thorough):
         tree, _ = likelihood_trees(evolve(truth, MODEL, 400, rng), 0, rng, thorough)
         supports += tree.supports[tree.nodes == -2].tolist()
         is_true += np.isin(keys_of(tree.nodes), keys_of(truth.nodes))[tree.nodes == -2].tolist()
-    bins = np.digitize(supports, [60, 99])
+    bins = np.digitize(supports, [33, 90])
     weak, middling, strong = np.bincount(bins, is_true) / np.bincount(bins)
-    assert weak < 0.5 < middling < 0.9 < strong
+    assert weak < 0.4 < middling < 0.95 < strong

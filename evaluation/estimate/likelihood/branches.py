@@ -4,6 +4,8 @@ Relative to a length of zero, a site's likelihood is 1 + sum over k of ratio[k] 
 At zero the three pairings of four subtrees are one tree, so their *gains* over it can be compared.
 """
 
+from typing import NamedTuple
+
 from evaluation.estimate.likelihood.pruning import RATIOS, Partials, dot, states_at, times
 from evaluation.estimate.likelihood.topology import LONGEST, SHORTEST
 from evaluation.estimate.likelihood.vectors import (
@@ -23,6 +25,12 @@ WORTHWHILE = 0.01  # the least gain that moves a subtree, well above the roundin
 _MOST_STEPS = 8
 _SETTLED = 0.25  # a step's squared size in standard errors, below which it is the last
 _LEAST_RATIO = 1e-7  # rounding can take a ratio to zero or below
+
+
+class Fit(NamedTuple):
+    length: float
+    gain: float  # in log-likelihood
+    variance: float  # of the gain under resampling: the sum of its sites' squares
 
 
 @inlined
@@ -96,24 +104,23 @@ def best_length(partials: Partials, length: float) -> float:
 
 
 @routine
-def gain_at(partials: Partials, length: float) -> float:
-    """The log-likelihood of the branch expanded last, less that at a length of zero."""
+def _fit_at(partials: Partials, length: float) -> Fit:
     _tabulate_decay(partials, length)
-    ratios, gain = partials.messages[RATIOS], zeros()
+    ratios = partials.messages[RATIOS]
+    gains = squares = zeros()
     for block in range(len(ratios)):
         ratio = 1 + _series(ratios, block, partials.table, partials.categories[block])
-        gain = gain + load(partials.weights, block) * log(larger(ratio, _LEAST_RATIO))
-    return float(total(gain))
+        site = log(larger(ratio, _LEAST_RATIO))
+        weighted = load(partials.weights, block) * site
+        gains, squares = gains + weighted, squares + weighted * site
+    return Fit(length, total(gains), total(squares))
 
 
 @routine
-def fit_branch(
-    partials: Partials, a: int, b: int, c: int, d: int, start: float
-) -> tuple[float, float]:
-    """The gain and the length of the best branch between the messages a, b and c, d."""
+def fit_branch(partials: Partials, a: int, b: int, c: int, d: int, start: float) -> Fit:
+    """The best branch between the messages a, b and c, d."""
     if expand(partials, a, b, c, d) > 0:
-        length = best_length(partials, start)
-        gain = gain_at(partials, length)
-        if gain > 0:
-            return gain, length
-    return 0.0, SHORTEST
+        fit = _fit_at(partials, best_length(partials, start))
+        if fit.gain > 0:
+            return fit
+    return Fit(SHORTEST, 0.0, 0.0)

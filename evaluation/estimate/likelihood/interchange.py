@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluation.estimate.likelihood.branches import WORTHWHILE, best_length, expand, fit_branch
+from evaluation.estimate.likelihood.branches import WORTHWHILE, Fit, best_length, expand, fit_branch
 from evaluation.estimate.likelihood.pruning import STALE, Partials, inputs
 from evaluation.estimate.likelihood.topology import (
     SHORTEST,
@@ -17,7 +17,7 @@ from evaluation.estimate.likelihood.topology import (
 )
 from localpp.toolkit import Array, inlined, kernel
 
-_CONFIDENT = 95.0
+_CONFIDENT = 60.0  # a branch with less support is in doubt
 _DECISIVE = 20.0  # a branch that gains this much is not compared with its rivals
 
 
@@ -25,7 +25,7 @@ class Agenda(NamedTuple):
     """A sweep visits the branches of restless nodes, and the inner branches that are in doubt."""
 
     restless: Array  # the number of sweeps for which each node stays so
-    supports: Array  # of each end's branch: approximate Bayes (Anisimova et al. 2011), in percent
+    supports: Array  # of each end's branch: see `_support`
     tie_breaks: Array  # the pairing that each end's branch takes if none gains; 0 is its own
 
     @classmethod
@@ -50,6 +50,16 @@ def _swap(tree: Topology, supports: Array, near: int, far: int, pairing: int) ->
 
 
 @inlined
+def _support(chosen: Fit, rival: Fit) -> float:
+    """In percent, 1 - p of a two-sided Kishino-Hasegawa (1989) test, in its normal form.
+
+    Different sites speak for different pairings, so their gains are taken as independent.
+    """
+    lead, variance = chosen.gain - rival.gain, chosen.variance + rival.variance
+    return 100 * math.erf(lead / math.sqrt(2 * variance)) if lead > WORTHWHILE else 0.0
+
+
+@inlined
 def _improve(tree: Topology, partials: Partials, agenda: Agenda, near: int, far: int) -> float:
     """Fit a branch, of which `far` may be a tip's end: what its best pairing gains on its own."""
     a, b = inputs(tree, partials, near)
@@ -61,22 +71,21 @@ def _improve(tree: Topology, partials: Partials, agenda: Agenda, near: int, far:
         rises = expand(partials, a, b, c, d) > 0
         join(tree, near, far, best_length(partials, start) if rises else SHORTEST)
         return 0.0
-    kept = fit_branch(partials, a, b, c, d, start)
-    if kept[0] > _DECISIVE:
-        join(tree, near, far, kept[1])
-        agenda.supports[near] = agenda.supports[far] = 100
-        return 0.0
-    fits = kept, fit_branch(partials, a, c, b, d, start), fit_branch(partials, a, d, b, c, start)
-    own, rival = fits[0][0], 1 + (fits[2][0] > fits[1][0])
-    pairing = 0 if own > WORTHWHILE else agenda.tie_breaks[near]
-    pairing = rival if fits[rival][0] > own + WORTHWHILE else pairing
+    own = fit_branch(partials, a, b, c, d, start)
+    with_c = with_d = Fit(SHORTEST, 0.0, 0.0)
+    if own.gain < _DECISIVE:
+        with_c = fit_branch(partials, a, c, b, d, start)
+        with_d = fit_branch(partials, a, d, b, c, start)
+    fits, rival = (own, with_c, with_d), 1 + (with_d.gain > with_c.gain)
+    pairing = 0 if own.gain > WORTHWHILE else agenda.tie_breaks[near]
+    pairing = rival if fits[rival].gain > own.gain + WORTHWHILE else pairing
     if pairing:
         _swap(tree, agenda.supports, near, far, pairing)
-    gain, length = fits[pairing]
-    join(tree, near, far, length)
-    odds = math.exp(own - gain) + math.exp(fits[1][0] - gain) + math.exp(fits[2][0] - gain)
-    agenda.supports[near] = agenda.supports[far] = 100 / odds
-    return float(gain - own)
+    chosen, second, third = fits[pairing], fits[(pairing + 1) % 3], fits[(pairing + 2) % 3]
+    join(tree, near, far, chosen.length)
+    support = _support(chosen, second if second.gain > third.gain else third)
+    agenda.supports[near] = agenda.supports[far] = support
+    return float(chosen.gain - own.gain)
 
 
 @kernel

@@ -7,8 +7,6 @@ import numpy as np
 from evaluation.trees.gene_tree import GeneTree
 from localpp.toolkit import Array
 
-_UNRESOLVED = 100 / 3
-
 
 class Patterns(NamedTuple):
     columns: Array  # [pattern, row]
@@ -38,7 +36,7 @@ def identical_rows(bases: Array) -> list[list[int]]:
 def with_copies(tree: GeneTree, groups: list[list[int]], sites: int) -> GeneTree:
     """With leaf i standing for the rows `groups[i]`: a polytomy, if there are several.
 
-    A polytomy has full support if its rows share a change, and else that of a branch of no length.
+    A polytomy's support is the chance that resampling keeps one of the changes that its rows share.
     """
     is_leaf = tree.nodes >= 0
     leaves = [groups[leaf] for leaf in tree.nodes[is_leaf].tolist()]
@@ -52,8 +50,6 @@ def with_copies(tree: GeneTree, groups: list[list[int]], sites: int) -> GeneTree
     nodes[places] = np.where(is_polytomy, -copies, np.minimum(tree.nodes, 0))
     nodes[nodes == 0] = [row for group in leaves for row in group]
     lengths[places] = tree.lengths
-    shares_change = tree.lengths * sites > 0.5
-    supports[places] = np.where(
-        is_polytomy, np.where(shares_change, 100, _UNRESOLVED), tree.supports
-    )
+    kept = -100 * np.expm1(-tree.lengths * sites)
+    supports[places] = np.where(is_polytomy, kept, tree.supports)
     return GeneTree(nodes, lengths, supports)

@@ -75,11 +75,9 @@ def _best_graft(
         if at_node < -slack:
             continue
         for child, other in (left, right), (right, left):
-            gain, length = fit_branch(
-                partials, moving, child // 3, other // 3, behind, _FIRST_GUESS
-            )
-            if at_node + gain > best[0]:
-                best = at_node + gain, child, length
+            fit = fit_branch(partials, moving, child // 3, other // 3, behind, _FIRST_GUESS)
+            if at_node + fit.gain > best[0]:
+                best = at_node + fit.gain, child, fit.length
             waiting = _push(walk, waiting, child, other // 3, depth + 1)
     return best
 

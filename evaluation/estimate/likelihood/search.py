@@ -122,7 +122,8 @@ def likelihood_trees(
     """The tree, and a row of nodes for each bootstrap tree. Leaves are the alignment's rows.
 
     The fast search stands for FastTree, and leaves identical sequences as a polytomy. The thorough
-    one stands for RAxML, and gives a binary tree. Supports are approximate Bayes, in percent.
+    one stands for RAxML, and gives a binary tree. A support, from 0 to 100, tests a branch
+    against the better of its two rearrangements.
     """
     # Ties go by the order of the rows, which must therefore say nothing about the true tree.
     rows = rng.permutation(len(alignment.bases))
