@@ -7,7 +7,7 @@ import numpy as np
 
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.errors import InputError, counted, listing, log
-from localpp.genes import Genes, collapsed, doubts, without_small_trees
+from localpp.genes import Genes, collapsed, without_small_trees
 from localpp.options import Keywords, Options
 from localpp.parallel import thread_count
 from localpp.reading.load import TreeSource, checked_field, load_trees
@@ -18,6 +18,7 @@ from localpp.trees.branches import internal_branches
 from localpp.trees.edit import keep_taxa
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key
+from localpp.weighting import branch_weights
 
 
 def _read_genes(source: TreeSource, options: Options) -> TreeSet:
@@ -77,13 +78,13 @@ def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
             species=np.array(NameIndex(rooted.taxa).find_all(tree.taxa))[genes.species]
         )
         tree = rooted
-    branches = internal_branches(tree)
+    branches, weights = internal_branches(tree), branch_weights(genes.trees, options.weight)
     counts = quartet_frequencies(
         tree,
         branches,
         genes,
         options.normalization,
-        doubts(genes.trees) if options.weight == "support" else None,
+        weights.doubts if weights else None,
         options.per_gene,
         thread_count(options.threads),
     )

@@ -61,16 +61,3 @@ def without_small_trees(trees: TreeSet) -> TreeSet:
         raise InputError(f"{where}no gene tree has four taxa, so there is no quartet to count")
     log.info(f"skipped {counted(int((~has_quartet).sum()), 'tree')} with fewer than four taxa")
     return trees.take(np.flatnonzero(has_quartet))
-
-
-def doubts(trees: TreeSet) -> Array:
-    """1 - support for the branch above each node. A branch without a value has no support."""
-    _, supports = unrooted_values(trees)
-    if np.isnan(supports).all():
-        raise InputError("weighting by support needs gene trees with support values")
-    lowest, highest = np.nanmin(supports), np.nanmax(supports)
-    if lowest < 0 or highest > 100:
-        raise InputError(f"supports must lie between 0 and 100, not {lowest:g} and {highest:g}")
-    doubt: Array = 1 - np.nan_to_num(supports) / (100 if highest > 1 else 1)
-    doubt[root_edges(trees)[1]] = 1  # the root's two edges are one branch, counted once
-    return doubt

@@ -138,3 +138,34 @@ def by_split(text):
 
 def fields(label):
     return {k: float(v) for k, v in (part.split("=") for part in label.strip("[]").split(";"))}
+
+
+def weighted_genes(genes, rng):
+    """Newick with random supports and lengths, and each gene's {clade: (support, length)}."""
+    texts, branches = [], []
+    for gene in genes:
+        # A root with two children would give one branch two supports.
+        while len(gene) == 2:
+            inner = 0 if isinstance(gene[1], str) else 1
+            gene = (gene[1 - inner], *gene[inner])
+        sides = clades(gene)[1:] + [frozenset([name]) for name in sorted(leaves(gene))]
+        own = {side: (int(rng.integers(101)), round(rng.exponential(0.2), 4)) for side in sides}
+
+        def text(node, own=own):
+            support, length = own[leaves(node)]
+            name = node if isinstance(node, str) else f"({','.join(map(text, node))}){support}"
+            return f"{name}:{length}"
+
+        texts.append(f"({','.join(map(text, gene))});")
+        branches.append(own)
+    return texts, branches
+
+
+def quartet_weight(branches, pair, other, weight):
+    """Zhang and Mirarab's (2022) weight of pair|other in a gene; 0 if the gene does not show it."""
+    middle = separating(branches, pair, other)
+    outer = [side for side in branches if len(side & {*pair, *other}) in (1, 3)]
+    support = 1 - np.prod([1 - branches[side][0] / 100 for side in middle])
+    decay = np.exp(-sum(branches[side][1] for side in outer))
+    shown = bool(middle)
+    return {"none": shown, "support": support, "length": shown * decay}.get(weight, support * decay)

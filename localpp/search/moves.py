@@ -1,18 +1,10 @@
-"""Where to look next: subtree moves, and joins among the clades that have shown promise."""
+"""Subtree moves (SPR) from the best tree so far."""
 
 import math
-from collections.abc import Collection, Iterator
 from heapq import nlargest
 from typing import NamedTuple
 
-import numpy as np
-
-from localpp.jit import Array, kernel
-from localpp.search.weights import Clade, Join, JoinWeights, join_of
-
-Topology = dict[Clade, Join]  # each clade's two children, with the tree rooted on species 0
-
-_MODULUS = 4_000_037  # a prime, and far from a power of two
+from localpp.search.weights import Clade, Join, JoinWeights, Topology
 
 
 class _Walk(NamedTuple):
@@ -28,8 +20,10 @@ class _Walk(NamedTuple):
 def _node(one: Clade, two: Clade, three: Clade) -> Join:
     """The join at a node with these three sides: the two without the root species."""
     if one & 1:
-        return join_of(two, three)
-    return join_of(one, three) if two & 1 else join_of(one, two)
+        one = three
+    elif two & 1:
+        two = three
+    return (one, two) if one < two else (two, one)
 
 
 def _halves(tree: Topology, everyone: Clade) -> Topology:
@@ -81,7 +75,8 @@ def walk_subtrees(
                 weights[_node(moved, behind, ahead)]
                 + weights[_node(behind | moved, onward, passed)]
             )
-            quartets = math.prod(side.bit_count() for side in (moved, behind, onward, passed))
+            quartets = moved.bit_count() * behind.bit_count()
+            quartets *= onward.bit_count() * passed.bit_count()
             noise += quartets * noise_per_quartet
             if gain >= -patience * noise:
                 hopeful.append(_Walk(moved, behind | passed, onward, gain, noise))
@@ -91,33 +86,3 @@ def walk_subtrees(
                 clade = everyone ^ side if side & 1 else side
                 promising[clade] = max(promising.get(clade, -math.inf), walk.gain / walk.noise)
     return promising
-
-
-@kernel
-def _summing_pairs(remainders: Array) -> Array:
-    """The pairs whose sum may be one of the remainders. A few are false, and none is missed."""
-    is_listed = np.zeros(_MODULUS, np.bool_)
-    for remainder in remainders:
-        is_listed[remainder] = True
-    pairs = np.empty((0, 2), np.int64)
-    for _ in range(2):  # count, then fill
-        found = 0
-        for i in range(len(remainders)):
-            for j in range(i):
-                total = remainders[i] + remainders[j]
-                if is_listed[total - _MODULUS * (total >= _MODULUS)]:
-                    if len(pairs):
-                        pairs[found, 0], pairs[found, 1] = i, j
-                    found += 1
-        if not len(pairs):
-            pairs = np.empty((found, 2), np.int64)
-    return pairs
-
-
-def joins_among(clades: Collection[Clade]) -> Iterator[Join]:
-    """Every way to make one of the clades from two others."""
-    # The remainder of a disjoint union is the sum of its parts' remainders.
-    listed = list(clades)
-    for i, j in _summing_pairs(np.array([clade % _MODULUS for clade in listed], np.int64)).tolist():
-        if not listed[i] & listed[j] and listed[i] | listed[j] in clades:
-            yield join_of(listed[i], listed[j])

@@ -6,15 +6,22 @@ from localpp.genes import Genes
 from localpp.jit import Array, kernel
 from localpp.parallel import chunks, map_in_order
 from localpp.search.joining import join_neighbours
+from localpp.trees.edit import root_edges
+from localpp.trees.treeset import TreeSet
 
 _MOST_CELLS = 2**25
+_MOST_TREES_AT_ONCE = 4  # each needs several matrices
 
 
 @kernel
-def _internode_sums(nodes: Array, offsets: Array, species: Array, count: int) -> Array:
-    """For each pair of species, the summed nodes between their leaves and the number of pairs."""
-    sums = np.zeros((count, count, 2), np.float32)
-    leaves, depths = np.empty(len(species), np.int64), np.empty(len(species), np.int64)
+def _internode_sums(
+    nodes: Array, offsets: Array, steps: Array, species: Array, sums: Array
+) -> None:
+    """For each pair of species, the summed nodes between their leaves and the number of pairs.
+
+    The branch above an internal node adds its entry in `steps`.
+    """
+    leaves, depths = np.empty(len(species), np.int64), np.empty(len(species), np.float64)
     starts = np.empty(len(species) + 1, np.int64)  # of each finished subtree, in `leaves`
     for gene in range(len(offsets) - 1):
         seen = waiting = 0
@@ -35,9 +42,8 @@ def _internode_sums(nodes: Array, offsets: Array, species: Array, count: int) ->
                         row[leaves[b], 0] += depth + depths[b]
                         row[leaves[b], 1] += 1
             for a in range(starts[waiting], seen):
-                depths[a] += 1
+                depths[a] += steps[node]
             waiting += 1
-    return sums
 
 
 def _filled(distances: Array) -> Array:
@@ -50,25 +56,45 @@ def _filled(distances: Array) -> Array:
     return distances
 
 
+def _supported_steps(trees: TreeSet, doubts: Array) -> Array:
+    """A branch counts as much as it is supported (Liu and Warnow 2023)."""
+    steps: Array = 1 - doubts
+    left, right = root_edges(trees)  # one of the two makes up for the root, which is no node
+    steps[right] = steps[left[trees.nodes[right] >= 0]] = 1
+    return steps
+
+
 class InternodeDistances:
     """Sums kept by group of genes, so that reweighting the groups gives other plausible trees."""
 
-    def __init__(self, genes: Genes, species_count: int, threads: int) -> None:
-        trees = genes.trees
-
-        def sum_group(chunk: tuple[int, int]) -> Array:
-            offsets = trees.offsets[chunk[0] : chunk[1] + 1]
-            return _internode_sums(trees.nodes, offsets, genes.species, species_count)
-
+    def __init__(
+        self, genes: Genes, species_count: int, threads: int, doubts: Array | None = None
+    ) -> None:
+        trees, self._threads = genes.trees, threads
+        steps = np.ones(len(trees.nodes)) if doubts is None else _supported_steps(trees, doubts)
         groups = chunks(len(trees), max(2, min(32, _MOST_CELLS // species_count**2)))
-        self._sums = np.stack(list(map_in_order(sum_group, groups, threads, "Measuring distances")))
+        self._sums = np.zeros((len(groups), species_count, species_count, 2), np.float32)
 
-    def tree(self, rng: np.random.Generator | None = None) -> Array:
-        """The nodes of the NJst tree; with `rng`, of a Bayesian bootstrap over the groups."""
-        groups = len(self._sums)
-        weights = np.ones(groups) if rng is None else rng.exponential(size=groups)
+        def sum_group(group: int) -> None:
+            offsets = trees.offsets[groups[group][0] : groups[group][1] + 1]
+            _internode_sums(trees.nodes, offsets, steps, genes.species, self._sums[group])
+
+        list(map_in_order(sum_group, range(len(groups)), threads, "Measuring distances"))
+
+    def tree(self) -> Array:
+        """The nodes of the NJst tree."""
+        return self._reweighted_tree(np.ones(len(self._sums)))
+
+    def resampled_trees(self, count: int, rng: np.random.Generator) -> list[Array]:
+        """The same for Bayesian bootstraps over the groups."""
+        weights = [rng.exponential(size=len(self._sums)) for _ in range(count)]
+        threads = min(self._threads, _MOST_TREES_AT_ONCE)
+        return list(map_in_order(self._reweighted_tree, weights, threads, "Joining neighbours"))
+
+    def _reweighted_tree(self, weights: Array) -> Array:
         sums = np.einsum("g,gijk->kij", weights, self._sums)
         total, pairs = sums + sums.transpose(0, 2, 1)
+        del sums
         distances = np.divide(total, pairs, out=np.full(total.shape, np.inf), where=pairs > 0)
         np.fill_diagonal(distances, 0)
         return join_neighbours(_filled(distances), False)[0]

@@ -15,12 +15,16 @@ import numpy as np
 from localpp.genes import Genes
 from localpp.jit import Array
 from localpp.parallel import progress
-from localpp.search.moves import Topology, joins_among, walk_subtrees
+from localpp.search.combining import TreeBuilder, joins_among
+from localpp.search.moves import walk_subtrees
 from localpp.search.njst import InternodeDistances
-from localpp.search.weights import Clade, JoinWeights, join_of
+from localpp.search.plain_prices import PlainForest
+from localpp.search.weighted_prices import WeightedForest
+from localpp.search.weights import Clade, Forest, JoinWeights, Topology, join_of
 from localpp.trees.edit import leaf_counts
 from localpp.trees.tree import Tree, postorder
 from localpp.trees.treeset import TreeSet
+from localpp.weighting import BranchWeights, Weight, branch_weights
 
 
 class Effort(NamedTuple):
@@ -36,6 +40,8 @@ QUICK = Effort(resampled_trees=0, fruitless_waves=0, patience=0.7, walks_per_spe
 
 _RECOMBINED_PER_SPECIES = 30
 _MOST_WAVES = 6
+# Past this, the walks and the recombined clades grow no more: only the most hopeful are followed.
+_MANY_SPECIES = 400
 
 
 def _as_tree(nodes: Array, names: Sequence[str]) -> Tree:
@@ -62,37 +68,56 @@ def _topology(nodes: Array, bits: list[int]) -> Topology:
     return topology
 
 
-def _best_topology(weights: JoinWeights, species_count: int) -> tuple[float, Topology]:
-    best = {1 << bit: 0.0 for bit in range(species_count)}
-    choice: Topology = {}
-    # A clade's number exceeds its subsets', so this order has children ready before parents.
-    for join in sorted(weights, key=lambda join: join[0] | join[1]):
-        one, two = join
-        if one in best and two in best:
-            total = best[one] + best[two] + weights[join]
-            if total > best.get(one | two, -1):
-                best[one | two], choice[one | two] = total, join
-    root = (1 << species_count) - 2
-    used = postorder(root, lambda clade: choice.get(clade, ()))
-    return best[root], {clade: choice[clade] for clade, children in used if children}
+def _central_leaf(start: Tree) -> int:
+    """The leaf to root on so that clades are smallest. A join costs as much as it is large."""
+    total_size = [0] * len(start)
+    for node in reversed(range(start.root)):
+        first, end = start.leaf_range[node]
+        total_size[node] = total_size[start.parent[node]] + len(start.taxa) - 2 * (end - first)
+    leaves = (node for node, below in enumerate(start.children) if not below)
+    return start.leaf_range[min(leaves, key=total_size.__getitem__)][0]
+
+
+def _forest(genes: Genes, branches: BranchWeights | None) -> Forest:
+    if branches is None:
+        return PlainForest.of(genes.trees)
+    return WeightedForest.of(genes.trees, branches)
 
 
 class _Search:
-    def __init__(self, genes: Genes, species_count: int, effort: Effort, threads: int) -> None:
-        self.distances = InternodeDistances(genes, species_count, threads)
+    def __init__(
+        self,
+        genes: Genes,
+        names: Sequence[str],
+        effort: Effort,
+        branches: BranchWeights | None,
+        threads: int,
+    ) -> None:
+        species_count, self.effort = len(names), effort
+        self.breadth = min(species_count, _MANY_SPECIES)
+        doubts = branches.doubts if branches and branches.doubts.any() else None
+        self.distances = InternodeDistances(genes, species_count, threads, doubts)
         start = self.distances.tree()
         # Bits follow the first tree's leaves, so that related clades have neighbouring numbers.
         self.species_of_bit = start[start >= 0]
+        if species_count > _MANY_SPECIES:
+            central = _central_leaf(_as_tree(start, names))
+            self.species_of_bit = np.roll(self.species_of_bit, -central)
         self.bits = np.argsort(self.species_of_bit)
-        self.weights, self.effort = JoinWeights(genes, self.bits, threads), effort
-        leaves = leaf_counts(genes.trees.nodes, genes.trees.offsets)
-        # Each gene gives a quartet of species about (its leaves / all species)^4 quartets.
-        self.noise = math.sqrt(((leaves / species_count) ** 8).sum())
+        forest = _forest(genes, branches)
+        self.weights = JoinWeights(forest, self.bits[genes.species], species_count, threads)
+        self.builder = TreeBuilder(self.weights, species_count)
         self.in_trees: set[Clade] = {1 << bit for bit in range(1, species_count)}
         self.near_best: dict[Clade, float] = {}
         self.score = -1.0
         self.tree: Topology = {}
         self.add_trees([start])
+        leaves = leaf_counts(genes.trees.nodes, genes.trees.offsets)
+        # Each gene gives a quartet of species about (its leaves / all species)^4 quartets.
+        self.noise = math.sqrt(((leaves / species_count) ** 8).sum())
+        if branches:
+            quartets = sum(math.comb(count, 4) for count in leaves.tolist())
+            self.noise *= sum(self.weights.values()) / quartets or 1
 
     def add_trees(self, trees: list[Array]) -> None:
         topologies = [_topology(nodes, self.bits.tolist()) for nodes in trees]
@@ -100,7 +125,7 @@ class _Search:
         self.in_trees.update(*topologies)
 
     def _improves(self) -> bool:
-        score, tree = _best_topology(self.weights, len(self.bits))
+        score, tree = self.builder.best_tree()
         # Scores are exact up to 2^53; beyond that, rounding must not pass for progress.
         if score <= self.score * (1 + 1e-14):
             return False
@@ -110,7 +135,7 @@ class _Search:
 
     def climb(self) -> bool:
         """Take the best tree and its moves for as long as they help, and say whether they did."""
-        before, beam = self.score, int(self.effort.walks_per_species * len(self.bits))
+        before, beam = self.score, int(self.effort.walks_per_species * self.breadth)
         while self._improves():
             self.near_best |= walk_subtrees(
                 self.tree, self.weights, self.noise, self.effort.patience, beam
@@ -119,17 +144,23 @@ class _Search:
 
     def recombine(self) -> None:
         """On data that are mostly noise every move looks hopeful, so only the best are kept."""
-        most = _RECOMBINED_PER_SPECIES * len(self.bits)
+        most = _RECOMBINED_PER_SPECIES * self.breadth
         hopeful = nlargest(most, self.near_best, key=self.near_best.__getitem__)
         self.weights.price(joins_among(self.in_trees.union(hopeful)))
 
 
 def quartet_tree(
-    genes: Genes, names: Sequence[str], seed: int = 0, threads: int = 1, effort: Effort = THOROUGH
+    genes: Genes,
+    names: Sequence[str],
+    seed: int = 0,
+    threads: int = 1,
+    effort: Effort = THOROUGH,
+    weight: Weight | BranchWeights = "none",
 ) -> Tree:
     """The best tree found, rooted on the first of `names`."""
     rng = np.random.default_rng(seed)
-    search = _Search(genes, len(names), effort, threads)
+    branches = branch_weights(genes.trees, weight) if isinstance(weight, str) else weight
+    search = _Search(genes, names, effort, branches, threads)
     search.climb()
     fruitless = 0
     with progress() as show:
@@ -137,7 +168,7 @@ def quartet_tree(
             if fruitless == effort.fruitless_waves:
                 break
             show(f"Searching: quartet score {search.score:,.0f}")
-            search.add_trees([search.distances.tree(rng) for _ in range(effort.resampled_trees)])
+            search.add_trees(search.distances.resampled_trees(effort.resampled_trees, rng))
             search.recombine()
             fruitless = 0 if search.climb() else fruitless + 1
     everyone = (1 << len(names)) - 1

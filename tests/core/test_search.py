@@ -1,10 +1,18 @@
 """The species tree search against exhaustive search, and NJst against its definition."""
 
+import math
+from itertools import combinations, product
+
 import numpy as np
 import pytest
 
 import localpp
+from localpp.search.combining import joins_among
+from localpp.search.plain_prices import PlainForest
+from localpp.search.weighted_prices import WeightedForest
+from localpp.search.weights import JoinWeights, join_of
 from localpp.toolkit import Genes, njst_tree
+from localpp.weighting import branch_weights
 from tests import oracles
 from tests.oracles import random_genes, random_tree, read
 
@@ -45,3 +53,65 @@ def test_njst_recovers_the_tree_that_all_genes_share(missing):
     )
     found = njst_tree(Genes(genes, np.arange(15)), tree.taxa)
     assert localpp.score(tree, found.to_set()).normalized_quartet_score == 1
+
+
+def brute_price(genes, branches, x, y, weight):
+    total = 0.0
+    for gene, own in zip(genes, branches, strict=True):
+        present = oracles.leaves(gene)
+        xs, ys, outside = present & x, present & y, present - x - y
+        for pair in combinations(xs, 2):
+            for other in (*product(ys, outside), *combinations(ys, 2)):
+                total += oracles.quartet_weight(own, pair, other, weight)
+        for pair, other in product(combinations(ys, 2), product(xs, outside)):
+            total += oracles.quartet_weight(own, pair, other, weight)
+    return total
+
+
+@pytest.mark.parametrize("kept", [5, 11])
+@pytest.mark.parametrize("weight", ["none", "support", "length", "hybrid"])
+def test_prices_equal_brute_force_on_restricted_gene_trees(weight, kept):
+    rng, names = np.random.default_rng(kept), list("abcdefghijk")
+    genes = random_genes(names, 4, rng)
+    texts, branches = oracles.weighted_genes(genes, rng)
+    trees = read(*texts)
+    weights = branch_weights(trees, weight)
+    forest = WeightedForest.of(trees, weights) if weights else PlainForest.of(trees)
+    forest = forest.restricted((np.arange(11) < kept).astype(np.uint8))
+    prices, expected = JoinWeights(forest, np.arange(11), 11, 1), {}
+    for colours in rng.integers(3, size=(6, kept)):
+        sides = [np.flatnonzero(colours == colour).tolist() for colour in (0, 1)]
+        x, y = ({trees.taxa[taxon] for taxon in side} for side in sides)
+        join = join_of(*(sum(1 << taxon for taxon in side) for side in sides))
+        expected[join] = brute_price(genes, branches, x, y, weight)
+    prices.price(expected)
+    assert prices == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("taxa", [400, 900])
+def test_the_joins_of_a_gene_tree_earn_all_its_quartets_without_overflow(taxa):
+    gene = random_tree(range(1, taxa), np.random.default_rng(1))
+
+    def named(node):
+        return tuple(map(named, node)) if isinstance(node, tuple) else f"t{node}"
+
+    def bits(node):
+        if not isinstance(node, tuple):
+            return 1 << node
+        joins.append(join_of(*map(bits, node)))
+        return sum(joins[-1])
+
+    joins, trees = [], read(("t0", named(gene)))
+    bits(gene)
+    bit_of_taxon = np.array([int(name[1:]) for name in trees.taxa])
+    prices = JoinWeights(PlainForest.of(trees), bit_of_taxon, taxa, 1)
+    prices.price(joins)
+    assert sum(prices.values()) == math.comb(taxa, 4)
+
+
+def test_every_join_among_clades_is_found():
+    rng = np.random.default_rng(1)
+    clades = {int(small) << 70 | int(small) for small in rng.integers(1, 512, 300)}
+    pairs = combinations(clades, 2)
+    expected = [join_of(a, b) for a, b in pairs if not a & b and a | b in clades]
+    assert sorted(joins_among(clades)) == sorted(expected)
