@@ -5,7 +5,7 @@ version: 1
 run: paper-ml
 title: A-200 and avian experiments with maximum-likelihood gene trees
 seed: 1
-model_tree: stand-in  # the README has the line for the published avian tree
+model_tree: stand-in  # docs/reproducing.md has the line for the published avian tree
 
 experiments:
   a200:
@@ -30,22 +30,23 @@ experiments:
     genes: [1000]
     model:
       species_tree: model_tree
-      clock:  # fitted, with the nj estimator, to Table 1's gene tree error alone
-        rate: 8.05e-9
-        terminal_factor: 0.264
-        species_shape: 13.6
-        gene_shape: 13.6
-        branch_shape: 13.6
+      substitution_lengths: avian
       substitution:
         frequencies: [0.2968, 0.2401, 0.2290, 0.2342]
         rates: [0.2235, 1, 0.1333, 0.2944, 1.0624, 0.1955]
         shape: 0.3702
         categories: 4
     gene_trees:
-      1500bp: {error_model: sequences, estimator: raxml, sites: 1500, bootstrap: 200, genes_per_job: 25}
-      1000bp: {error_model: sequences, estimator: raxml, sites: 1000, bootstrap: 200, genes_per_job: 25}
-      500bp: {error_model: sequences, estimator: raxml, sites: 500, bootstrap: 200, genes_per_job: 25}
-      250bp: {error_model: sequences, estimator: raxml, sites: 250, bootstrap: 200, genes_per_job: 25}
+      1500bp: &estimated
+        error_model: sequences
+        estimator: raxml
+        sites: 1500
+        first_sites_of: 1500
+        bootstrap: 200
+        genes_per_job: 25
+      1000bp: {<<: *estimated, sites: 1000}
+      500bp: {<<: *estimated, sites: 500}
+      250bp: {<<: *estimated, sites: 250}
     species_trees: ["true", quartet]
     scoring:
       mlbs: {support: mlbs}

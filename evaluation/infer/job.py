@@ -25,8 +25,14 @@ def _evidence(
     genes = replicate.genes(task.name, count)
     if genes is None:
         return None
-    if species_tree_method(task.method).needs_supports and not has_values(genes.trees.supports):
-        return None
+    method = species_tree_method(task.method)
+    if (method.needs_supports and not has_values(genes.trees.supports)) or (
+        method.needs_lengths and not has_values(genes.trees.lengths)
+    ):
+        raise InputError(
+            f"`{task.method}` weighs quartets by values that the {task.name} gene trees of "
+            f"replicate {identity.replicate} lack"
+        )
 
     def simulated_again() -> Iterator[Alignment]:
         true = starting_trees(replicate, task.treatment, identity)

@@ -1,9 +1,11 @@
-"""The tree with the highest quartet score, which is ASTRAL's objective."""
+"""The tree with the highest quartet score, which is ASTRAL's objective, or wASTRAL's."""
 
 from evaluation.infer.evidence import Evidence
 from localpp import TreeSet
 from localpp.toolkit import quartet_tree
+from localpp.weighting import Weight
 
 
-def species_tree(evidence: Evidence) -> TreeSet:
-    return quartet_tree(evidence.genes, evidence.species, evidence.seed).to_set(evidence.species)
+def species_tree(evidence: Evidence, weight: Weight = "none") -> TreeSet:
+    tree = quartet_tree(evidence.genes, evidence.species, evidence.seed, weight=weight)
+    return tree.to_set(evidence.species)

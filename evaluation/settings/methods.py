@@ -60,6 +60,13 @@ class Estimator(Method):
 
 
 ESTIMATORS = {
+    "likelihood": Estimator(
+        "evaluation.estimate.likelihood.estimator:estimate",
+        seconds_per_taxon=3e-5,
+        bootstrap_share=0.7,
+        has_own_supports=True,
+        thorough_factor=10,
+    ),
     "nj": Estimator(
         "evaluation.estimate.nj:estimate", seconds_per_taxon=5e-5, bootstrap_share=0.04
     ),
@@ -87,10 +94,21 @@ class SpeciesTreeMethod(Method):
     megabytes_per_leaf: float = 2e-4
     reads_sequences: bool = False
     needs_supports: bool = False
+    needs_lengths: bool = False
 
 
 SPECIES_TREE_METHODS = {
     "quartet": SpeciesTreeMethod("evaluation.infer.quartet:species_tree", seconds_per_leaf=2e-5),
+    **{
+        f"quartet-{weight}": SpeciesTreeMethod(
+            "evaluation.infer.quartet:species_tree",
+            arguments={"weight": weight},
+            seconds_per_leaf=1e-4,
+            needs_supports=weight != "length",
+            needs_lengths=weight != "support",
+        )
+        for weight in ("support", "length", "hybrid")
+    },
     "njst": SpeciesTreeMethod("evaluation.infer.njst:species_tree", seconds_per_leaf=2e-6),
     "concatenation": SpeciesTreeMethod(
         "evaluation.infer.concatenation:species_tree",
