@@ -3,15 +3,17 @@
 import io
 from pathlib import Path
 
-from evaluation.estimate.job import alignments, estimate
+import numpy as np
+
 from evaluation.estimate.missing import with_missing_taxa
-from evaluation.settings.experiment import Missing, Treatment
+from evaluation.estimate.sequences import alignments, estimate
 from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees
 from evaluation.trees.gene_tree import newick_lines, tree_set
-from localpp.toolkit import Tree
+from localpp.toolkit import Genes, Tree
 
 SPECIES = (
     b"(Mus,(((Macaca,Papio):2,((((Homo,Pan):0.4,Gorilla):1.5,Pongo):0.12,Hylobates):0.9):1.2,"
@@ -22,11 +24,13 @@ if __name__ == "__main__":
     folder, identity = Path(__file__).parent, Identity(1, "example", "example", 1)
     species, model = read_model_tree(io.BytesIO(SPECIES)), Model(clock=Clock(rate=4e-8))
     true = gene_trees(species, model, 120, identity)
-    sampled = with_missing_taxa(true, species, Missing(fraction=0.1), identity)
-    treatment = Treatment(error_model="sequences", bootstrap=100)
+    sampled = with_missing_taxa(
+        Genes(true, np.arange(len(true.taxa))), species, Missing(fraction=0.1), identity
+    )
+    treatment = Treatment(error_model="sequences", sites=500, bootstrap=100)
     trees = [
         estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-        for gene, alignment in alignments(sampled, range(len(true)), model, 500, identity)
+        for gene, alignment in alignments(sampled, range(len(true)), model, treatment, identity)
     ]
     rounded = [tree._replace(lengths=tree.lengths.round(4)) for tree in trees]
     (folder / "genes.tre").write_text(newick_lines(tree_set(true.taxa, rounded)))

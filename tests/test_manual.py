@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from evaluation import cli as bench
+from evaluation.cli import main as bench
 from evaluation.settings.load import read_config
 from tests.benchmark.conftest import ROOT, run_here
 

@@ -11,9 +11,9 @@ from localpp import InputError
 _MOST_BYTES = 2**30
 
 
-def opened(source: str | Download) -> str | io.BytesIO:
+def opened(source: str | io.BytesIO | Download) -> str | io.BytesIO:
     """What the tree reader takes: a path as it is, or a URL's content once it is verified."""
-    if isinstance(source, str):
+    if not isinstance(source, Download):
         return source
     try:
         with urllib.request.urlopen(source.url, timeout=60) as response:

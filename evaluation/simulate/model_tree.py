@@ -18,7 +18,7 @@ from localpp.toolkit import Tree, listing, load_trees
 _TERMINAL_LENGTH = 1.0  # with one sample a species, it has no bearing on gene tree topologies
 
 
-def read_model_tree(source: str | Download) -> TreeSet:
+def read_model_tree(source: str | io.BytesIO | Download) -> TreeSet:
     """A tree that can be simulated on: binary, with every length."""
     trees = load_trees(io.StringIO(stand_in_newick()) if source == STAND_IN else opened(source))
     place, tree = trees.place(0), Tree.from_set(trees)

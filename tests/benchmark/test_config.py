@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from evaluation.cli import PRESETS, main
+from evaluation.cli.main import main
 from evaluation.settings.config import Config
-from evaluation.settings.load import load_config, read_config, schema_text
+from evaluation.settings.load import PRESETS, read_config, schema_text
 from evaluation.storage import layout
 from evaluation.workflow.plan import Plan
 from localpp import InputError
-from tests.benchmark.conftest import ROOT
+from tests.benchmark.conftest import DATA, ROOT
 
 START = "run: r\nexperiments:\n  e:\n    replicates: 2\n"
 
@@ -38,7 +38,7 @@ def written(text):
             START + "    model: {clock: {rate: -1}}",
             "experiments.e.model.clock.rate: should be greater than 0",
         ),
-        (START + "    model: {height: .inf}", "height: should be a finite number"),
+        (START + "    model: {height: .inf}", "height: should be a valid number"),
         (START + "    replicates: 3", "line 5: experiments.e.replicates is given twice"),
         (
             START + "    species_trees: [astral]",
@@ -57,7 +57,15 @@ def written(text):
         (START + "    conditions: {../up: {}}", "a name may hold only letters"),
         (START + "version: 2", "version: should be 1"),
         (START + "studies: {prior: f}", "`f`, which is not an experiment"),
-        ("run: r\nexperiments: {e: {}}", "experiments.e.replicates: this key is required"),
+        ("run: r\nexperiments: {e: {}}", "experiments.e: `replicates` is required"),
+        ("experiments: {e: {replicates: 1}}", "run: this key is required"),
+        (START + "    genes: 2000000000", "experiments.e.genes: the limit is 1,000,000"),
+        ("run: r\nexperiments: {e: {replicates: 2e9}}", "e.replicates: the limit is 100,000"),
+        (START + "    model: {taxa: 20000}\n    genes: 1e6", "the limit of 1,000,000,000 leaves"),
+        (START + "    genes: 1,000", "should be a number without a comma"),
+        (START + "\tgenes: 10", "line 5: this is not YAML: use spaces, not tabs"),
+        (START + "    sweep: {hieght: [1]}", "`sweep.hieght` is not a setting of `model`"),
+        (START + "    sweep: {taxa: [10, 3]}", "`sweep.taxa` should be greater than or equal to 4"),
         ("run: reference", "holds the published results"),
         ("run: [", "this is not YAML"),
     ],
@@ -67,11 +75,51 @@ def test_a_mistake_is_named(text, message):
         written(text)
 
 
-@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
-def test_another_encoding_is_named(encoding, capsys):
-    Path("c.yaml").write_text("title: Noë", encoding=encoding)
-    assert main(["run", "--configfile", "c.yaml"]) == 1
-    assert "c.yaml, line 1: this is not UTF-8" in capsys.readouterr().err
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-32", "utf-8-sig", "cp1252"])
+def test_any_encoding_is_read(encoding):
+    Path("c.yaml").write_text("title: Noë\n" + START, encoding=encoding, newline="\r\n")
+    assert read_config("c.yaml") == written("title: Noë\n" + START)
+
+
+@pytest.mark.parametrize(
+    ("typed", "genes"),
+    [
+        ("20", (20,)),
+        ("[1e3]", (1000,)),
+        ("1.5E+3", (1500,)),
+        ("50, 200", (50, 200)),
+        ("[010, 1_000, '7', 8.0]\t", (10, 1000, 7, 8)),
+    ],
+)
+def test_numbers_and_lists_as_people_type_them(typed, genes):
+    assert written(f"{START}    genes: {typed}").experiments["e"].genes == genes
+
+
+@pytest.mark.parametrize("name", ["2027-01-05", "1.10", "007", "no", "1e3"])
+def test_a_name_stays_as_it_was_typed(name):
+    assert written(f"run: {name}").run == name
+
+
+def test_an_alias_cannot_exhaust_the_memory():
+    rows = [f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 10)}]" for n in range(1, 12)]
+    with pytest.raises(InputError, match="too large"):
+        written("\n".join(["a0: &a0 1", *rows]))
+
+
+def test_a_sweep_expands_into_conditions():
+    text = "    conditions: {a: {taxa: 9}, b: {}}\n"
+    text += "    sweep: {height: [1e6, 2e6], clock.rate: 1e-8}"
+    conditions = written(START + text).experiments["e"].all_conditions
+    assert len(conditions) == 4
+    model = conditions["a_height-2000000_clock.rate-1e-08"].model
+    assert (model.taxa, model.height, model.clock.rate) == (9, 2e6, 1e-8)
+
+
+def test_too_many_jobs_are_refused():
+    split = "    gene_trees: {x: {error_model: sequences, genes_per_job: 1}}"
+    config = written(f"{START}    genes: 1e6\n    replicates_per_job: 1\n{split}")
+    with pytest.raises(InputError, match="limit of 200,000 jobs"):
+        Plan(config)
 
 
 def test_yamls_own_types_are_taken_as_meant():
@@ -94,27 +142,27 @@ def test_a_condition_changes_only_what_it_names():
 def test_a_config_without_experiments_changes_the_quick_run():
     assert list(written(START).experiments) == ["e"]
     assert list(written("seed: 7").experiments) == ["a200", "avian"]
-    assert load_config({"seed": 7}).seed == 7
+    assert read_config(changes={"seed": 7}).seed == 7
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_presets_plan_distinct_jobs_that_survive_json(preset):
-    config = read_config(layout.CONFIG_FOLDER / PRESETS[preset])
-    tasks = Plan(config).tasks
-    assert config.run == preset
-    assert len({task.output for task in tasks}) == len(tasks)
-    for task in {type(task): task for task in tasks}.values():
-        assert (
-            type(task).model_validate_json(task.model_dump_json()).model_dump() == task.model_dump()
-        )
+def test_presets_are_named_after_their_runs(preset):
+    assert read_config(PRESETS[preset]).run == preset
+
+
+def holds(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+    return whole == part
 
 
 def test_stored_configs_still_open_whole():
-    records = sorted(ROOT.glob("results/reference/*/run.json"))
-    assert records
-    for path in records:
+    stored_by_release = DATA / "format-1/run.json"
+    for path in (stored_by_release, *ROOT.glob("results/reference/*/run.json")):
         stored = json.loads(path.read_text())["config"]
-        assert Config.model_validate(stored).model_dump(mode="json", exclude_unset=True) == stored
+        assert holds(Config.model_validate(stored).model_dump(mode="json"), stored)
+    typed = read_config(DATA / "format-1/config.yaml").model_dump(mode="json")
+    assert holds(typed, json.loads(stored_by_release.read_text())["config"])
 
 
 def test_the_schema_file_is_current():

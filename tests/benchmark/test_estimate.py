@@ -12,20 +12,23 @@ import pytest
 from scipy import stats
 from scipy.linalg import expm
 
-from evaluation import programs
-from evaluation.estimate.job import estimate
 from evaluation.estimate.missing import with_missing_taxa
 from evaluation.estimate.nj import nj_trees
-from evaluation.estimate.perturb import perturbed, resolved
-from evaluation.settings.experiment import Missing, Treatment
+from evaluation.estimate.perturb import perturbed
+from evaluation.estimate.sequences import estimate
+from evaluation.external import programs
+from evaluation.external.running import run_program
+from evaluation.settings.methods import ESTIMATORS, IQTREE, RAXML
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.replicate import simulate
 from evaluation.simulate.sequences import Alignment, evolve, site_rates
 from evaluation.trees.gene_tree import GeneTree, newick_lines, on_taxa, tree_set
+from evaluation.trees.resolve import resolved
 from evaluation.trees.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
 from localpp import InputError
-from localpp.toolkit import Tree, join_neighbours, unrooted_values
+from localpp.toolkit import Genes, Tree, join_neighbours, unrooted_values
 from tests.oracles import by_split, newick, parsed, random_tree, read
 
 IDENTITY = Identity(1, "test", "test", 1)
@@ -40,7 +43,8 @@ def alignment_of(sites, model=GTR):
 
 def skip_without(estimator):
     try:
-        programs.find(estimator)
+        if program := ESTIMATORS[estimator].program:
+            programs.find(program)
     except InputError:
         if estimator == "fasttree":
             raise
@@ -75,9 +79,7 @@ def test_iqtree_recovers_the_parameters(tmp_path):
     (tmp_path / "in").write_bytes(alignment.fasta(list(TREE.taxa)))
     (tmp_path / "tree").write_text(newick_lines(TREE))
     options = ["-s", "in", "-te", "tree", "-m", "GTR+F+G4", "-nt", "1", "-seed", "1"]
-    subprocess.run(
-        [programs.find("iqtree"), *options], cwd=tmp_path, check=True, capture_output=True
-    )
+    subprocess.run([programs.find(IQTREE), *options], cwd=tmp_path, check=True, capture_output=True)
     report = (tmp_path / "in.iqtree").read_text()
 
     def numbers(pattern):
@@ -164,9 +166,9 @@ def test_identical_sequences_earn_no_support():
 def test_a_missing_or_failing_program_is_named(monkeypatch, tmp_path):
     monkeypatch.setattr(shutil, "which", lambda _: None)
     with pytest.raises(InputError, match="install RAxML"):
-        programs.find.__wrapped__("raxml")
+        programs.find.__wrapped__(RAXML)
     with pytest.raises(InputError, match=r"(?s)failed with status 3.*ends:\nout of cheese"):
-        programs.run_program(["sh", "-c", "echo out of cheese >&2; exit 3"], tmp_path / "none")
+        run_program(["sh", "-c", "echo out of cheese >&2; exit 3"], tmp_path / "none")
 
 
 def test_every_resolution_of_a_polytomy_is_equally_likely():
@@ -196,7 +198,10 @@ def test_missing_taxa_are_scattered_or_in_clades():
     order, gaps = species.nodes[species.nodes >= 0], {}
     for pattern in ("random", "clade"):
         thinned = with_missing_taxa(
-            genes, species, Missing(fraction=0.5, pattern=pattern), IDENTITY
+            Genes(genes, np.arange(len(genes.taxa))),
+            species,
+            Missing(fraction=0.5, pattern=pattern),
+            IDENTITY,
         )
         present = np.array([np.isin(order, GeneTree.of(thinned, i).taxa) for i in range(100)])
         assert (present.sum(axis=1) == 20).all()
@@ -214,7 +219,7 @@ def test_robinson_foulds_matches_dendropy(seed):
     expected = dendropy.calculate.treecompare.symmetric_difference(
         *(parsed(t, namespace) for t in texts)
     )
-    one, other = (on_taxa(read(text), names, "test") for text in texts)
+    one, other = (on_taxa(read(text), names) for text in texts)
     assert robinson_foulds(one, other)[0] * 2 * (8 - 3) == pytest.approx(expected)
 
 

@@ -23,7 +23,7 @@ def test_three_taxa_have_the_closed_form_in_any_rooting(agreeing, expected):
         100 - agreeing
     )
     genes = read(*texts, "(o,(a,b,c));", "((a,c),b);")
-    (length,) = mpest_lengths(genes, on_taxa(read("(o,((a,b),c));"), genes.taxa, "")).values()
+    (length,) = mpest_lengths(genes, on_taxa(read("(o,((a,b),c));"), genes.taxa)).values()
     assert length == pytest.approx(expected, abs=1e-6)
 
 
@@ -36,5 +36,5 @@ def test_true_lengths_are_recovered():
 def test_lengths_match_the_program():
     """mpest.tre has the lengths, to two decimals, that MP-EST 3.0 `-B` gives these genes."""
     genes = read_trees(DATA / "mpest-genes.tre")
-    fitted = on_taxa(read_trees(DATA / "mpest.tre"), genes.taxa, "")
+    fitted = on_taxa(read_trees(DATA / "mpest.tre"), genes.taxa)
     assert mpest_lengths(genes, fitted) == pytest.approx(true_lengths(fitted), abs=0.005)

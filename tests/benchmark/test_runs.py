@@ -8,15 +8,16 @@ from typing import get_args
 
 import numpy as np
 import pytest
+import yaml
 
-from evaluation.cli import main
+from evaluation.cli.main import main
+from evaluation.measure import gate
 from evaluation.measure.compare import compare_runs
 from evaluation.settings.config import Study
 from evaluation.storage.records import CASE, read_records, read_table
 from localpp import InputError
-from tests.benchmark.conftest import ROOT, run_here, tiny
+from tests.benchmark.conftest import DATA, ROOT, SEQUENCES, run_here, tiny
 
-SEQUENCES = {"error_model": "sequences", "sites": 300}
 LOCALPP = f"{shlex.quote(sys.executable)} -m localpp"
 
 
@@ -104,6 +105,32 @@ def test_compare_pairs_runs_that_share_a_seed(capsys):
     assert main(["compare", "tiny", "other"]) == 0
     assert "unpaired" in capsys.readouterr().out
     assert main(["compare", "tiny", "absent"]) == 1
+
+
+def test_a_run_of_the_first_release_opens_and_is_repeated():
+    stored = DATA / "format-1"
+    again = run_here(yaml.safe_load((stored / "config.yaml").read_text()))
+    assert set(compare_runs(stored, again).verdict) == {"same"}
+    assert gate.changes(stored, again) == []
+
+
+def test_individuals_are_simulated_inferred_and_scored_as_their_species():
+    Path("tree").write_text("(o:9,(((a:3,b:3):3,c:3):3,(d:3,e:3):3):3);")
+    settings = tiny(
+        replicates=1,
+        genes=[30],
+        model={"species_tree": "model_tree", "individuals": 3, "clock": {"rate": 5e-8}},
+        gene_trees={"nj": SEQUENCES | {"bootstrap": 5}, "gaps": {"missing": {"fraction": 0.2}}},
+        species_trees=["true", "quartet", "njst", "command"],
+        scoring={"mlbs": {"support": "mlbs"}},
+    )
+    command = f"env PYTHONPATH={ROOT} {LOCALPP} infer -i {{genes}} -a {{astral_mapping}}"
+    table = records(
+        run_here(settings | {"model_tree": "tree", "external": {"command": {"command": command}}})
+    )
+    assert set(table.groupby(CASE).size()) == {3}
+    assert (table.true_topology == 1).all()
+    assert (table.support1 > 0.95).all()
 
 
 def test_a_newer_format_is_refused_by_name():

@@ -14,10 +14,10 @@ from evaluation.simulate.coalescent import Populations, gene_tree, in_time_order
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees, simulate
 from evaluation.simulate.species import birth_death_tree, speciation_ages
-from evaluation.trees.gene_tree import GeneTree, newick_lines, tree_set
+from evaluation.trees.gene_tree import GeneTree, individual_names, newick_lines, tree_set
 from evaluation.trees.splits import robinson_foulds
 from localpp import score
-from localpp.toolkit import unrooted_values
+from localpp.toolkit import Tree, unrooted_values
 from tests.oracles import read
 
 IDENTITY = Identity(1, "test", "test", 1)
@@ -72,6 +72,44 @@ def test_topologies_and_ages_match_msprime():
     assert stats.chi2_contingency(table).pvalue > UNLIKELY
 
 
+def test_several_individuals_match_msprime():
+    text, names = "((a:0.5,b:0.5):0.4,c:0.9);", individual_names("abc", 3)
+    runs = msprime.sim_ancestry(
+        dict.fromkeys("abc", 3),
+        demography=msprime.Demography.from_species_tree(text, initial_size=1),
+        ploidy=1,
+        num_replicates=2000,
+        random_seed=1,
+    )
+    theirs = read(*(run.first().as_newick(node_labels=dict(enumerate(names))) for run in runs))
+    ours = gene_trees(read(text), STRICT.model_copy(update={"individuals": 3}), 2000, IDENTITY)
+
+    def summaries(genes):
+        """Each tree's total length, and the species whose individuals form a clade in it."""
+        for tree in (Tree.from_set(genes, index) for index in range(len(genes))):
+            clades = {"".join(name[0] for name in tree.clade(node)) for node in range(len(tree))}
+            yield sum(tree.lengths[:-1]), frozenset(clades & {"aaa", "bbb", "ccc"})
+
+    (our_lengths, our_clades), (their_lengths, their_clades) = (
+        zip(*summaries(genes), strict=True) for genes in (ours, theirs)
+    )
+    assert stats.ks_2samp(our_lengths, their_lengths).pvalue > UNLIKELY
+    table = [[own.count(kind) for own in (our_clades, their_clades)] for kind in set(our_clades)]
+    assert stats.chi2_contingency(table).pvalue > UNLIKELY
+
+
+def test_avian_lengths_have_the_published_distribution_and_keep_their_ranks():
+    model, tree = Model(substitution_lengths="avian"), read_model_tree("stand-in")
+    genes = gene_trees(tree, model, 1000, IDENTITY)
+    lengths, _ = unrooted_values(genes)
+    published = [0.00075, 0.0015, 0.0033, 0.018, 0.053, 0.142]
+    assert np.nanpercentile(lengths, [10, 25, 50, 75, 90, 99]) == pytest.approx(published, rel=0.05)
+    assert genes.lengths.sum() / 1000 == pytest.approx(5.16, rel=0.02)
+    in_coalescent_units, _ = unrooted_values(gene_trees(tree, STRICT, 1000, IDENTITY))
+    assert stats.spearmanr(lengths, in_coalescent_units, nan_policy="omit").statistic > 0.999
+    assert (gene_trees(tree, model, 3, IDENTITY).lengths == genes.first(3).lengths).all()
+
+
 def test_yule_ages_are_truncated_exponentials():
     ages = speciation_ages(3000, 1e-6, 0, 2e6, np.random.default_rng(1))
     assert ages[-1] == 2e6
@@ -114,7 +152,7 @@ def test_a_pulse_moves_its_share_of_genes():
     populations, rng = Populations.of(species), np.random.default_rng(1)
     b, c = (int(np.flatnonzero(species.nodes == taxon)[0]) for taxon in (1, 2))
     events = in_time_order(populations.speciations(), np.array([[1, b, c, 0.3]]))
-    trees = [gene_tree(populations, events, np.ones(7), rng) for _ in range(3000)]
+    trees = [gene_tree(populations, events, np.ones(7), 1, rng) for _ in range(3000)]
     genes = tree_set(species.taxa, [GeneTree.unsupported(*tree) for tree in trees])
     _, with_c, other = frequencies(genes, species)[0]
     assert other == 0
@@ -144,7 +182,7 @@ def test_fewer_genes_are_the_first_of_more_and_replicates_differ():
 
 
 def test_the_stand_in_has_the_published_summary_figures():
-    tree = read_model_tree(None)
+    tree = read_model_tree("stand-in")
     lengths = unrooted_values(tree)[0]
     assert (len(tree.taxa), np.nanmin(lengths), (lengths == 7).sum()) == (48, 1e-6, 8)
     assert [(lengths < bound).sum() for bound in (0.1, 0.5, 1, 2, 8)] == [10, 20, 28, 33, 45]

@@ -11,8 +11,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.benchmark.conftest import bench_command, run_here, tiny
-from tests.benchmark.test_workflow import tables
+from tests.benchmark.conftest import bench_command, run_here, tables, tiny
 
 pytestmark = pytest.mark.slurm
 

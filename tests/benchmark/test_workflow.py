@@ -9,20 +9,17 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from evaluation.storage import layout
-from tests.benchmark.conftest import ROOT, bench, bench_command, run_here, tiny
+from tests.benchmark.conftest import ROOT, bench, bench_command, run_here, tables, tiny
 
 SETTINGS = tiny(species_trees=["true", "njst"], replicates_per_job=2, genes=[40])
 
 
-def planned(output):
+def rules_in(output):
     return set(re.findall(r"(?m)^ *(?:local)?rule (\w+):", output))
-
-
-def tables(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("tables/*.tsv")}
 
 
 def copy_of_code(target):
@@ -42,21 +39,23 @@ def test_a_killed_run_resumes_and_edits_rerun_only_what_they_reach(tmp_path):
     work.mkdir()
     command = bench_command(work, SETTINGS, "--cores", "1", code=code)
     with subprocess.Popen(**command, start_new_session=True, stderr=subprocess.DEVNULL) as first:
-        while first.poll() is None and not list(work.glob("results/tiny/logs/**/branches*")):
+        while first.poll() is None and not list(work.glob("results/tiny/logs/**/score.log")):
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGKILL)
     assert not (work / "results/tiny/report.html").exists()
-    assert "Results are in results/tiny/" in bench(work, SETTINGS, "--cores", "2", code=code)
+    lines = bench(work, SETTINGS, "--cores", "2", code=code).splitlines()
+    assert len(lines) <= 20
+    assert lines[-1].endswith("open results/tiny/report.html")
     assert tables(work / "results/tiny") == tables(run_here(SETTINGS)) != {}
 
     bench(work, SETTINGS, "--report", "flow.html", code=code)
-    assert "figure3_e.png" in (work / "flow.html").read_text()
-    assert planned(bench(work, SETTINGS, "-n", code=code)) == set()
+    assert "figure2.png" in (work / "flow.html").read_text()
+    assert rules_in(bench(work, SETTINGS, "-n", code=code)) == set()
     replace_in(code / "localpp/statistics/posterior.py", "RATE = 0.5", "RATE = 0.6")
     after_scoring = {"score", "gather", "measure", "figures", "page", "all"}
-    assert planned(bench(work, SETTINGS, "-n", code=code)) == after_scoring
+    assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring
     replace_in(code / "evaluation/estimate/perturb.py", "100.0", "99.0")
-    assert planned(bench(work, SETTINGS, "-n", code=code)) == after_scoring | {"estimate", "infer"}
+    assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring | {"estimate", "infer"}
 
 
 @pytest.mark.parametrize(
@@ -82,31 +81,38 @@ def test_the_workflow_passes_lint():
     assert done.returncode == 0, done.stderr
 
 
-def test_the_generic_profile_submits_through_qsub(tmp_path, monkeypatch):
-    qsub = tmp_path / "bin/qsub"
-    qsub.parent.mkdir()
-    qsub.write_text(
-        '#!/bin/sh\necho "$@" >> submitted\nfor last; do :; done\nsh "$last" >&2\necho 1\n'
+def test_a_failure_names_its_step_its_cause_and_its_log(tmp_path):
+    settings = tiny(species_trees=["x"], gene_trees={})
+    settings["external"] = {"x": {"command": "sh -c 'echo out of cheese >&2; exit 3' {genes}"}}
+    output = bench(tmp_path, settings, status=1)
+    assert "the step `infer` failed: x, on replicate 1, 10 genes:" in output
+    assert "failed with status 3. Its log ends:\nout of cheese" in output
+    assert "out of cheese" in Path(re.search(r"Its log is (.*)", output)[1]).read_text()
+    assert len(output.splitlines()) < 15
+
+
+def test_sigterm_ends_every_process_and_the_next_run_resumes(tmp_path):
+    # One child ignores the signal, and another has left both its parent and its session.
+    Path("slow.sh").write_text(
+        "trap '' TERM; (setsid sleep 600 & echo $! >> started); echo $$ >> started; sleep 600"
     )
-    qsub.chmod(0o755)
-    monkeypatch.setenv("PATH", f"{qsub.parent}{os.pathsep}{os.environ['PATH']}")
-    target = "results/tiny/work/e/all/3-3/branches.parquet"
-    site = ["--default-resources", "account=lab", "queue=short"]
-    bench(
-        tmp_path,
-        SETTINGS,
-        "--profile",
-        "generic",
-        target,
-        "--seconds-between-status-checks",
-        "1",
-        *site,
-    )
-    (submitted,) = Path("submitted").read_text().splitlines()  # the batch's four steps, grouped
-    assert re.match(
-        r"-V -A lab -q short -l select=1:ncpus=\d:mem=\d+mb -l walltime=\d+ ", submitted
-    )
-    assert Path(target).exists()
+    settings = tiny(species_trees=["x"], gene_trees={}, genes=[10])
+    settings["external"] = {"x": {"command": "sh slow.sh {genes}"}}
+    with subprocess.Popen(**bench_command(tmp_path, settings), stderr=subprocess.DEVNULL) as run:
+        while run.poll() is None and len(text_of("started").split()) < 2:
+            time.sleep(0.05)
+        family = psutil.Process(run.pid).children(recursive=True)
+        family += [psutil.Process(int(pid)) for pid in text_of("started").split()]
+        run.terminate()
+        assert run.wait() == 128 + signal.SIGTERM
+    assert not [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+    Path("slow.sh").write_text('head -n 1 "$1"')
+    target = "results/tiny/work/e/all/1-3/species/true/x.npz"
+    assert rules_in(bench(tmp_path, settings, target, "--full-log")) == {"infer"}
+
+
+def text_of(name):
+    return Path(name).read_text() if Path(name).exists() else ""
 
 
 KERNEL = "import localpp; print(localpp.local_posterior([20, 15, 15])[0].round(3))"
