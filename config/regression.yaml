@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schema.json
-# The accuracy gate: a small seeded run through every way of scoring. `make regression` compares it
-# with results/reference/regression/, and `make baseline` accepts a change.
+# The accuracy gate: a small seeded run through all that the suite computes.
+# `make regression` compares it with results/reference/regression/; `make baseline` accepts it.
 version: 1
 run: regression
 title: Accuracy gate
@@ -32,3 +32,39 @@ experiments:
     scoring:
       mlbs: {support: mlbs}
       mpest: {length: mpest}
+
+  estimators:
+    replicates: 2
+    genes: [15]
+    model: {taxa: 12, height: 5.0e+5, clock: {rate: 1.0e-7}}
+    gene_trees:
+      fast: {error_model: sequences, estimator: likelihood}
+      thorough:
+        error_model: sequences
+        estimator: likelihood
+        search: thorough
+        sites: 200
+        first_sites_of: 300
+        bootstrap: 5
+    species_trees: ["true", quartet-hybrid]
+    scoring:
+      support: {weight: support}
+      length: {weight: length}
+      hybrid: {weight: hybrid, normalization: wastral}
+      short: {collapse_length: 0.002}
+      genes: {support: mlbs, resampling: genes_and_sites}
+
+  simulators:
+    replicates: 2
+    genes: [30]
+    model: {taxa: 12, height: 5.0e+5}
+    conditions:
+      birth-death: {height: null, extinction: 0.5, birth_rates: [1.0e-5]}
+      gene-flow: {gene_flow: {introgressions: 2, proportion: 0.3, transfers: 1}}
+      individuals: {individuals: 3}
+      avian-lengths: {substitution_lengths: avian}
+    gene_trees:
+      clades: {error_model: perturb, c: 0.4, missing: {fraction: 0.3, pattern: clade}}
+    species_trees: [quartet]
+    scoring:
+      oracle: {prior_rate: oracle}

@@ -24,7 +24,7 @@ experiments:
       med: {height: 2.0e+6}
       high: {height: 5.0e+5}
     gene_trees:
-      nj: {error_model: sequences}
+      estimated: &estimated {error_model: sequences, estimator: likelihood}
     species_trees: ["true", quartet]
 
   prior:
@@ -42,40 +42,39 @@ experiments:
       true-rate: {prior_rate: oracle}
       auto: {prior_rate: auto}
 
-  collapse:
-    replicates: 40
-    replicates_per_job: 20
+  collapse:  # by bootstrap support
+    replicates: 20
     genes: [200]
     model: {taxa: 50}
     conditions: *levels
-    gene_trees: &bootstrapped
-      nj: {error_model: sequences, bootstrap: 100}
+    gene_trees:
+      estimated: {<<: *estimated, bootstrap: 20}
     scoring:
-      gene-5: {collapse: 5}
       gene-10: {collapse: 10}
       gene-20: {collapse: 20}
       gene-33: {collapse: 33}
       gene-50: {collapse: 50}
       gene-75: {collapse: 75}
-      pooled-5: {collapse: 5, normalization: pooled}
       pooled-10: {collapse: 10, normalization: pooled}
       pooled-20: {collapse: 20, normalization: pooled}
       pooled-33: {collapse: 33, normalization: pooled}
       pooled-50: {collapse: 50, normalization: pooled}
       pooled-75: {collapse: 75, normalization: pooled}
 
-  weighting:
+  weighting:  # by the estimator's own supports
     replicates: 40
     replicates_per_job: 20
     genes: [200]
     model: {taxa: 50}
     conditions: *levels
-    gene_trees: *bootstrapped
+    gene_trees:
+      estimated: *estimated
     scoring:
       collapse-33: {collapse: 33}
       collapse-50: {collapse: 50}
-      weight: {weight: support}
-      weight-pooled: {weight: support, normalization: pooled}
+      support: {weight: support}
+      length: {weight: length}
+      hybrid: {weight: hybrid}
 
   missing_data:
     replicates: 100
@@ -95,26 +94,24 @@ experiments:
       pooled: {normalization: pooled}
 
   gene_flow:
-    replicates: 60
-    replicates_per_job: 60
+    replicates: 30
+    replicates_per_job: 30
     genes: [500]
     model: {taxa: 50}
     conditions:
       none: {}
       pulses-0.1: {gene_flow: {introgressions: 3, proportion: 0.1}}
-      pulses-0.2: {gene_flow: {introgressions: 3, proportion: 0.2}}
       pulses-0.3: {gene_flow: {introgressions: 3, proportion: 0.3}}
-      pulses-0.4: {gene_flow: {introgressions: 3, proportion: 0.4}}
       pulses-0.5: {gene_flow: {introgressions: 3, proportion: 0.5}}
-      transfers-1: {gene_flow: {transfers: 1}}
-      transfers-5: {gene_flow: {transfers: 5}}
       transfers-20: {gene_flow: {transfers: 20}}
+    gene_trees:
+      estimated: *estimated
     species_trees: [quartet]
 
   genes_needed:
-    replicates: 100
-    replicates_per_job: 100
+    replicates: 50
+    replicates_per_job: 25
     genes: [10, 30, 100, 300, 1000]
     model: {taxa: 50, height: 5.0e+5}
     gene_trees:
-      nj: {error_model: sequences}
+      estimated: *estimated

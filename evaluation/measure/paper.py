@@ -89,10 +89,8 @@ def _as_cells(
         }
 
 
-def paper_comparison(
-    measures: pd.DataFrame, config: Config, all_branches: bool = False
-) -> pd.DataFrame:
-    """The paper's cells that this run measured, once for each error model."""
+def _matched(measures: pd.DataFrame, config: Config, all_branches: bool) -> pd.DataFrame:
+    """`Index` is each cell's row of `measures`."""
     published = paper_values(all_branches)
     cells = [
         cell
@@ -100,9 +98,21 @@ def paper_comparison(
         if design.paper_dataset
         for cell in _as_cells(measures[measures.experiment == name], design, all_branches)
     ]
-    ours = pd.DataFrame(cells, columns=[*CELL, *_OURS]).astype(published[CELL].dtypes)
+    ours = pd.DataFrame(cells, columns=[*CELL, *_OURS, "Index"]).astype(published[CELL].dtypes)
     ours = ours.astype(dict.fromkeys(["measured", "ci_low", "ci_high"], float))
-    table = published.merge(ours, on=CELL)
+    return published.merge(ours, on=CELL)
+
+
+def with_paper_values(measures: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """The measures, with the paper's value in the column `paper` wherever it has one."""
+    return measures.assign(paper=_matched(measures, config, False).set_index("Index").paper)
+
+
+def paper_comparison(
+    measures: pd.DataFrame, config: Config, all_branches: bool = False
+) -> pd.DataFrame:
+    """The paper's cells that this run measured, once for each error model."""
+    table = _matched(measures, config, all_branches)
     table["agrees"] = [
         str(
             abs(row.measured - row.paper)
@@ -111,4 +121,4 @@ def paper_comparison(
         for row in table.itertuples()
     ]
     table["consistent"] = is_consistent(table).astype(str).str.lower()
-    return table.drop(columns="rounding")
+    return table.drop(columns=["rounding", "Index"])

@@ -9,6 +9,8 @@ import pandas as pd
 
 import localpp
 from evaluation.external.download import opened
+from evaluation.measure.metrics import CONFIDENT
+from evaluation.real_data.paper import LARGE_MOVE, beside_paper
 from evaluation.score.candidates import candidate_keys
 from evaluation.settings.tasks import RealData
 from evaluation.storage.records import write_table, write_text
@@ -17,7 +19,6 @@ from localpp import InputError, ScoredTree
 from localpp.output import figures
 from localpp.toolkit import Array, BranchValues, Tree, branch_values, load_trees, name_key
 
-LARGE_MOVE = 10  # points of posterior
 _COMPARED = ("pp1", "q1", "effective_genes", "length")
 
 
@@ -83,6 +84,14 @@ def _draw(scored: ScoredTree, table: pd.DataFrame, threshold: float, folder: Pat
     )
     for name in ("tree.png", "tree.pdf"):
         figures.save(figure, folder / name)
+    write_text(
+        "Which branches does collapsing weak gene tree branches affect?\n"
+        f"Of {len(table)} branches, {(table.pp1 < CONFIDENT).sum()} have a posterior under "
+        f"{CONFIDENT}, and {(table.pp1_collapsed < CONFIDENT).sum()} after collapsing. It raises "
+        f"{(moved > 0).sum()} and lowers {(moved < 0).sum()} by {LARGE_MOVE} points or more. This "
+        f"is under the {folder.name} normalization; pies and lengths are from before collapsing.\n",
+        folder / "tree.txt",
+    )
 
 
 def run(task: RealData, results: Path) -> None:
@@ -108,4 +117,7 @@ def run(task: RealData, results: Path) -> None:
         write_table(table[table.change.abs() >= LARGE_MOVE], folder / "moved.tsv")
         write_text(whole.to_newick(2) + "\n", folder / "scored.tre")
         write_text(collapsed.to_newick(2) + "\n", folder / "collapsed.tre")
+        if data.paper_dataset:
+            cells = beside_paper(data.paper_dataset, branch_values(whole), table)
+            write_table(cells, folder / "paper_comparison.tsv")
         _draw(whole, table, data.collapse, folder)

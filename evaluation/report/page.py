@@ -10,79 +10,123 @@ import jinja2
 import pandas as pd
 import yaml
 
-from evaluation.report.catalogue import CAPTIONS, figure_names
-from evaluation.report.claims import judge_claims
+from evaluation.report import findings
+from evaluation.report.catalogue import figure_names
 from evaluation.report.paper_tables import paper_tables
 from evaluation.report.record import run_record
-from evaluation.settings.config import STAND_IN
+from evaluation.settings.config import STAND_IN, Config
 from evaluation.settings.tasks import Summary
-from evaluation.storage import layout
 from evaluation.storage.records import read_table, write_text
 
-_HEADLINE = ("precision", "recall", "brier", "log_error", "rmse", "species_tree_error")
+_HEADLINE = ("precision", "recall", "log_error", "rmse", "species_tree_error")
+_CASE = ["condition", "genes", "species_tree", "inferred_from", "gene_trees", "scoring"]
+_MOST_FAILURES = 200
 
 
 class _Picture(NamedTuple):
     name: str
-    caption: str
+    question: str
+    answer: str
     png: str
 
 
-def _picture(name: str, kind: str, path: Path) -> _Picture:
-    caption = (CAPTIONS / f"{kind}.rst").read_text(encoding="utf-8")
-    return _Picture(name, caption, base64.b64encode(path.read_bytes()).decode())
+def _picture(name: str, file: Path) -> _Picture:
+    question, answer = file.with_suffix(".txt").read_text(encoding="utf-8").splitlines()
+    return _Picture(name, question, answer, base64.b64encode(file.read_bytes()).decode())
 
 
-def _pictures(task: Summary, run: Path) -> Iterator[_Picture]:
-    for study in task.config.studies:
-        yield _picture(study, study, run / f"figures/{study}.png")
-    for name, (kind, _) in figure_names(task.config).items() if task.config.experiments else ():
-        yield _picture(name, kind, run / f"figures/{name}.png")
-    for name, data in task.config.real_data.items():
-        folder = run / "real_data" / name
-        for kind in data.normalizations:
-            yield _picture(f"{name}, {kind} normalization", "figure7", folder / kind / "tree.png")
+def _galleries(config: Config, files: list[Path]) -> dict[str, list[_Picture]]:
+    """By the experiment that they are drawn from."""
+    entries = figure_names(config)
+    galleries: dict[str, list[_Picture]] = {}
+    for file in (file for file in files if file.suffix == ".png"):
+        heading = entries[file.stem].experiment or "Theory" if file.stem in entries else "Studies"
+        galleries.setdefault(heading, []).append(_picture(f"figures/{file.name}", file))
+    return galleries
+
+
+def _data_sets(config: Config, folders: list[Path]) -> Iterator[dict[str, Any]]:
+    for (name, data), folder in zip(config.real_data.items(), folders, strict=True):
+        comparisons = {
+            kind: read_table(folder / kind / "paper_comparison.tsv")
+            for kind in data.normalizations
+            if data.paper_dataset
+        }
+        table = None
+        for kind, cells in comparisons.items():
+            table = cells.drop(columns="measured") if table is None else table
+            table[f"ours, {kind}"] = cells.measured
+        pictures = [
+            _picture(f"real_data/{name}/{kind}/tree.png", folder / kind / "tree.png")
+            for kind in data.normalizations
+        ]
+        yield {"name": name, "table": table, "pictures": pictures}
 
 
 def _summaries(measures: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each experiment's main measures, a case a row."""
-    rows = measures[measures.metric.isin(_HEADLINE)]
-    at = rows.threshold.map(lambda threshold: "" if pd.isna(threshold) else f" {threshold:g}")
-    case = ["condition", "genes", "species_tree", "inferred_from", "gene_trees", "scoring"]
-    for name, own in rows.assign(column=rows.metric + at).groupby("experiment", sort=False):
-        wide = own.pivot_table("value", [*case, "error_model"], "column", sort=False)
-        yield name, wide.map(lambda value: "" if pd.isna(value) else f"{value:.4g}").reset_index()
+    for name, own in measures[measures.metric.isin(_HEADLINE)].groupby("experiment", sort=False):
+        columns = [
+            metric if pd.isna(threshold) else f"{metric} at {threshold:g}"
+            for metric, threshold in zip(own.metric, own.threshold, strict=True)
+        ]
+        wide = own.assign(column=columns).pivot_table("value", _CASE, "column", sort=False)
+        yield name, wide.reset_index()
 
 
-def _results(task: Summary, run: Path) -> dict[str, Any]:
-    measures, changes, cells, all_branches = (
-        read_table(run / layout.TABLE.format(name=name))
-        for name in ("measures", "differences", "paper_comparison", "paper_comparison_all_branches")
-    )
-    by_dataset = cells.groupby("dataset").agrees
-    return {
-        "agreement": [(name, (own == "true").sum(), len(own)) for name, own in by_dataset],
-        "replicates": sorted(set(cells.replicates)),
-        "has_stand_in": (measures.model_tree == STAND_IN).any(),
-        "claims": judge_claims(measures, changes, task.config),
-        "tables": list(paper_tables(pd.concat([cells, all_branches]))),
-        "summaries": list(_summaries(measures)),
+def _results(files: list[Path]) -> dict[str, Any]:
+    tables = {file.stem: read_table(file) for file in files}
+    cells, claims, methods = tables["paper_comparison"], tables["claims"], tables["methods"]
+    return tables | {
+        "agreement": findings.agreement(cells) if len(cells) else "",
+        "claim_count": findings.claim_count(claims) if len(claims) else "",
+        "claim_groups": [own for _, own in claims.groupby(["experiment", "claim"], sort=False)],
+        "winners": list(findings.winners(tables["method_pairs"])),
+        "methods": methods.loc[:, (methods != "").any()],
+        "failure_count": len(tables["failures"]),
+        "failures": tables["failures"].head(_MOST_FAILURES),
+        "has_stand_in": (tables["measures"].model_tree == STAND_IN).any(),
+        "paper_tables": list(
+            paper_tables(pd.concat([cells, tables["paper_comparison_all_branches"]]))
+        ),
+        "summaries": list(_summaries(tables["measures"])),
     }
 
 
-def run(task: Summary, page: Path, record: Path, **products: list[Path]) -> None:
-    facts = run_record(task.config, page.parent, [p for files in products.values() for p in files])
-    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    settings = task.config.model_dump(mode="json", exclude_defaults=True)
-    html = environment.from_string(template).render(
-        config=task.config,
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
+    return str(value)
+
+
+def run(
+    task: Summary,
+    tables: list[Path],
+    figures: list[Path],
+    studies: list[Path],
+    real_data: list[Path],
+    page: Path,
+    record: Path,
+) -> None:
+    config = task.config
+    facts = run_record(config, page.parent, [*tables, *figures, *studies, *real_data])
+    results = _results(tables) if tables else {}
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    templates = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters["cell"] = _cell
+    settings = config.model_dump(mode="json", exclude_defaults=True)
+    html = templates.get_template("page.html").render(
+        config=config,
         record=facts,
         settings=yaml.safe_dump(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
-        pictures=list(_pictures(task, page.parent)),
-        **(_results(task, page.parent) if task.config.experiments else {}),
+        what_was_run=list(findings.what_was_run(config, results.get("measures"))),
+        galleries=_galleries(config, [*studies, *figures]),
+        data_sets=list(_data_sets(config, real_data)),
+        **results,
     )
     write_text(json.dumps(facts, indent=1) + "\n", record)
     write_text(html, page)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from evaluation.report.canvas import provenance
+from evaluation.report.wording import provenance
 
 _NAMES = {
     "discordance": "Discordance",
@@ -25,7 +25,7 @@ _NAMES = {
 class Entry(NamedTuple):
     ours: str
     paper: str
-    agrees: bool
+    is_consistent: bool
     interval: str
 
 
@@ -96,7 +96,7 @@ def _laid_out(cells: pd.DataFrame, shape: _Shape, dataset: str) -> PaperTable:
             for value in (cell.measured, cell.paper, cell.ci_low, cell.ci_high)
         )
         interval = "" if pd.isna(cell.ci_low) else f"95% interval: {low} to {high}"
-        entry = Entry(ours, paper, cell.agrees == "true", interval)
+        entry = Entry(ours, paper, cell.consistent == "true", interval)
         entries.setdefault(shape.row(cell), {}).setdefault(shape.column(cell), []).append(entry)
     columns = list(dict.fromkeys(column for row in entries.values() for column in row))
     header = [

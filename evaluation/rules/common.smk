@@ -4,7 +4,7 @@ from typing import get_args
 
 from snakemake.exceptions import WorkflowError
 
-from evaluation.report.catalogue import CAPTIONS, figure_names
+from evaluation.report.catalogue import CAPTION, figure_names
 from evaluation.settings.config import Study
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.load import read_config
@@ -110,9 +110,9 @@ def of_every_batch(pattern):
     return [pattern.format(**batch) for batch in plan.batches()]
 
 
-def shown(file, kind):
+def shown(file):
     """Marks a figure for `snakemake --report`."""
-    return report(file, caption=str(CAPTIONS / f"{kind}.rst"), category="Figures")
+    return report(file, caption=str(CAPTION), category="Figures")
 
 
 def table(file):

@@ -10,7 +10,7 @@ rule real_data:
         results=report(
             directory(RUN + "/real_data/{name}"),
             patterns=["{normalization}/tree.png"],
-            caption=str(CAPTIONS / "figure7.rst"),
+            caption=str(CAPTION),
             category="Real data",
         ),
     log:

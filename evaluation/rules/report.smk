@@ -1,20 +1,47 @@
 FIGURES = figure_names(plan.config)
+HAS_EXPERIMENTS = bool(plan.config.experiments)
 
-drawing = steps.add("figures", "evaluation.report.figures", plan.summary)
+judging = steps.add("claims", "evaluation.report.claims", plan.summary)
+
+
+rule claims:
+    """A verdict on each of the paper's claims that the run can test."""
+    input:
+        branches=RUN + "/branches.parquet",
+        distances=RUN + "/distances.parquet",
+        changed=judging.changed,
+    output:
+        claims=table(RUN + "/tables/claims.tsv"),
+    log:
+        RUN + "/logs/claims.log",
+    group:
+        "summary"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=judging.memory,
+        runtime=judging.minutes,
+    params:
+        order=judging.order(),
+    shell:
+        "job {params.order:q} &>{log:q}"
+
+
+drawing = steps.add("figures", "evaluation.report.figures.job", plan.summary)
 
 
 rule figures:
-    """The figures of each experiment."""
+    """Each experiment's figures, with their vector copies, tables and captions."""
     input:
         branches=RUN + "/branches.parquet",
         distances=RUN + "/distances.parquet",
         tables=rules.measure.output,
         changed=drawing.changed,
     output:
-        pictures=[
-            shown(f"{RUN}/figures/{name}.png", figure.kind) for name, figure in FIGURES.items()
-        ],
+        pictures=[shown(f"{RUN}/figures/{name}.png") for name in FIGURES],
         vector_copies=expand(RUN + "/figures/{name}.pdf", name=FIGURES),
+        sources=expand(RUN + "/figures/{name}.tsv", name=FIGURES),
+        captions=expand(RUN + "/figures/{name}.txt", name=FIGURES),
     log:
         RUN + "/logs/figures.log",
     group:
@@ -30,7 +57,7 @@ rule figures:
         "job {params.order:q} &>{log:q}"
 
 
-answering = steps.add("study", "evaluation.report.studies", plan.answer)
+answering = steps.add("study", "evaluation.report.figures.studies", plan.answer)
 
 
 rule study:
@@ -41,8 +68,10 @@ rule study:
         changed=answering.changed,
     output:
         table=table(RUN + "/tables/{study}.tsv"),
-        picture=shown(RUN + "/figures/{study}.png", "study"),
+        picture=shown(RUN + "/figures/{study}.png"),
         vector_copy=RUN + "/figures/{study}.pdf",
+        source=RUN + "/figures/{study}.tsv",
+        caption=RUN + "/figures/{study}.txt",
     log:
         RUN + "/logs/study/{study}.log",
     group:
@@ -64,9 +93,9 @@ reporting = steps.add("page", "evaluation.report.page", plan.summary)
 rule page:
     """The report, and the record of how the run was made."""
     input:
-        tables=rules.measure.output if plan.config.experiments else [],
-        figures=rules.figures.output if plan.config.experiments else [],
-        studies=expand(RUN + "/figures/{study}.png", study=plan.config.studies),
+        tables=[*rules.measure.output, *rules.claims.output] if HAS_EXPERIMENTS else [],
+        figures=rules.figures.output if HAS_EXPERIMENTS else [],
+        studies=expand(rules.study.output, study=plan.config.studies),
         real_data=expand(RUN + "/real_data/{name}", name=plan.config.real_data),
         changed=reporting.changed,
     output:

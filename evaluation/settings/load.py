@@ -18,7 +18,7 @@ PRESETS = {
     "quick": CONFIG_FOLDER / "config.yaml",
     **{
         name: CONFIG_FOLDER / f"{name}.yaml"
-        for name in ("paper", "paper-ml", "error-models", "studies", "regression")
+        for name in ("paper", "paper-ml", "error-models", "studies", "biology", "regression")
     },
 }
 

@@ -60,10 +60,10 @@ def run_here(settings, draw=False):
     return layout.RESULTS / settings["run"]
 
 
-def run(_task, pictures, vector_copies, **files):
+def run(_task, pictures, vector_copies, sources, captions, **inputs):
     """Stands in for the job that draws, which is the slowest of a small run."""
-    for path in (*pictures, *vector_copies, *files.get("sources", ())):
-        path.touch()
+    for path in (*pictures, *vector_copies, *sources, *captions):
+        path.write_text("A question?\nIts answer.")
 
 
 def tables(folder):

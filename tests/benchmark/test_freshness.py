@@ -12,7 +12,7 @@ from evaluation.workflow.freshness import remove_leftovers
 from evaluation.workflow.job import carry_out
 from tests.benchmark.conftest import SEQUENCES, orders, planned, run_here, tables, tiny
 
-SUMMARY = {"gather", "measure", "figures", "page"}
+SUMMARY = {"gather", "measure", "claims", "figures", "page"}
 LADDER = "(outgroup,(t1,(t2,(t3,(t4,(t5,(t6,(t7,(t8,t9)))))))));"
 TREE = "(o,((a,b):0.5,(c,d):1.5):2);"
 
@@ -104,7 +104,7 @@ def test_any_product_that_is_deleted_or_altered_is_made_again():
         (folder / name).write_bytes(content)
     assert planned(settings) == set()
     (folder / "tables/roc.tsv").write_text("edited")
-    assert planned(settings) == SUMMARY - {"gather"}
+    assert planned(settings) == SUMMARY - {"gather", "claims"}
 
 
 def test_what_a_config_no_longer_has_is_removed_and_a_users_file_is_not():
@@ -113,6 +113,6 @@ def test_what_a_config_no_longer_has_is_removed_and_a_users_file_is_not():
     (folder / "tables/mine.tsv").write_text("mine")
     assert (folder / "tables/missing_data.tsv").exists()
     remove_leftovers(run_here(tiny()))
-    assert not [*folder.rglob("missing_data.[tp]*"), *folder.glob("alignments")]
+    assert not [*folder.rglob("missing_data.[tp][snd]*"), *folder.glob("alignments")]
     assert (folder / "tables/mine.tsv").exists()
     assert planned(tiny()) == set()

@@ -11,7 +11,6 @@ from evaluation.measure.compare import compare_tallies
 from evaluation.measure.metrics import Branches
 from evaluation.measure.paper import is_consistent, paper_comparison, paper_values, tolerance
 from evaluation.measure.tally import Tally, difference, percent, ratio
-from evaluation.report.tree_figures import smoothed
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.settings.load import read_config
 from evaluation.storage.records import LABELS, read_table, write_table
@@ -203,10 +202,3 @@ def test_resampling_sites_keeps_every_gene_and_resampling_genes_keeps_63_percent
     assert np.array_equal(np.stack(list(resampled(trees, "sites", rng)), axis=1), trees)
     for drawn in resampled(trees, "genes_and_sites", rng):
         assert len(np.unique(drawn // 3)) / 2000 == pytest.approx(1 - 1 / math.e, abs=0.03)
-
-
-def test_the_smoothed_fit_follows_the_plateau_at_the_cap():
-    rng = np.random.default_rng(1)
-    x = np.log10(rng.exponential(8, 20_000))  # sparse and noisy on the left, as lengths are
-    along, fit = smoothed(x, np.minimum(x, 0.6) + rng.normal(0, 0.05 / np.sqrt(10**x)))
-    assert fit == pytest.approx(np.minimum(along, 0.6), abs=0.1)

@@ -52,7 +52,7 @@ def test_a_killed_run_resumes_and_edits_rerun_only_what_they_reach(tmp_path):
     assert "figure2.png" in (work / "flow.html").read_text()
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == set()
     replace_in(code / "localpp/statistics/posterior.py", "RATE = 0.5", "RATE = 0.6")
-    after_scoring = {"score", "gather", "measure", "figures", "page", "all"}
+    after_scoring = {"score", "gather", "measure", "claims", "figures", "page", "all"}
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring
     replace_in(code / "evaluation/estimate/perturb.py", "100.0", "99.0")
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring | {"estimate", "infer"}

@@ -1,0 +1,42 @@
+"""A biological data set's values beside those that the paper gives in its text."""
+
+import math
+
+import pandas as pd
+
+from evaluation.storage.layout import CONFIG_FOLDER
+from localpp.toolkit import BranchValues, name_key
+
+LARGE_MOVE = 10  # points of posterior
+_OF_A_BRANCH = {
+    "posterior": lambda row: 100 * row.pp1,
+    "collapsed posterior": lambda row: 100 * row.pp1_collapsed,
+    "collapsed quartet support": lambda row: 100 * row.q1_collapsed,
+    "collapsed length": lambda row: row.length_collapsed,
+}
+
+
+def _row_of_ancestor(values: BranchValues, taxa: set[str]) -> int | None:
+    """The branch above the smallest clade that has these taxa."""
+    tree = values.tree
+    has_them = (n for n in range(len(tree)) if taxa <= set(map(name_key, tree.clade(n))))
+    return values.row_of_node.get(next(has_them, -1))
+
+
+def beside_paper(dataset: str, values: BranchValues, branches: pd.DataFrame) -> pd.DataFrame:
+    """`branches` has a row for each branch of `values`, whose tree is rooted on its outgroup."""
+    counts = {
+        "rises on collapsing": (branches.change >= LARGE_MOVE).sum(),
+        "falls on collapsing": (branches.change <= -LARGE_MOVE).sum(),
+    }
+
+    def measured(ancestor_of: str, measure: str) -> float:
+        if measure in counts:
+            return float(counts[measure])
+        row = _row_of_ancestor(values, set(ancestor_of.split()))
+        return math.nan if row is None else float(_OF_A_BRANCH[measure](branches.iloc[row]))
+
+    cells = pd.read_csv(CONFIG_FOLDER / "paper-biology.tsv", sep="\t", keep_default_na=False)
+    cells = cells[cells.dataset == dataset]
+    ours = list(map(measured, cells.ancestor_of, cells.measure))
+    return cells[["branch", "measure", "paper"]].assign(measured=ours)

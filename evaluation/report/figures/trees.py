@@ -1,0 +1,138 @@
+"""Figures about how far trees lie from the truth, and what finding them costs."""
+
+import pandas as pd
+
+from evaluation.report.figures.lines import Axes, drawing
+from evaluation.report.figures.results import Results
+from evaluation.report.figures.style import Drawing
+from evaluation.report.wording import (
+    ESTIMATED_GENES,
+    MEASURES,
+    SETTINGS,
+    TRUE_GENES,
+    gene_trees_name,
+    joined,
+    span,
+    species_tree_name,
+)
+from evaluation.settings.experiment import DEFAULT, TRUE
+from evaluation.storage import layout
+
+_ERROR = "species_tree_error"
+
+
+def discordance(results: Results) -> Drawing:
+    rows, parts, means = results.records(layout.DISTANCES), [], []
+    for name in filter(dict(results.design.bootstrapped).get, results.design.gene_trees):
+        for series, trees, metric in (
+            (TRUE_GENES, TRUE, "discordance"),
+            (ESTIMATED_GENES, name, "discordance"),
+            ("Bootstrap gene trees", name, "bootstrap_discordance"),
+        ):
+            chosen = rows[(rows.gene_trees == trees) & (rows.metric == metric)]
+            for setting, own in chosen.groupby("setting", sort=False):
+                counts = own.groupby("distance").number.sum()
+                x, share = 100 * counts.index.to_numpy(), counts.to_numpy() / counts.sum()
+                panel = joined(setting, gene_trees_name(results.design, name))
+                curve = {"panel": panel, "series": series, "x": x, "value": 100 * share.cumsum()}
+                parts.append(pd.DataFrame(curve))
+                means.append((series, x @ share))
+    by_series = pd.DataFrame(means, columns=["series", "mean"]).groupby("series", sort=False)
+    said = [f"{name}: {span(own['mean'], 0)}%." for name, own in by_series]
+    return drawing(
+        pd.concat(parts) if parts else pd.DataFrame(),
+        Axes(
+            "Branches that differ from the species tree (%)",
+            "Gene trees with at most that many (%)", marks="curves",
+        ),
+        "Do estimation and bootstrapping make gene trees look more discordant than they are?",
+        f"This is the mean share of branches that differ. {' '.join(said)} A curve further right "
+        f"has more discordance. One bootstrap tree of each gene is counted. {results.source}",
+    )
+
+
+def tree_error(results: Results) -> Drawing:
+    rows = results.measures[results.measures.metric == _ERROR]
+    rows = rows.assign(series=rows.species_tree)
+    if len(results.design.genes) > 1:
+        kinds = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
+        table = rows.assign(panel=list(map(joined, rows.setting, kinds)), x=rows.genes)
+        table = table.sort_values("x", kind="stable")
+        axes = Axes("Genes", MEASURES[_ERROR], log_x=True, ticks_at_data=True)
+    else:
+        table, axes = (
+            rows.assign(panel=rows.setting, x=rows.trees),
+            Axes("Gene trees", MEASURES[_ERROR]),
+        )
+    errors = [f"{name}: {span(own.value)}%." for name, own in table.groupby("series", sort=False)]
+    return drawing(
+        table,
+        axes,
+        "What share of an inferred species tree's branches is wrong?",
+        f"{' '.join(errors)} Bars are 95% intervals. {results.source}",
+    )
+
+
+def accuracy_against_time(results: Results) -> Drawing:
+    rows = results.table("methods").dropna(subset=_ERROR)
+    rows = rows[rows.genes == results.most_genes]
+    kinds = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
+    table = rows.assign(
+        panel=list(map(joined, rows.setting, kinds)),
+        series=rows.method,
+        x=rows.core_seconds.clip(lower=1e-4),
+        value=rows[_ERROR],
+    )
+    said = [
+        f"{name}: {span(own.value)}% in {span(own.x, 2)} s."
+        for name, own in table.groupby("series", sort=False)
+    ]
+    return drawing(
+        table,
+        Axes("Core-seconds for one tree", MEASURES[_ERROR], log_x=True, marks="points"),
+        "How accurate is each method for the time that it takes?",
+        f"{' '.join(said)} These are means over the replicates that each finished, with "
+        f"{results.most_genes} genes. Bars are 95% intervals. A built-in method's time leaves out "
+        f"starting Python and reading files. {results.source}",
+    )
+
+
+def sweep(results: Results) -> Drawing:
+    """Against the first swept setting, with a panel for each mix of the others."""
+    design, rows = results.design, results.measures
+    setting = next(iter(design.sweep))
+    rows = rows[(rows.genes == results.most_genes) & (rows.scoring == DEFAULT)]
+    supports = results.as_a_user_has_them(rows[rows.threshold == results.threshold])
+    rows = pd.concat(
+        [
+            supports[supports.metric.isin(["precision", "recall"])],
+            rows[rows.metric.isin(["log_error", _ERROR])],
+        ]
+    )
+    conditions = [design.all_conditions[name] for name in rows.condition]
+    panels = [
+        joined(
+            c.listed_as if len(design.conditions) > 1 else "",
+            *(f"{key} {value:g}" for key, value in c.swept.items() if key != setting),
+        )
+        for c in conditions
+    ]
+    is_of_method = (rows.metric == _ERROR) & (len(set(design.species_trees) - {TRUE}) > 1)
+    table = rows.assign(
+        measure=rows.metric.map(MEASURES),
+        panel=panels,
+        series=rows.trees.mask(is_of_method, rows.species_tree + ", " + rows.trees.str.lower()),
+        x=[c.swept[setting] for c in conditions],
+    )
+    table = table.sort_values("x", kind="stable")
+    first, last = min(design.sweep[setting]), max(design.sweep[setting])
+    recall = table[table.metric == "recall"]
+    return drawing(
+        table,
+        Axes(SETTINGS.get(setting, setting), log_x=0 < 8 * first <= last, ticks_at_data=True),
+        f"How does accuracy change with `{setting}`?",
+        f"From {first:g} to {last:g}, recall goes from {span(recall[recall.x == first].value, 0)}% "
+        f"to {span(recall[recall.x == last].value, 0)}%. Precision and recall are at "
+        f"{results.threshold:g}, on {species_tree_name(results.species_tree)}, with "
+        f"{results.most_genes} genes. Bars are 95% intervals. {results.source}",
+    )
