@@ -84,7 +84,7 @@ def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
         branches,
         genes,
         options.normalization,
-        weights.doubts if weights else None,
+        weights,
         options.per_gene,
         thread_count(options.threads),
     )

@@ -2,18 +2,18 @@
 
 A `kernel` is called from Python, and its machine code is kept on disk. A `routine` is called only
 from compiled code and may not allocate or return arrays, which spares it reference counting. Both
-are serial and release the GIL; `localpp.parallel` supplies the threads. Nothing compiles at import.
-Set NUMBA_BOUNDSCHECK=1 to compile with bounds checks.
+are serial and release the GIL; `localpp.parallel` supplies the threads. Nothing compiles at import,
+nor is Numba imported. Set NUMBA_BOUNDSCHECK=1 to compile with bounds checks.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from localpp.jit_cache import KernelCache
+from localpp.compiling.lazy import Kernel, Routine
+from localpp.compiling.standalone import StandaloneKernel
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,21 +21,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 unsigned = np.uint64
 
 
-def _compile_lazily(function: Callable[..., Any], **options: Any) -> Any:
-    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-
-
 def kernel(function: Function) -> Function:
-    dispatcher = _compile_lazily(function)
-    dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+    return cast(Function, Kernel(function))
+
+
+def standalone(function: Function) -> Function:
+    """A kernel that runs from the cache without Numba, whose import outlasts most scorings.
+
+    It may not allocate. It takes arrays, numbers, None and tuples of these, and returns nothing,
+    an integer or a tuple of integers.
+    """
+    return cast(Function, StandaloneKernel(function))
 
 
 def routine(function: Function) -> Function:
-    return cast(Function, _compile_lazily(function, _nrt=False, no_cpython_wrapper=True))
+    return cast(Function, Routine(function, is_inlined=False))
 
 
 def inlined(function: Function) -> Function:
     """A routine so small or so hot that a call would cost more than its body."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, _compile_lazily(function, **options))
+    return cast(Function, Routine(function, is_inlined=True))

@@ -6,13 +6,22 @@ import numpy as np
 
 from localpp.counting.layout import Layout
 from localpp.counting.restricted import count_genes
+from localpp.counting.sums import CONCORDANT, COUNTS, DECISIVE, SHARES, SQUARES, SUM_COLUMNS
 from localpp.genes import Genes
 from localpp.jit import Array
 from localpp.parallel import chunks, map_in_order
 from localpp.trees.branches import Branch
 from localpp.trees.tree import Tree
+from localpp.weighting import BranchWeights
 
-Normalization = Literal["gene", "pooled"]
+Normalization = Literal["gene", "pooled", "wastral"]
+
+
+class Concordance(NamedTuple):
+    """Counts of genes, whatever their weights (Minh et al. 2020)."""
+
+    concordant: Array  # for each branch and topology, the gene trees that have it as a branch
+    decisive: Array  # for each branch, those with a leaf in each of the four groups around it
 
 
 class Frequencies(NamedTuple):
@@ -21,14 +30,18 @@ class Frequencies(NamedTuple):
     per_gene: Array | None  # gene, branch, topology; NaN where the gene has no quartet there
     agreeing_quartets: int | None  # None if the species tree has a polytomy
     resolved_quartets: int
+    concordance: Concordance | None = None  # unknown for a tree that was read back
 
 
 def _normalized(sums: Array, normalization: Normalization) -> Array:
     if normalization == "gene":
-        return sums[:, :3]
-    raw, informative_genes = sums[:, 3:6], sums[:, 6:]
-    totals = raw.sum(axis=1, keepdims=True)
-    pooled: Array = informative_genes * raw / np.where(totals > 0, totals, 1)
+        return sums[:, SHARES : SHARES + 3]
+    counts = sums[:, COUNTS : COUNTS + 3]
+    totals = counts.sum(axis=1)
+    genes = sums[:, DECISIVE]
+    if normalization == "wastral":  # Kish's effective sample size of the genes' total weights
+        genes = totals**2 / np.where(sums[:, SQUARES] > 0, sums[:, SQUARES], 1)
+    pooled: Array = genes[:, None] * counts / np.where(totals > 0, totals, 1)[:, None]
     return pooled
 
 
@@ -37,11 +50,11 @@ def quartet_frequencies(
     branches: list[Branch],
     genes: Genes,
     normalization: Normalization,
-    doubts: Array | None,
+    weights: BranchWeights | None,
     keep_per_gene: bool,
     threads: int,
 ) -> Frequencies:
-    """With `doubts`, internal branches count each quartet by its support."""
+    """With `weights`, internal branches count each quartet by its weight."""
     layout, trees = Layout(tree), genes.trees
     rank, clades = layout.rank[genes.species], layout.clades
     shares = np.full((len(trees), len(clades.first) * keep_per_gene, 3), np.nan)
@@ -50,13 +63,13 @@ def quartet_frequencies(
         first, end = chunk
         offsets, out = trees.offsets[first : end + 1], shares[first:end]
         sums, scores = count_genes(trees.nodes, offsets, rank, clades, out)
-        if doubts is None:
+        if weights is None:
             return sums, sums, scores
         from localpp.counting.weighted import count_weighted_genes
 
-        return sums, count_weighted_genes(trees.nodes, offsets, doubts, rank, clades, out), scores
+        return sums, count_weighted_genes(trees.nodes, offsets, weights, rank, clades, out), scores
 
-    plain, weighted = np.zeros((2, len(clades.first), 7))
+    plain, weighted = np.zeros((2, len(clades.first), SUM_COLUMNS))
     totals = np.zeros(2, object)  # Python integers: sums over genes may pass 64 bits
     for parts in map_in_order(count, chunks(len(trees)), threads, "Counting quartets"):
         plain += parts[0]
@@ -73,6 +86,7 @@ def quartet_frequencies(
         shares[:, rows, columns] if keep_per_gene else None,
         None if layout.polytomies else totals[0],
         totals[1],
+        Concordance(plain[rows, CONCORDANT + columns], plain[rows[:, 0], DECISIVE]),
     )
 
 
@@ -86,5 +100,5 @@ def _terminal_frequencies(
     for leaf, others in enumerate(tree.neighbours()[:-1]):
         count = samples[tree.leaf_range[leaf][0]]
         if len(others) == 1 and count > 1 and others[0] not in layout.polytomies:
-            terminal[leaf] = sums[layout.leaf_row(leaf), :3] / count
+            terminal[leaf] = sums[layout.leaf_row(leaf), SHARES : SHARES + 3] / count
     return {leaf: frequencies for leaf, frequencies in terminal.items() if frequencies.any()}

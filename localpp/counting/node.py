@@ -6,78 +6,59 @@ from localpp.jit import Array, inlined, routine, unsigned
 Side = tuple[int, int, int, int, int]
 Triple = tuple[int, int, int]
 
-A, B, C, D, OUTSIDE = 1, 2, 4, 8, 16
+# The columns of a side. Those after SIZE are filled at polytomies only: X is a and b, Y is c and d.
+A, B, C, D, SIZE, X, Y, OTHER_Y, OUTSIDE, SIDE_COLUMNS = range(10)
 
 
 @inlined
-def _across(x: Triple, y: Triple, weight: Triple) -> int:
-    """Sum over three sides of the side's weight times the x-y pairs that span the other two."""
+def _across(x: Triple, y: Triple, z: Triple, w: Triple) -> int:
+    """Sum over three sides of the side's z-w pairs times the x-y pairs that span the other two."""
     return (
-        weight[0] * (x[1] * y[2] + x[2] * y[1])
-        + weight[1] * (x[0] * y[2] + x[2] * y[0])
-        + weight[2] * (x[0] * y[1] + x[1] * y[0])
+        z[0] * w[0] * (x[1] * y[2] + x[2] * y[1])
+        + z[1] * w[1] * (x[0] * y[2] + x[2] * y[0])
+        + z[2] * w[2] * (x[0] * y[1] + x[1] * y[0])
     )
-
-
-@inlined
-def _times(x: Triple, y: Triple) -> Triple:
-    return x[0] * y[0], x[1] * y[1], x[2] * y[2]
-
-
-@inlined
-def plus(x: Triple, y: Triple) -> Triple:
-    return x[0] + y[0], x[1] + y[1], x[2] + y[2]
-
-
-@inlined
-def outside(sizes: Triple, x: Triple, y: Triple) -> Triple:
-    return sizes[0] - x[0] - y[0], sizes[1] - x[1] - y[1], sizes[2] - x[2] - y[2]
 
 
 @inlined
 def add_binary(counts: Triple, left: Triple, right: Triple, sister: Triple, rest: Triple) -> Triple:
     """Add the quartets LR|SO, RS|LO and LS|RO whose L, R and S meet at a node with three sides."""
     return (
-        counts[0] + _across(left, right, _times(sister, rest)),
-        counts[1] + _across(right, sister, _times(left, rest)),
-        counts[2] + _across(left, sister, _times(right, rest)),
+        counts[0] + _across(left, right, sister, rest),
+        counts[1] + _across(right, sister, left, rest),
+        counts[2] + _across(left, sister, right, rest),
     )
 
 
 @inlined
+def agreeing_on_side(x_pairs: int, y_pairs: int, x: int, y: int, rest: int) -> int:
+    """The quartets xx|yo, yy|xo and xx|yy with two leaves on a side, given the pairs beyond it."""
+    return x_pairs * (y * rest + (y * (y - 1) >> 1)) + y_pairs * x * rest
+
+
+@inlined
 def agreeing_binary(x: Triple, y: Triple, rest: Triple) -> int:
-    """The quartets xx|yo, yy|xo and xx|yy at a node. Over all clades they are the quartet score."""
-    total = 0
-    for i, j, k in ((1, 2, 0), (0, 2, 1), (0, 1, 2)):
-        total += x[i] * x[j] * (y[k] * rest[k] + (y[k] * (y[k] - 1) >> 1))
-        total += y[i] * y[j] * x[k] * rest[k]
-    return total
+    """The same for a node's three sides. Over all clades they are the quartet score."""
+    return (
+        agreeing_on_side(x[1] * x[2], y[1] * y[2], x[0], y[0], rest[0])
+        + agreeing_on_side(x[0] * x[2], y[0] * y[2], x[1], y[1], rest[1])
+        + agreeing_on_side(x[0] * x[1], y[0] * y[1], x[2], y[2], rest[2])
+    )
 
 
 @routine
 def _spanning(sides: Array, x: int, y: int, z: int, w: int) -> int:
-    """At a node of any degree: the x-y pairs that span two sides, times the z-w pairs of a third.
-
-    Each argument is a bit set of the columns a, b, c, d and outside; `w` = 0 means pairs within z.
-    """
+    """At any node: the x-y pairs that span two sides, times the z-w pairs of a third."""
     all_x = all_y = together = total = 0
-    for side in sides:
-        all_x += _leaves(side, x)
-        all_y += _leaves(side, y)
-        together += _leaves(side, x) * _leaves(side, y)
-    for side in sides:
-        here_x, here_y, here_z = _leaves(side, x), _leaves(side, y), _leaves(side, z)
-        pairs = here_z * _leaves(side, w) if w else here_z * (here_z - 1) >> 1
-        total += pairs * ((all_x - here_x) * (all_y - here_y) - together + here_x * here_y)
+    for side in range(len(sides)):
+        all_x += sides[side, x]
+        all_y += sides[side, y]
+        together += sides[side, x] * sides[side, y]
+    for side in range(len(sides)):
+        here_x, here_y = sides[side, x], sides[side, y]
+        spanning = (all_x - here_x) * (all_y - here_y) - together + here_x * here_y
+        total += sides[side, z] * sides[side, w] * spanning
     return total
-
-
-@inlined
-def _leaves(side: Array, groups: int) -> int:
-    total = side[4] - side[0] - side[1] - side[2] - side[3] if groups & OUTSIDE else 0
-    for column in range(4):
-        total += side[column] * (groups >> column & 1)
-    return int(total)
 
 
 @routine
@@ -93,31 +74,39 @@ def add_general(
 
 @routine
 def agreeing_general(sides: Array) -> int:
-    x, y = A | B, C | D
-    twice = _spanning(sides, x, x, y, OUTSIDE) + _spanning(sides, y, y, x, OUTSIDE)
-    return (twice + _spanning(sides, x, x, y, 0)) >> 1
+    twice = _spanning(sides, X, X, Y, OUTSIDE) + _spanning(sides, Y, Y, X, OUTSIDE)
+    return (twice >> 1) + (_spanning(sides, X, X, Y, OTHER_Y) >> 2)
 
 
 @inlined
 def put_side(stack: Array, depth: int, side: Side) -> None:
-    for column in range(5):
-        stack[unsigned(depth), column] = side[column]
+    row = unsigned(depth)
+    stack[row, A], stack[row, B], stack[row, C], stack[row, D], stack[row, SIZE] = side
 
 
 @inlined
 def get_side(stack: Array, depth: int) -> Side:
     row = unsigned(depth)
-    return stack[row, 0], stack[row, 1], stack[row, 2], stack[row, 3], stack[row, 4]
+    return stack[row, A], stack[row, B], stack[row, C], stack[row, D], stack[row, SIZE]
 
 
 @routine
 def close_polytomy(sides: Array, whole: Side, below: int, side: int) -> tuple[Side, int, int]:
     """Fill the last of `sides`, the one above the node. Count the children that each half keeps."""
     a = b = c = d = in_first = in_second = 0
-    for child in sides[:-1]:
-        a, b, c, d = a + child[0], b + child[1], c + child[2], d + child[3]
-        in_first += child[0] + child[1] > 0
-        in_second += child[2] + child[3] > 0
-    above = (whole[0] - a, whole[1] - b, whole[2] - c, whole[3] - d, whole[4] - below)
-    put_side(sides, len(sides) - 1, above)
+    for row in range(len(sides)):
+        if row == len(sides) - 1:
+            put_side(
+                sides,
+                row,
+                (whole[A] - a, whole[B] - b, whole[C] - c, whole[D] - d, whole[4] - below),
+            )
+        here = get_side(sides, row)
+        x, y = here[A] + here[B], here[C] + here[D]
+        sides[row, X], sides[row, Y], sides[row, OTHER_Y] = x, y, y - 1
+        sides[row, OUTSIDE] = here[SIZE] - x - y
+        if row < len(sides) - 1:
+            a, b, c, d = a + here[A], b + here[B], c + here[C], d + here[D]
+            in_first += x > 0
+            in_second += y > 0
     return (a, b, c, d, side), in_first, in_second

@@ -12,7 +12,7 @@ import numpy as np
 
 from localpp import limits
 from localpp.errors import InputError, counted, listing, log
-from localpp.jit import Array, kernel
+from localpp.jit import Array, standalone
 from localpp.reading import foreign, nexus
 from localpp.reading.newick import parse_newick
 from localpp.reading.supports import LAST_FIELD, SupportField
@@ -115,20 +115,19 @@ def _named(trees: TreeSet, among_files: bool) -> TreeSet:
     return replace(trees, names=tuple(n or f"{prefix}{i}" for i, n in enumerate(trees.names, 1)))
 
 
-@kernel
-def _first_repeat(nodes: Array, offsets: Array, taxon_count: int) -> tuple[int, int]:
-    last_tree = np.full(taxon_count + 1, -1)
+@standalone
+def _first_repeat(nodes: Array, offsets: Array, last_tree: Array) -> tuple[int, int]:
     for tree in range(len(offsets) - 1):
-        for code in nodes[offsets[tree] : offsets[tree + 1]]:
-            slot = max(code + 1, 0)  # internal nodes share slot 0, which saves a branch
+        for node in range(offsets[tree], offsets[tree + 1]):
+            slot = (nodes[node] + 1) * (nodes[node] >= 0)  # internal nodes share 0: no branching
             if (last_tree[slot] == tree) & (slot > 0):
-                return tree, code
+                return tree, slot - 1
             last_tree[slot] = tree
     return -1, -1
 
 
 def _refuse_repeated_leaves(trees: TreeSet) -> None:
-    tree, taxon = _first_repeat(trees.nodes, trees.offsets, len(trees.taxa))
+    tree, taxon = _first_repeat(trees.nodes, trees.offsets, np.full(len(trees.taxa) + 1, -1))
     if tree >= 0:
         raise InputError(
             f"{trees.place(tree)}: the leaf {trees.taxa[taxon]} appears more than once. Give each "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.jit import Array, inlined, kernel, routine
+from localpp.jit import Array, inlined, routine, standalone
 from localpp.limits import MAX_NESTING, MAX_TAXA, MAX_TREES
 from localpp.reading.tokens import (
     CLOSE,
@@ -13,6 +13,7 @@ from localpp.reading.tokens import (
     COMMA,
     DOUBLE_QUOTE,
     END,
+    GREATER,
     HASH,
     OPEN,
     OPEN_BRACE,
@@ -47,19 +48,11 @@ class Scan(NamedTuple):
     child_counts: Array  # of the brackets that are open
 
 
-@kernel
-def count_structure(text: Array) -> tuple[int, int, int]:
-    opens = commas = semicolons = 0
-    for at in range(len(text)):
-        opens += text[at] == OPEN
-        commas += text[at] == COMMA
-        semicolons += text[at] == SEMICOLON
-    return opens, commas, semicolons
-
-
 def room_for(text: Array, with_suffixes: bool) -> Scan:
     """Arrays that no reading of this text can overrun. Pages never written cost nothing."""
-    opens, commas, semicolons = count_structure(text)
+    opens, commas, semicolons = (
+        int(np.count_nonzero(text == mark)) for mark in (OPEN, COMMA, SEMICOLON)
+    )
     nodes = 2 * opens + commas
     trees = min(opens + semicolons, MAX_TREES) + 1
     spellings = min(opens + commas, _MAX_SPELLINGS) + 1
@@ -213,7 +206,7 @@ def _next_tree(text: Array, at: int) -> tuple[int, int]:
             words = 0
             if not fasta_title:
                 title = after
-        elif words == 0 and (byte == HASH or byte == ord(">")):
+        elif words == 0 and (byte == HASH or byte == GREATER):
             title, after, fasta_title = at, line_end(text, at), byte != HASH
         elif byte == OPEN_COMMENT or byte == OPEN:
             after = comment_end(text, at) if byte != OPEN else _remark_end(text, at, words > 0)
@@ -237,7 +230,7 @@ def _more_on_line(text: Array, at: int) -> bool:
     return text[at] != END and not is_line_break(text[at])
 
 
-@kernel
+@standalone
 def scan_trees(text: Array, at: int, scan: Scan) -> tuple[int, int, int, int]:
     """Read every tree from `at` on: (fault, its position, trees read, spellings seen)."""
     trees = size = known = 0

@@ -12,7 +12,8 @@ from localpp.jit import Array, inlined, routine
 END = 0
 OPEN, CLOSE, COMMA, COLON, SEMICOLON, OPEN_COMMENT, CLOSE_COMMENT = b"(),:;[]"
 QUOTE, DOUBLE_QUOTE, SPACE, LINE_FEED, RETURN = b"'\" \n\r"
-HASH, PLUS, MINUS, POINT, ZERO, NINE, OPEN_BRACE = b"#+-.09{"
+HASH, PLUS, MINUS, POINT, ZERO, NINE, OPEN_BRACE, GREATER = b"#+-.09{>"
+_E, _I, _N = b"ein"
 _LOWER_CASE = 32
 
 _ENDS_LABEL = np.zeros(256, np.bool_)
@@ -119,7 +120,7 @@ def _unknown_length_end(text: Array, start: int) -> int:
     """Accept the words that programs write for a length they lack: NA, nan, None, inf."""
     letter = text[start] | _LOWER_CASE
     end = label_end(text, start)
-    return end if (letter == ord("n") or letter == ord("i")) and end - start <= 8 else start
+    return end if (letter == _N or letter == _I) and end - start <= 8 else start
 
 
 @inlined
@@ -132,7 +133,7 @@ def read_length(text: Array, start: int) -> tuple[int, float]:
     if whole_digits + decimals == 0:
         return _unknown_length_end(text, first), math.nan
     scale = float(-decimals)
-    if text[at] | _LOWER_CASE == ord("e"):
+    if text[at] | _LOWER_CASE == _E:
         at, exponent_sign = _sign(text, _unwrap(text, at + 1))
         at, exponent, _ = _digits(text, at, 0.0)
         scale += exponent_sign * exponent

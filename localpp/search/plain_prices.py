@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from localpp.compiling.vectors import Vector, add, aligned_empty, load, store, width
 from localpp.jit import Array, inlined, kernel, routine
-from localpp.jit_vectors import Vector, add, aligned_empty, load, store, width
 from localpp.search.weights import LANES
 from localpp.trees.treeset import TreeSet
 

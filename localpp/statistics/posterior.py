@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from localpp.errors import InputError
-from localpp.jit import Array, kernel
+from localpp.jit import Array, standalone
 from localpp.statistics.beta import log_incomplete_beta
 
 LengthEstimate = Literal["map", "ml"]
@@ -23,20 +23,25 @@ _LOG_TWO_THIRDS = math.log(2 / 3)
 _NONE_DISCORDANT = 1e-9
 
 
-@kernel
+@standalone
+def _fill_evidence(agreeing: Array, discordant: Array, prior_rate: float, evidence: Array) -> None:
+    for i in range(len(evidence)):
+        shape = discordant[i] + 2 * prior_rate
+        shape = shape if shape > _NONE_DISCORDANT else _NONE_DISCORDANT
+        integral = log_incomplete_beta(shape, agreeing[i] + 1, _LOG_TWO_THIRDS)
+        evidence[i] = agreeing[i] * math.log(2) + integral
+
+
 def log_evidence(agreeing: Array, discordant: Array, prior_rate: float) -> Array:
     """The log of 2^z h(z): the likelihood of a topology, with its branch length integrated out."""
     evidence = np.empty(len(agreeing))
-    for i in range(len(evidence)):
-        shape = max(discordant[i] + 2 * prior_rate, _NONE_DISCORDANT)
-        integral = log_incomplete_beta(shape, agreeing[i] + 1, _LOG_TWO_THIRDS)
-        evidence[i] = agreeing[i] * math.log(2) + integral
+    _fill_evidence(agreeing.astype(float), discordant.astype(float), float(prior_rate), evidence)
     return evidence
 
 
 def topology_evidence(frequencies: Array, prior_rate: float) -> Array:
     others = np.roll(frequencies, 1, axis=-1) + np.roll(frequencies, 2, axis=-1)
-    flat = log_evidence(frequencies.flatten(), others.flatten(), float(prior_rate))
+    flat = log_evidence(frequencies.flatten(), others.flatten(), prior_rate)
     return flat.reshape(frequencies.shape)
 
 
@@ -89,9 +94,10 @@ def coalescent_length(
     return lengths
 
 
-@kernel
-def _length_quantiles(frequencies: Array, prior_rate: float, probability: float) -> Array:
-    lengths = np.empty(len(frequencies))
+@standalone
+def _fill_quantiles(
+    frequencies: Array, prior_rate: float, probability: float, lengths: Array
+) -> None:
     for i in range(len(lengths)):
         a, b = frequencies[i, 1] + frequencies[i, 2] + 2 * prior_rate, frequencies[i, 0] + 1
         target = log_incomplete_beta(a, b, _LOG_TWO_THIRDS) + math.log1p(-probability)
@@ -105,11 +111,13 @@ def _length_quantiles(frequencies: Array, prior_rate: float, probability: float)
             else:
                 high = middle
         lengths[i] = (low + high) / 2
-    return lengths
 
 
 def length_interval(frequencies: Array, prior_rate: float) -> tuple[Array, Array]:
     """The central 95% credible interval of each length, given that its branch is true."""
     rate = float(prior_rate or DEFAULT_PRIOR_RATE)  # a rate of 0 can leave the posterior improper
     values = np.array(frequencies, order="C")
-    return _length_quantiles(values, rate, 0.025), _length_quantiles(values, rate, 0.975)
+    low, high = np.empty((2, len(values)))
+    _fill_quantiles(values, rate, 0.025, low)
+    _fill_quantiles(values, rate, 0.975, high)
+    return low, high

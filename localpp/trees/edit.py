@@ -8,13 +8,8 @@ from localpp.jit import Array, kernel
 from localpp.trees.treeset import TreeSet
 
 
-@kernel
 def leaf_counts(nodes: Array, offsets: Array) -> Array:
-    counts = np.zeros(len(offsets) - 1, np.int64)
-    for tree in range(len(counts)):
-        for code in nodes[offsets[tree] : offsets[tree + 1]]:
-            counts[tree] += code >= 0
-    return counts
+    return np.diff(np.searchsorted(np.flatnonzero(nodes >= 0), offsets))
 
 
 @kernel

@@ -79,8 +79,8 @@ def store(_typing: Any, array: Any, _index: Any, value: Any) -> Any:
 
 
 @inlined
-def add(array: Array, index: int, vector: Vector) -> None:
-    store(array, index, load(array, index) + vector)
+def add(array: Array, index: int, value: Vector) -> None:
+    store(array, index, load(array, index) + value)
 
 
 def aligned_empty(rows: int, columns: int, dtype: type) -> Array:
