@@ -18,12 +18,12 @@ from localpp.trees.branches import internal_branches
 from localpp.trees.edit import keep_taxa
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key
-from localpp.weighting import branch_weights
+from localpp.weighting import branch_weights, uses_supports
 
 
 def _read_genes(source: TreeSource, options: Options) -> TreeSet:
     field = checked_field(options.support_field)
-    needs_supports = options.collapse is not None or options.weight == "support"
+    needs_supports = options.collapse is not None or uses_supports(options.weight)
     trees = load_trees(source, field if needs_supports else None)
     return collapsed(trees, options.collapse, options.collapse_length)
 
@@ -159,6 +159,8 @@ def infer(gene_trees: TreeSource, *, seed: int = 0, **keywords: Unpack[Keywords]
         )
     if options.outgroup:  # a misspelt name should not wait for the search
         _outgroup_taxa(Tree([*species.names, len(species.names)]), options.outgroup)
-    tree = quartet_tree(genes, species.names, seed=seed, threads=thread_count(options.threads))
+    tree = quartet_tree(
+        genes, species.names, seed, thread_count(options.threads), weight=options.weight
+    )
     genes = genes._replace(species=np.array(NameIndex(tree.taxa).find_all(species_names)))
     return _scored(tree, genes, options)

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Literal, TypedDict, get_args
 
 from localpp.counting.frequencies import Normalization
 from localpp.errors import InputError
 from localpp.parallel import thread_count
 from localpp.reading.mapping import SampleMap
 from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, LengthEstimate, check_prior_rate
+from localpp.weighting import Weight
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,7 @@ class Options:
     collapse: float | None = None
     collapse_length: float | None = None
     support_field: int | str | None = None
-    weight: Literal["none", "support"] = "none"
+    weight: Weight = "none"
     gene_repeats: float = 1
     per_gene: bool = False
     threads: int | None = None
@@ -34,9 +35,9 @@ class Options:
         if self.prior_rate != "auto":
             check_prior_rate(self.prior_rate)
         for name, allowed in (
-            ("normalization", ("gene", "pooled")),
+            ("normalization", get_args(Normalization)),
             ("length_estimate", ("map", "ml")),
-            ("weight", ("none", "support")),
+            ("weight", get_args(Weight)),
         ):
             if getattr(self, name) not in allowed:
                 raise InputError(f"{name} must be one of {allowed}, not {getattr(self, name)!r}")
@@ -57,7 +58,7 @@ class Keywords(TypedDict, total=False):
     collapse: float | None
     collapse_length: float | None
     support_field: int | str | None
-    weight: Literal["none", "support"]
+    weight: Weight
     gene_repeats: float
     per_gene: bool
     threads: int | None

@@ -59,7 +59,7 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
     )
     add(
         "--weight",
-        choices=("none", "support"),
+        choices=("none", "support", "length", "hybrid"),
         default="none",
         help="weight each quartet by the support of its gene-tree branches",
     )
@@ -84,7 +84,7 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
     )
     add(
         "--normalization",
-        choices=("gene", "pooled"),
+        choices=("gene", "pooled", "wastral"),
         default="gene",
         help="share out each gene's quartets, as ASTRAL 5 does (default), or pool all genes'",
     )

@@ -4,7 +4,9 @@ Left to itself Numba optimises every function, and makes machine code of it, onc
 each of its callers. Here a routine waits for its kernel, which takes a fraction of the time.
 """
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -54,10 +56,23 @@ def cached_dispatcher(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Compiling makes millions of objects, which the garbage collector would keep visiting."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def object_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[bytes, str, int]:
     """An object file, the function's symbol in it, and how many integers it returns."""
     dispatcher, kinds = numba.njit(**_BARE_OPTIONS)(function), tuple(map(numba.typeof, arguments))
-    dispatcher.compile(kinds)
+    with _collection_paused():
+        dispatcher.compile(kinds)
     result = dispatcher.overloads[kinds]
     returned = result.signature.return_type
     parts = list(returned) if isinstance(returned, numba.types.BaseTuple) else [returned]

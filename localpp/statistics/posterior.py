@@ -20,14 +20,14 @@ LengthEstimate = Literal["map", "ml"]
 DEFAULT_PRIOR_RATE = 0.5
 _LOG_TWO_THIRDS = math.log(2 / 3)
 # Fewer discordant genes than this are rounding error.
-_NONE_DISCORDANT = 1e-9
+NONE_DISCORDANT = 1e-9
 
 
 @standalone
 def _fill_evidence(agreeing: Array, discordant: Array, prior_rate: float, evidence: Array) -> None:
     for i in range(len(evidence)):
         shape = discordant[i] + 2 * prior_rate
-        shape = shape if shape > _NONE_DISCORDANT else _NONE_DISCORDANT
+        shape = shape if shape > NONE_DISCORDANT else NONE_DISCORDANT
         integral = log_incomplete_beta(shape, agreeing[i] + 1, _LOG_TWO_THIRDS)
         evidence[i] = agreeing[i] * math.log(2) + integral
 
@@ -68,7 +68,7 @@ def local_posterior(frequencies: ArrayLike, *, prior_rate: float = DEFAULT_PRIOR
 
 def is_at_cap(frequencies: Array) -> Array:
     """Where no gene disagrees, so that the length reflects only the number of genes."""
-    capped: Array = (frequencies[..., 1:].sum(axis=-1) < _NONE_DISCORDANT) & (
+    capped: Array = (frequencies[..., 1:].sum(axis=-1) < NONE_DISCORDANT) & (
         frequencies[..., 0] > 0
     )
     return capped
@@ -89,7 +89,7 @@ def coalescent_length(
     if estimate not in ("map", "ml"):
         raise InputError(f"the length estimate must be 'map' or 'ml', not {estimate!r}")
     discordant = values[..., 1:].sum(axis=-1) + (2 * prior_rate if estimate == "map" else 0)
-    discordant = np.where(discordant < _NONE_DISCORDANT, 2 * DEFAULT_PRIOR_RATE, discordant)
+    discordant = np.where(discordant < NONE_DISCORDANT, 2 * DEFAULT_PRIOR_RATE, discordant)
     lengths: Array = np.maximum(np.log((values[..., 0] + discordant) / (1.5 * discordant)), 0.0)
     return lengths
 

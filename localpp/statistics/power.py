@@ -5,10 +5,70 @@ import math
 import numpy as np
 
 from localpp.errors import InputError
-from localpp.jit import Array
-from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, check_prior_rate, log_evidence
+from localpp.jit import Array, routine, standalone
+from localpp.statistics.posterior import (
+    DEFAULT_PRIOR_RATE,
+    NONE_DISCORDANT,
+    check_prior_rate,
+    log_evidence,
+)
 
 MOST_GENES = 10_000_000
+_DEVIATIONS = 8  # counts further than this from their mean do not happen
+
+
+def _evidence_range(first: int, last: int, genes: int, prior_rate: float) -> Array:
+    """`log_evidence` of each count from `first` to `last`, up to a constant.
+
+    Integrating by parts gives r(z) = (1 + 2z r(z - 1)) / (genes - z + 2λ), a sum of positive terms.
+    """
+    counts = np.arange(first + 1, last + 1)
+    log_shapes = np.log(np.maximum(genes - counts + 2 * prior_rate, NONE_DISCORDANT))
+    growth = np.concatenate([[0], np.cumsum(np.log(2 * counts) - log_shapes)])
+    start = log_evidence(np.array([first]), np.array([genes - first]), prior_rate)
+    start -= (genes + 2 * prior_rate) * math.log(2 / 3)
+    evidence: Array = growth + np.logaddexp.accumulate(
+        np.concatenate([start, -log_shapes - growth[1:]])
+    )
+    return evidence
+
+
+@routine
+def _chance_of(heads: int, tosses: int) -> float:
+    if heads < 0 or heads > tosses:
+        return 0.0
+    ways = math.lgamma(tosses + 1) - math.lgamma(heads + 1) - math.lgamma(tosses - heads + 1)
+    return math.exp(ways - tosses * math.log(2))
+
+
+@standalone
+def _fill_tails(limits: Array, tosses: int, tails: Array) -> None:
+    """The chance of more heads than each limit, with one toss fewer each time."""
+    heads = (tosses + 1) // 2 - 1
+    tail = 0.5 + (tosses % 2 == 0) * _chance_of(tosses // 2, tosses) / 2
+    for i in range(len(limits)):
+        while heads < limits[i]:
+            heads += 1
+            tail -= _chance_of(heads, tosses)
+        while heads > limits[i]:
+            tail += _chance_of(heads, tosses)
+            heads -= 1
+        tails[i] = tail
+        tosses -= 1
+        tail -= _chance_of(heads, tosses) / 2
+
+
+def _likely_counts(genes: int, length: float) -> tuple[Array, Array]:
+    """The numbers of agreeing genes that can happen, and their chances."""
+    agreement = 1 - 2 / 3 * math.exp(-length)
+    reach = _DEVIATIONS * (math.sqrt(genes * agreement * (1 - agreement)) + 1)
+    centre = genes * agreement
+    counts = np.arange(max(0, int(centre - reach)), min(genes, int(centre + reach)) + 1)
+    log_odds = length + math.log(1.5 - math.exp(-length))
+    steps = np.log((genes - counts[:-1]) / counts[1:]) + log_odds
+    log_chances = np.concatenate([[0], np.cumsum(steps)])
+    chances = np.exp(log_chances - log_chances.max())
+    return counts, chances / chances.sum()
 
 
 def resolution_probability(
@@ -18,26 +78,24 @@ def resolution_probability(
 
     It is exact for one quartet, whose three topologies have multinomial counts.
     """
-    from scipy.stats import binom
-
-    def evidence(counts: Array) -> Array:
-        return log_evidence(counts.astype(float), (genes - counts).astype(float), float(prior_rate))
-
-    agreement = 1 - 2 / 3 * math.exp(-length)
-    reach = 8 * math.sqrt(genes * agreement * (1 - agreement)) + 8
-    centre = genes * agreement
-    agreeing = np.arange(max(0, int(centre - reach)), min(genes, int(centre + reach)) + 1)
+    agreeing, chances = _likely_counts(genes, length)
     discordant = genes - agreeing
-    allowed = evidence(agreeing) + math.log((1 - posterior) / posterior)
+    allowed = _evidence_range(agreeing[0], agreeing[-1], genes, prior_rate)
+    allowed += math.log((1 - posterior) / posterior)
+    reach = _DEVIATIONS * (np.sqrt(discordant) / 2 + 1)
+    most = np.minimum(discordant, (discordant / 2 + reach).astype(int))
+    fewest = (discordant - most).min()
+    evidence = _evidence_range(fewest, most[0], genes, prior_rate)
     # The posterior falls as the alternatives grow unequal: bisect for the largest that passes.
-    passes, fails = (discordant + 1) // 2 - 1, discordant + 1
+    passes, fails = (discordant + 1) // 2 - 1, most + 1
     while (undecided := fails - passes > 1).any():
-        larger = np.where(undecided, (passes + fails) // 2, 0)
-        is_enough = np.logaddexp(evidence(larger), evidence(discordant - larger)) <= allowed
-        passes = np.where(undecided & is_enough, larger, passes)
-        fails = np.where(undecided & ~is_enough, larger, fails)
-    within = np.maximum(1 - 2 * binom.sf(passes, discordant, 0.5), 0)
-    return float(binom.pmf(agreeing, genes, agreement) @ within)
+        larger = np.where(undecided, (passes + fails) // 2, most)
+        both = np.logaddexp(evidence[larger - fewest], evidence[discordant - larger - fewest])
+        passes = np.where(undecided & (both <= allowed), larger, passes)
+        fails = np.where(undecided & (both > allowed), larger, fails)
+    tails = np.empty(len(passes))
+    _fill_tails(passes, int(discordant[0]), tails)
+    return float(chances @ np.clip(1 - 2 * tails, 0, 1))
 
 
 def genes_needed(
