@@ -33,5 +33,6 @@ if __name__ == "__main__":
         for gene, alignment in alignments(sampled, range(len(true)), model, treatment, identity)
     ]
     rounded = [tree._replace(lengths=tree.lengths.round(4)) for tree in trees]
-    (folder / "genes.tre").write_text(newick_lines(tree_set(true.taxa, rounded)))
-    (folder / "species.tre").write_text(Tree.from_set(species).newick() + "\n")
+    for copy in (folder, folder.parent / "localpp/example_data"):  # for `localpp example`
+        (copy / "genes.tre").write_text(newick_lines(tree_set(true.taxa, rounded)))
+        (copy / "species.tre").write_text(Tree.from_set(species).newick() + "\n")

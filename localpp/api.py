@@ -1,31 +1,26 @@
 """`score` and `infer`."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.errors import InputError, counted, listing, log
-from localpp.genes import Genes, collapsed, without_small_trees
+from localpp.gene_input import read_genes
+from localpp.genes import Genes, without_small_trees
 from localpp.options import Keywords, Options
 from localpp.parallel import thread_count
-from localpp.reading.load import TreeSource, checked_field, load_trees
+from localpp.reading.load import TreeSource, load_trees
 from localpp.result import BranchValues, ScoredTree
 from localpp.statistics.prior import estimate_prior_rate
-from localpp.taxa import NameIndex, name_species, unknown_taxa_error
+from localpp.taxa import NameIndex, unknown_taxa_error
 from localpp.trees.branches import internal_branches
 from localpp.trees.edit import keep_taxa
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key
-from localpp.weighting import branch_weights, uses_supports
-
-
-def _read_genes(source: TreeSource, options: Options) -> TreeSet:
-    field = checked_field(options.support_field)
-    needs_supports = options.collapse is not None or uses_supports(options.weight)
-    trees = load_trees(source, field if needs_supports else None)
-    return collapsed(trees, options.collapse, options.collapse_length)
+from localpp.weighting import BranchWeights, branch_weights
 
 
 def _outgroup_taxa(tree: Tree, outgroup: str | Sequence[str]) -> set[str]:
@@ -71,6 +66,11 @@ def _shared_taxa(
     return tree, Genes(without_small_trees(genes), species)
 
 
+def _weights(genes: Genes, options: Options) -> BranchWeights | None:
+    like_wastral = options.normalization == "wastral"
+    return branch_weights(genes.trees, options.weight, options.support_range, like_wastral)
+
+
 def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
     if options.outgroup:
         rooted = tree.rooted_on(_outgroup_taxa(tree, options.outgroup))
@@ -78,7 +78,7 @@ def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
             species=np.array(NameIndex(rooted.taxa).find_all(tree.taxa))[genes.species]
         )
         tree = rooted
-    branches, weights = internal_branches(tree), branch_weights(genes.trees, options.weight)
+    branches, weights = internal_branches(tree), _weights(genes, options)
     counts = quartet_frequencies(
         tree,
         branches,
@@ -90,6 +90,8 @@ def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
     )
     for frequencies in (counts.internal, *counts.terminal.values()):
         frequencies /= options.gene_repeats
+    for gene_counts in counts.concordance or ():
+        gene_counts /= options.gene_repeats
     samples: list[list[str]] = [[] for _ in tree.taxa]
     for name, leaf in zip(genes.trees.taxa, genes.species.tolist(), strict=True):
         samples[leaf].append(name)
@@ -106,10 +108,7 @@ def _scored(tree: Tree, genes: Genes, options: Options) -> ScoredTree:
 def score_each(
     gene_trees: TreeSource, species_trees: TreeSet, options: Options
 ) -> Iterator[ScoredTree]:
-    reference = NameIndex(species_trees.taxa)
-    genes, species_names = name_species(
-        _read_genes(gene_trees, options), options.samples, reference
-    )
+    genes, species_names = read_genes(gene_trees, options, species_trees)
     for number in range(len(species_trees)):
         if species_trees.offsets[number] == species_trees.offsets[number + 1]:
             raise InputError(f"{species_trees.place(number)}: the species tree has one taxon")
@@ -140,27 +139,60 @@ def _distinct(names: Iterable[str]) -> list[str]:
     return sorted({name_key(name): name for name in names}.values(), key=name_key)
 
 
+def genes_to_search(gene_trees: TreeSource, options: Options) -> tuple[Genes, list[str]]:
+    """The gene trees and the names of their species, checked so that no search is made in vain."""
+    trees, species_names = read_genes(gene_trees, options, None)
+    species = NameIndex(_distinct(species_names))
+    genes = Genes(without_small_trees(trees), np.array(species.find_all(species_names)))
+    if len(species.names) < 3:
+        raise InputError(
+            f"the gene trees have only {len(species.names)} species; a tree needs three"
+        )
+    if options.outgroup:
+        star = Tree([*species.names, len(species.names)])
+        if len(_outgroup_taxa(star, options.outgroup)) == len(species.names):
+            raise InputError("the outgroup holds every species of the gene trees")
+    return genes, species.names
+
+
+def rooted_if_possible(tree: Tree, outgroup: str | Sequence[str]) -> tuple[Tree, bool]:
+    """The tree rooted on the outgroup if that is a clade, or else on the first of its taxa."""
+    if not outgroup:
+        return tree, True
+    taxa = _outgroup_taxa(tree, outgroup)
+    try:
+        return tree.rooted_on(taxa), True
+    except InputError:
+        return tree.rooted_on(_outgroup_taxa(tree, outgroup[0])), False
+
+
+def search(genes: Genes, names: list[str], options: Options, seed: int) -> ScoredTree:
+    from localpp.search.quartet import quartet_tree
+
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    if len(names) == 3:  # there is one unrooted tree, and samples give it terminal lengths
+        tree = Tree([*names, 2, 2])
+    else:
+        weights, threads = _weights(genes, options), thread_count(options.threads)
+        tree = quartet_tree(genes, names, seed, threads, weight=weights or "none")
+    tree, is_clade = rooted_if_possible(tree, options.outgroup)
+    if not is_clade:
+        log.warning(
+            f"the outgroup ({listing(options.outgroup)}) is not a clade in the tree found, "
+            f"which is rooted on {options.outgroup[0]} instead"
+        )
+    leaves = np.array(NameIndex(tree.taxa).find_all(names))
+    return _scored(
+        tree, genes._replace(species=leaves[genes.species]), replace(options, outgroup=())
+    )
+
+
 def infer(gene_trees: TreeSource, *, seed: int = 0, **keywords: Unpack[Keywords]) -> ScoredTree:
     """Search for the species tree with the highest quartet score, and score it as `score` does.
 
-    The search maximises the unweighted score. The same input and `seed` give the same tree.
+    With `weight`, the search maximises the weighted score. The same input and `seed` give the same
+    tree. If `outgroup` is not a clade of that tree, it is rooted on the first name, with a warning.
     """
-    from localpp.search.quartet import quartet_tree
-
     options = Options(**keywords)
-    if seed < 0:
-        raise InputError(f"the seed must be 0 or more, not {seed}")
-    trees, species_names = name_species(_read_genes(gene_trees, options), options.samples, None)
-    species = NameIndex(_distinct(species_names))
-    genes = Genes(without_small_trees(trees), np.array(species.find_all(species_names)))
-    if len(species.names) < 4:
-        raise InputError(
-            f"the gene trees have only {len(species.names)} species; a search needs four"
-        )
-    if options.outgroup:  # a misspelt name should not wait for the search
-        _outgroup_taxa(Tree([*species.names, len(species.names)]), options.outgroup)
-    tree = quartet_tree(
-        genes, species.names, seed, thread_count(options.threads), weight=options.weight
-    )
-    genes = genes._replace(species=np.array(NameIndex(tree.taxa).find_all(species_names)))
-    return _scored(tree, genes, options)
+    return search(*genes_to_search(gene_trees, options), options, seed)

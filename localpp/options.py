@@ -10,6 +10,7 @@ from localpp.errors import InputError
 from localpp.parallel import thread_count
 from localpp.reading.mapping import SampleMap
 from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, LengthEstimate, check_prior_rate
+from localpp.supports import SupportRange
 from localpp.weighting import Weight
 
 
@@ -22,11 +23,13 @@ class Options:
     length_estimate: LengthEstimate = "map"
     samples: SampleMap | None = None
     outgroup: str | Sequence[str] = ()
+    species_pattern: str | None = None
     prune: bool = False
     collapse: float | None = None
     collapse_length: float | None = None
     support_field: int | str | None = None
     weight: Weight = "none"
+    support_range: SupportRange | None = None
     gene_repeats: float = 1
     per_gene: bool = False
     threads: int | None = None
@@ -43,6 +46,10 @@ class Options:
                 raise InputError(f"{name} must be one of {allowed}, not {getattr(self, name)!r}")
         if not 1 <= self.gene_repeats < math.inf:
             raise InputError(f"the trees for each gene must be 1 or more, not {self.gene_repeats}")
+        if self.support_range is not None:
+            low, high = self.support_range
+            if not 0 <= low < high < math.inf:
+                raise InputError(f"the support range must rise from 0 or more, not {low} to {high}")
         thread_count(self.threads)
 
 
@@ -54,11 +61,13 @@ class Keywords(TypedDict, total=False):
     length_estimate: LengthEstimate
     samples: SampleMap | None
     outgroup: str | Sequence[str]
+    species_pattern: str | None
     prune: bool
     collapse: float | None
     collapse_length: float | None
     support_field: int | str | None
     weight: Weight
+    support_range: SupportRange | None
     gene_repeats: float
     per_gene: bool
     threads: int | None

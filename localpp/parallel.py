@@ -33,9 +33,11 @@ def chunks(total: int, most: int = 32) -> list[tuple[int, int]]:
     return [(start, min(start + size, total)) for start in range(0, total, size)]
 
 
-def want_progress(wanted: bool) -> None:
+def want_progress(wanted: bool) -> bool:
+    """Return what was wanted before."""
     global _progress_wanted
-    _progress_wanted = wanted
+    before, _progress_wanted = _progress_wanted, wanted
+    return before
 
 
 @contextmanager

@@ -10,8 +10,8 @@ import numpy as np
 
 from localpp.errors import InputError, log
 from localpp.jit import Array
-from localpp.supports import support_shares
-from localpp.trees.edit import root_edges
+from localpp.supports import SupportRange, support_shares, usual_range
+from localpp.trees.edit import root_edges, unrooted_values
 from localpp.trees.treeset import TreeSet
 
 Weight = Literal["none", "support", "length", "hybrid"]
@@ -31,9 +31,14 @@ def uses_supports(weight: Weight) -> bool:
     return weight in ("support", "hybrid")
 
 
-def _doubts(trees: TreeSet) -> Array:
-    doubts: Array = 1 - support_shares(trees)
-    doubts[root_edges(trees)[1]] = 1  # the root's two edges are one branch, counted once
+def _doubts(trees: TreeSet, scale: SupportRange | None, like_wastral: bool) -> Array:
+    """wASTRAL takes the two edges at a root for two branches, each with its own support."""
+    supports = trees.supports if like_wastral else unrooted_values(trees)[1]
+    if np.isnan(supports).all():
+        raise InputError("weighting by support needs gene trees with support values")
+    doubts: Array = 1 - support_shares(supports, scale or usual_range(supports, like_wastral))
+    if not like_wastral:
+        doubts[root_edges(trees)[1]] = 1
     return doubts
 
 
@@ -57,10 +62,14 @@ def _decays(trees: TreeSet) -> Array:
     return decays
 
 
-def branch_weights(trees: TreeSet, weight: Weight) -> BranchWeights | None:
+def branch_weights(
+    trees: TreeSet, weight: Weight, scale: SupportRange | None = None, like_wastral: bool = False
+) -> BranchWeights | None:
     if weight == "none":
         return None
     return BranchWeights(
-        _doubts(trees) if uses_supports(weight) else np.zeros(len(trees.nodes)),
+        _doubts(trees, scale, like_wastral)
+        if uses_supports(weight)
+        else np.zeros(len(trees.nodes)),
         np.ones(len(trees.nodes)) if weight == "support" else _decays(trees),
     )

@@ -8,10 +8,10 @@ from localpp.cli.main import main
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder that holds reference/ and inputs/, which are other people's data."""
+    """The folder whose reference/ holds other people's data. Our own are in tests/data."""
     named = os.environ.get("LOCALPP_REFERENCE_DATA")
     if not named:
-        pytest.skip("LOCALPP_REFERENCE_DATA is not set")
+        pytest.skip("needs other people's data, and LOCALPP_REFERENCE_DATA is not set")
     folder = Path(named)
     return folder.parent if folder.name == "reference" else folder
 

@@ -2,11 +2,14 @@
 
 import io
 from itertools import combinations, product
+from pathlib import Path
 
 import dendropy
 import numpy as np
 
 import localpp
+
+DATA = Path(__file__).parent / "data"
 
 
 def random_tree(names, rng, polytomies=0.0):

@@ -37,7 +37,13 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
         "--namemapfile",
         dest="samples",
         metavar="FILE",
-        help="samples of each species: 'species:a,b,c', 'species 3 a b c', or two columns",
+        help="samples of each species: 'species:a,b,c', 'species 3 a b c', two columns, "
+        "or a table with the headings 'sample' and 'species'",
+    )
+    add(
+        "--species-pattern",
+        metavar="REGEX",
+        help="take the species from each leaf's name: '^(.+?)@' reads Homo@g12 as Homo",
     )
     add(
         "--collapse",
@@ -61,7 +67,14 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
         "--weight",
         choices=("none", "support", "length", "hybrid"),
         default="none",
-        help="weight each quartet by the support of its gene-tree branches",
+        help="weight each quartet by its gene tree's supports, branch lengths, or both",
+    )
+    add(
+        "--support-range",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="the supports that get the weights 0 and 1 (default: 0 to 1, or 0 to 100)",
     )
     add(
         "-w",
@@ -86,7 +99,7 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
         "--normalization",
         choices=("gene", "pooled", "wastral"),
         default="gene",
-        help="share out each gene's quartets, as ASTRAL 5 does (default), or pool all genes'",
+        help="how quartets become genes: as in ASTRAL 5 (default), the paper, or wASTRAL",
     )
     add(
         "--length",
@@ -128,6 +141,7 @@ def _add_tree_output(parser: argparse.ArgumentParser) -> None:
         metavar="LEVEL",
         help=_ANNOTATION_HELP,
     )
+    add("--aster-labels", action="store_true", help="label branches as ASTER's -u 2 does")
     add(
         "--format",
         choices=("newick", "nexus"),
@@ -149,6 +163,20 @@ def _add_tree_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_bootstrapping(parser: argparse.ArgumentParser) -> None:
+    order = "writes each replicate's tree, their greedy consensus, and last the main tree"
+    add = parser.add_argument_group("multi-locus bootstrapping", order).add_argument
+    add(
+        "-b",
+        "--bootstraps",
+        metavar="FILE",
+        help="a file that names each gene's file of bootstrap trees, one a line",
+    )
+    add("-r", "--reps", type=int, metavar="N", help="replicates (default 100)")
+    add("-g", "--gene-resampling", action="store_true", help="with -b, resample genes as well")
+    add("--gene-only", action="store_true", help="resample the genes of -i, without -b")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="localpp",
@@ -168,8 +196,14 @@ def build_parser() -> argparse.ArgumentParser:
     _add_tree_output(score)
 
     infer = command("infer", "Search for the tree with the highest quartet score, and annotate it.")
-    infer.add_argument("-s", "--seed", type=int, default=0, help="of the search (default 0)")
+    infer.add_argument(
+        "-s",
+        "--seed",
+        type=int,
+        help="of the search (default 0) and of the bootstrap's draws (default 692, as in ASTRAL)",
+    )
     _add_scoring(infer, True)
+    _add_bootstrapping(infer)
     _add_tree_output(infer)
 
     scored_or_not = "a species tree to score with -i, or without -i one scored with -t 2"
@@ -197,4 +231,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     power.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_scoring(power, False)
+
+    example = command("example", "Write example data: a folder of gene trees and a species tree.")
+    example.add_argument(
+        "folder", nargs="?", default="localpp-example", help="default: %(default)s"
+    )
+    example.set_defaults(quiet=False)
     return parser

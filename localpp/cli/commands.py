@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from localpp import api
@@ -11,6 +11,7 @@ from localpp.cli.outputs import check_outputs, write_outputs
 from localpp.errors import InputError, log
 from localpp.options import Keywords, Options
 from localpp.output import annotation
+from localpp.output.cautions import ASYMMETRY_WARNING
 from localpp.reading.load import load_trees
 from localpp.result import BranchValues, ScoredTree, branch_values
 
@@ -57,6 +58,10 @@ def _report(scored: ScoredTree, arguments: Namespace, prefix: str) -> None:
             print(f"Final normalized quartet score is: {share}", file=sys.stderr)
 
 
+def _separator(path: str | None) -> str:
+    return "," if path and path.lower().endswith(".csv") else "\t"
+
+
 def _table_text(path: str | None, tables: list[Any]) -> str:
     import pandas as pd
 
@@ -67,33 +72,42 @@ def _table_text(path: str | None, tables: list[Any]) -> str:
         table = pd.concat(tables, keys=range(1, len(tables) + 1), names=["tree"]).reset_index(
             level=0
         )
-    return table_text(table, "," if path and path.lower().endswith(".csv") else "\t")
+    return table_text(table, _separator(path))
 
 
-def _annotate(arguments: Namespace, compute: Callable[[], list[ScoredTree]]) -> None:
-    level, freq_quad = arguments.branch_annotate, _freq_quad_path(arguments)
-    outputs = [arguments.output, arguments.table, arguments.gene_table, freq_quad]
-    check_outputs(outputs, _inputs(arguments))
-    results = compute()
-    values = [branch_values(scored) for scored in results]
+def _check_outputs(arguments: Namespace, more_inputs: list[str]) -> None:
+    outputs = [arguments.output, arguments.table, arguments.gene_table, _freq_quad_path(arguments)]
+    check_outputs(outputs, [*_inputs(arguments), *more_inputs])
+
+
+def _tree_text(arguments: Namespace, results: list[ScoredTree]) -> str:
+    values, terminal = list(map(branch_values, results)), arguments.terminal_length
     if arguments.format == "nexus":
         from localpp.output.nexus import nexus
 
-        trees = nexus(values, arguments.terminal_length)
-    else:
-        trees = "".join(
-            annotation.newick(v, level, arguments.terminal_length) + "\n" for v in values
-        )
+        return nexus(values, terminal)
+    if arguments.aster_labels:
+        return "".join(annotation.aster_newick(v, terminal) + "\n" for v in values)
+    return "".join(annotation.newick(v, arguments.branch_annotate, terminal) + "\n" for v in values)
+
+
+def _write(arguments: Namespace, results: list[ScoredTree], trees: str, **columns: Any) -> None:
+    """`columns` are added to the table of branches."""
     texts = [(arguments.output, trees)]
-    for path, table_of in (
-        (arguments.table, ScoredTree.to_dataframe),
-        (arguments.gene_table, ScoredTree.per_gene),
-    ):
-        if path:
-            texts.append((path, _table_text(path, [table_of(scored) for scored in results])))
-    if freq_quad:
-        texts.append((freq_quad, "".join(annotation.freq_quad(v, level) for v in values)))
-        log.info(f"quartet frequencies go to {freq_quad}")
+    if path := arguments.table:
+        texts.append(
+            (path, _table_text(path, [s.to_dataframe().assign(**columns) for s in results]))
+        )
+    if path := arguments.gene_table:
+        texts.append((path, _table_text(path, [scored.per_gene() for scored in results])))
+    if path := _freq_quad_path(arguments):
+        level = arguments.branch_annotate
+        texts.append(
+            (path, "".join(annotation.freq_quad(branch_values(s), level) for s in results))
+        )
+        log.info(f"quartet frequencies go to {path}")
+    if arguments.table or arguments.format == "nexus":
+        log.warning(ASYMMETRY_WARNING)
     for number, scored in enumerate(results, 1):
         _report(scored, arguments, f"species tree {number}: " if len(results) > 1 else "")
     write_outputs(texts)
@@ -101,15 +115,34 @@ def _annotate(arguments: Namespace, compute: Callable[[], list[ScoredTree]]) -> 
 
 def score(arguments: Namespace) -> None:
     options = Options(**_keywords(arguments))
-    _annotate(
-        arguments,
-        lambda: list(api.score_each(arguments.input, load_trees(arguments.score_tree), options)),
-    )
+    _check_outputs(arguments, [])
+    results = list(api.score_each(arguments.input, load_trees(arguments.score_tree), options))
+    _write(arguments, results, _tree_text(arguments, results))
 
 
 def infer(arguments: Namespace) -> None:
-    keywords = _keywords(arguments)
-    _annotate(arguments, lambda: [api.infer(arguments.input, seed=arguments.seed, **keywords)])
+    if arguments.bootstraps or arguments.gene_only:
+        _infer_with_bootstrap(arguments)
+        return
+    if arguments.reps is not None or arguments.gene_resampling:
+        raise InputError(
+            "-r and -g belong to bootstrapping, which needs -b or --gene-only; "
+            "ASTER's -r (rounds) and -g (guide trees) have no counterpart"
+        )
+    _check_outputs(arguments, [])
+    results = [api.infer(arguments.input, seed=arguments.seed or 0, **_keywords(arguments))]
+    _write(arguments, results, _tree_text(arguments, results))
+
+
+def _infer_with_bootstrap(arguments: Namespace) -> None:
+    from localpp.bootstrap.replicates import listed_files
+    from localpp.cli.bootstrap import bootstrap
+
+    options = Options(**_keywords(arguments))
+    files = listed_files(arguments.bootstraps) if arguments.bootstraps else []
+    _check_outputs(arguments, [arguments.bootstraps, *files])
+    found = bootstrap(arguments, options, files)
+    _write(arguments, [found.main], found.text, bootstrap=found.percentages)
 
 
 def _one_tree(arguments: Namespace) -> BranchValues:
@@ -142,14 +175,21 @@ def plot(arguments: Namespace) -> None:
 
 
 def power(arguments: Namespace) -> None:
-    from localpp.output.power import length_power_table, tree_power_table
+    from localpp.output.power import length_power_text, tree_power_table
 
     if (arguments.branch_length is None) == (arguments.score_tree is None):
         raise InputError("give either branch lengths (-l) or a species tree (-q)")
     check_outputs([arguments.output], _inputs(arguments))
     targets = (arguments.posterior, arguments.probability)
     if arguments.score_tree:
-        table = tree_power_table(_one_tree(arguments), *targets)
+        text = _table_text(arguments.output, [tree_power_table(_one_tree(arguments), *targets)])
     else:
-        table = length_power_table(arguments.branch_length, *targets, arguments.prior_rate)
-    write_outputs([(arguments.output, _table_text(arguments.output, [table]))])
+        lengths, separator = arguments.branch_length, _separator(arguments.output)
+        text = length_power_text(lengths, *targets, arguments.prior_rate, separator)
+    write_outputs([(arguments.output, text)])
+
+
+def example(arguments: Namespace) -> None:
+    from localpp.cli.example import write_example
+
+    write_example(Path(arguments.folder))

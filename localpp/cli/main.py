@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from localpp.cli.arguments import build_parser
+from localpp.cli.aster import translate
 from localpp.errors import InputError, log
 from localpp.parallel import want_progress
 
@@ -28,11 +29,18 @@ class _Messages(logging.Handler):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    try:
+        words, translation = translate(sys.argv[1:] if argv is None else argv)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    arguments = build_parser().parse_args(words)
     handler, level = _Messages(), log.level
     log.addHandler(handler)
     log.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
     want_progress(sys.stderr.isatty() and not arguments.quiet)
+    if translation:
+        log.info(translation)
     try:
         from localpp.cli import commands
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from localpp.errors import InputError
 from localpp.statistics.hypotheses import polytomy_p_values
 from localpp.trees.branches import TOPOLOGIES, group_names
+from localpp.trees.tree import Tree
 
 if TYPE_CHECKING:
     from localpp.result import BranchValues
@@ -91,20 +92,47 @@ def node_lengths(values: BranchValues, placeholder: float | None) -> dict[int, f
     }
 
 
+def _labelled(tree: Tree, labels: dict[int, str], lengths: dict[int, float]) -> str:
+    def suffix(node: int) -> str:
+        label = labels.get(node, "")
+        return f"{label}:{_full(lengths[node])}" if node in lengths else label
+
+    return tree.newick(suffix)
+
+
 def newick(values: BranchValues, level: int, terminal_length: float | None) -> str:
     if level not in LEVELS:
         raise InputError(f"the annotation level must be one of {LEVELS}, not {level!r}")
     if level == 0:
         return values.tree.newick()
-    label, rows = _labeller(values, level), values.row_of_node
-    names = _node_names(values) if level in FREQ_QUAD_LEVELS else {}
-    lengths = node_lengths(values, terminal_length)
+    label = _labeller(values, level)
+    labels = _node_names(values) if level in FREQ_QUAD_LEVELS else {}
+    labels |= {node: labels.get(node, "") + label(row) for node, row in values.row_of_node.items()}
+    return _labelled(values.tree, labels, node_lengths(values, terminal_length))
 
-    def suffix(node: int) -> str:
-        text = names.get(node, "") + (label(rows[node]) if node in rows else "")
-        return f"{text}:{_full(lengths[node])}" if node in lengths else text
 
-    return values.tree.newick(suffix)
+def aster_newick(values: BranchValues, terminal_length: float | None) -> str:
+    """ASTER's detailed labels, in which topology 2 pairs the left child with the sister."""
+    lengths, rows = node_lengths(values, terminal_length), values.row_of_node
+
+    def label(row: int) -> str:
+        f, pp, q = (
+            _three(name, triples[row, [0, 2, 1]].tolist(), "{:.6g}".format)
+            for name, triples in (
+                ("f", values.frequencies),
+                ("pp", values.posteriors),
+                ("q", values.quartet_support),
+            )
+        )
+        length, posterior = values.lengths[row], values.posteriors[row, 0]
+        return f"'[CULength={length:.6g};{f};localPP={posterior:.6g};{pp};{q}]'"
+
+    return _labelled(values.tree, {node: label(row) for node, row in rows.items()}, lengths)
+
+
+def with_percentages(tree: Tree, percentages: dict[int, float], lengths: dict[int, float]) -> str:
+    labels = {node: _full(round(percentage, 4)) for node, percentage in percentages.items()}
+    return _labelled(tree, labels, lengths)
 
 
 def freq_quad(values: BranchValues, level: int) -> str:

@@ -8,6 +8,11 @@ from localpp.result import BranchValues
 from localpp.statistics.posterior import is_at_cap
 
 FEW_GENES = 20
+ASYMMETRY_NOTE = "asymmetric (gene tree error alone can cause this: no proof of gene flow)"
+ASYMMETRY_WARNING = (
+    "a small asymmetry_p is no proof of gene flow. Error in estimated gene trees alone triggers "
+    "the test, in many data sets that have no gene flow"
+)
 
 _EXPLANATIONS = {
     "beside a polytomy": "no values, since a polytomy of the species tree leaves no four groups",

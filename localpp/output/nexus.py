@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from localpp.output.annotation import node_lengths
-from localpp.output.table import branch_numbers
+from localpp.output.cautions import ASYMMETRY_WARNING
+from localpp.output.table import branch_numbers, concordance_numbers
 from localpp.result import BranchValues
 
 
 def _fields(values: BranchValues) -> dict[int, dict[str, str | float]]:
-    numbers = branch_numbers(values)
+    numbers = branch_numbers(values) | concordance_numbers(values)
     # Viewers keep the name `length` for the branch as it is drawn.
     numbers["coalescent_length"] = numbers.pop("length")
     return {
@@ -60,7 +61,8 @@ def _tree_text(values: BranchValues, terminal_length: float | None) -> str:
 
 def nexus(trees: Sequence[BranchValues], terminal_length: float | None) -> str:
     taxa = dict.fromkeys(name for values in trees for name in values.tree.taxa)
-    lines = ["#NEXUS", "begin taxa;", f"\tdimensions ntax={len(taxa)};", "\ttaxlabels"]
+    lines = ["#NEXUS", f"[Note that {ASYMMETRY_WARNING}.]"]
+    lines += ["begin taxa;", f"\tdimensions ntax={len(taxa)};", "\ttaxlabels"]
     lines += [f"\t\t{_word(name)}" for name in taxa]
     lines += ["\t;", "end;", "begin trees;"]
     for number, values in enumerate(trees, 1):

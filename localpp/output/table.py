@@ -7,7 +7,7 @@ import pandas as pd
 
 from localpp.errors import InputError
 from localpp.jit import Array
-from localpp.output.cautions import cautions
+from localpp.output.cautions import ASYMMETRY_NOTE, cautions
 from localpp.result import BranchValues
 from localpp.statistics.hypotheses import asymmetry_p_values, holm_adjusted, polytomy_p_values
 from localpp.statistics.posterior import coalescent_length, length_interval
@@ -65,17 +65,30 @@ def branch_numbers(values: BranchValues) -> dict[str, Array]:
     return {name: np.where(scored, column, np.nan) for name, column in numbers.items()}
 
 
+def concordance_numbers(values: BranchValues) -> dict[str, Array]:
+    """Gene concordance and discordance factors in percent (Minh et al. 2020); NaN where unknown."""
+    if values.counts.concordance is None:
+        return {}
+    concordant, decisive = values.counts.concordance
+    counts = np.column_stack([concordant, np.maximum(decisive - concordant.sum(axis=1), 0)])
+    percents = 100 * counts / np.where(decisive > 0, decisive, np.nan)[:, None]
+    has_groups = np.array([bool(branch.groups) for branch in values.branches], bool)
+    factors = dict(zip(("gcf", "gdf1", "gdf2", "gdfp"), percents.T, strict=True))
+    return factors | {"decisive_genes": np.where(has_groups, decisive, np.nan)}
+
+
 def branch_table(values: BranchValues) -> pd.DataFrame:
-    marks = cautions(values)
+    numbers, concordance = branch_numbers(values), concordance_numbers(values)
+    marks = cautions(values) | {ASYMMETRY_NOTE: numbers["asymmetry_p"] < 0.05}
     notes = ["; ".join(k for k in marks if marks[k][row]) for row in range(len(values.branches))]
-    numbers = {
-        name: pd.arrays.FloatingArray(column, np.isnan(column))
-        for name, column in branch_numbers(values).items()
+    columns = {
+        name: pd.arrays.FloatingArray(np.array(column), np.isnan(column))
+        for name, column in (numbers | concordance).items()
     }
-    head = pd.DataFrame({"branch": pd.array(values.ids, "string"), **numbers})
+    head = pd.DataFrame({"branch": pd.array(values.ids, "string"), **columns})
     table = head.assign(note=pd.array(notes, "string")).join(_described(values))
     topologies = ["topology1", "topology2", "topology3"]
-    return table[["branch", *topologies, *numbers, "note", *_GROUPS]]
+    return table[["branch", *topologies, *numbers, "note", *_GROUPS, *concordance]]
 
 
 def gene_table(values: BranchValues) -> pd.DataFrame:

@@ -2,19 +2,19 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from pathlib import PurePath
 from typing import Any
-
-import numpy as np
 
 from localpp import limits
 from localpp.errors import InputError, counted, listing, log
-from localpp.jit import Array, standalone
 from localpp.reading import foreign, nexus
+from localpp.reading.gene_names import distinct_names
 from localpp.reading.newick import parse_newick
+from localpp.reading.repeats import refuse_repeated_leaves
+from localpp.reading.run_files import TREE_SUFFIXES, one_for_each_locus
+from localpp.reading.strays import TreeFile, without_copies, without_species_trees
 from localpp.reading.supports import LAST_FIELD, SupportField
 from localpp.reading.text import Text, read_texts
 from localpp.trees.treeset import TreeSet
@@ -31,8 +31,7 @@ _OTHER_FORMATS = (
     (rb"\{\\rtf", "a rich-text document"),
     (rb"version \S+git-lfs", "a Git LFS pointer"),
 )
-_TREE_SUFFIXES = re.compile(r"(?i)\.(?:tre|trees?|treefile|nwk|newick|contree)(?:\.\w+)?$")
-_PACKING_SUFFIXES = re.compile(r"\.(?:gz|bz2|xz|zst)$")
+_STARTS_A_TREE = re.compile(rb"(?m)^\s*\([^\n]*[(,]")
 
 
 def _other_format(utf8: bytes) -> str | None:
@@ -65,7 +64,7 @@ def _texts(source: TreeSource) -> Iterable[Text]:
     if isinstance(source, _DendroPyTrees):
         return [Text("DendroPy trees", foreign.dendropy_as_newick(source, "DendroPy trees"), False)]
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        return read_texts(source)
+        return read_texts(source, one_for_each_locus)
     raise TypeError(f"cannot read trees from {type(source).__name__}")
 
 
@@ -84,65 +83,74 @@ def _separate_sources(source: TreeSource) -> Iterator[TreeSource]:
             yield from (_DendroPyTrees(i) if hasattr(i, "taxon_namespace") else i for i in run)
 
 
-def _read_source(source: TreeSource, support_field: SupportField | None) -> list[TreeSet]:
+def _parse_among_others(text: Text, support_field: SupportField | None) -> list[TreeSet]:
+    """Prose with brackets, beside the trees, is no broken tree."""
+    try:
+        return _parse(text, support_field)
+    except InputError:
+        utf8 = text.utf8
+        if TREE_SUFFIXES.search(text.file) or _STARTS_A_TREE.search(utf8) or nexus.is_nexus(utf8):
+            raise
+        return []
+
+
+def _read_source(
+    source: TreeSource, support_field: SupportField | None, is_among_runs: bool
+) -> list[TreeFile]:
     if isinstance(source, TreeSet):
-        return [source]
+        return [TreeFile.of("", source, b"")]
     files, passed_over = [], []
     for text in _texts(source):
-        if parts := _parse(text, support_field):
-            files.append(replace(TreeSet.concatenate(parts), files=((0, text.file),)))
-        elif text.is_member:
+        may_be_other = text.is_member or is_among_runs
+        if parts := (_parse_among_others if may_be_other else _parse)(text, support_field):
+            trees = replace(TreeSet.concatenate(parts), files=((0, text.file),))
+            files.append(TreeFile.of(text.file, trees, text.utf8))
+        elif may_be_other:
             passed_over.append(text.file)
         else:
             raise _no_trees(text)
     if passed_over:
         number = counted(len(passed_over), "file")
         log.warning(f"found no tree in {number}: {listing(passed_over)}")
-    if not files:
+    if not files and not is_among_runs:
         raise InputError(f"{source}: no file in it holds a tree")
-    return files
+    return without_copies(files)
 
 
-def _named(trees: TreeSet, among_files: bool) -> TreeSet:
-    """Trees without a name of their own take their file's name, or their number."""
-    if all(trees.names):
-        return trees
-    stem = PurePath(_PACKING_SUFFIXES.sub("", trees.files[0][1])).name
-    stem = _TREE_SUFFIXES.sub("", stem)
-    if among_files and len(trees) == 1:
-        return replace(trees, names=(stem,))
-    prefix = f"{stem}:" if among_files else ""
-    return replace(trees, names=tuple(n or f"{prefix}{i}" for i, n in enumerate(trees.names, 1)))
-
-
-@standalone
-def _first_repeat(nodes: Array, offsets: Array, last_tree: Array) -> tuple[int, int]:
-    for tree in range(len(offsets) - 1):
-        for node in range(offsets[tree], offsets[tree + 1]):
-            slot = (nodes[node] + 1) * (nodes[node] >= 0)  # internal nodes share 0: no branching
-            if (last_tree[slot] == tree) & (slot > 0):
-                return tree, slot - 1
-            last_tree[slot] = tree
-    return -1, -1
-
-
-def _refuse_repeated_leaves(trees: TreeSet) -> None:
-    tree, taxon = _first_repeat(trees.nodes, trees.offsets, np.full(len(trees.taxa) + 1, -1))
-    if tree >= 0:
-        raise InputError(
-            f"{trees.place(tree)}: the leaf {trees.taxa[taxon]} appears more than once. Give each "
-            "sample a name of its own; -a maps several samples to a species"
-        )
-
-
-def load_trees(source: TreeSource, support_field: SupportField | None = None) -> TreeSet:
-    """As `read_trees`, but supports are passed over unless a field is given."""
-    if isinstance(source, TreeSet):
-        return source
-    files = [f for item in _separate_sources(source) for f in _read_source(item, support_field)]
+def _read_files(source: TreeSource, support_field: SupportField | None) -> list[TreeFile]:
+    """A list of files may be a folder that the shell has spelt out."""
+    items = list(_separate_sources(source))
+    paths = [os.fspath(i) for i in items if isinstance(i, str | os.PathLike) and os.path.isfile(i)]
+    left_out = set(paths) - set(one_for_each_locus(paths)) if len(paths) > 1 else set()
+    files = [
+        file
+        for item in items
+        if not (isinstance(item, str | os.PathLike) and os.fspath(item) in left_out)
+        for file in _read_source(item, support_field, is_among_runs=bool(left_out))
+    ]
     if not files:
         raise InputError("no trees were given")
-    trees = TreeSet.concatenate([_named(trees, len(files) > 1) for trees in files])
+    return without_copies(files) if left_out else files
+
+
+def load_unchecked(
+    source: TreeSource, support_field: SupportField | None, species_files: Sequence[str] | None
+) -> tuple[TreeSet, Sequence[str]]:
+    """The trees, and their names as they were written. `check_trees` must follow.
+
+    `species_files` are given if the trees are meant to be genes.
+    """
+    if isinstance(source, TreeSet):
+        return source, source.names
+    files = _read_files(source, support_field)
+    if species_files is not None and len(files) > 1:
+        files = without_species_trees(files, species_files)
+    parts = [file.trees for file in files]
+    trees = TreeSet.concatenate(parts)
+    return replace(trees, names=distinct_names(parts)), trees.names
+
+
+def check_trees(trees: TreeSet) -> None:
     for count, limit, things in (
         (len(trees), limits.MAX_TREES, "trees"),
         (len(trees.taxa), limits.MAX_TAXA, "taxa"),
@@ -151,7 +159,14 @@ def load_trees(source: TreeSource, support_field: SupportField | None = None) ->
             raise InputError(
                 f"{trees.place(len(trees) - 1)}: more {things} than the limit of {limit:,}"
             )
-    _refuse_repeated_leaves(trees)
+    refuse_repeated_leaves(trees)
+
+
+def load_trees(source: TreeSource, support_field: SupportField | None = None) -> TreeSet:
+    """As `read_trees`, but supports are passed over unless a field is given."""
+    trees, _ = load_unchecked(source, support_field, None)
+    if trees is not source:
+        check_trees(trees)
     return trees
 
 

@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Mapping
 
 from localpp.errors import InputError
 from localpp.reading.newick import clean_name
+from localpp.reading.sample_sheet import Entry, sheet_entries
 from localpp.reading.text import read_texts
 from localpp.trees.treeset import name_key
 
 SampleMap = str | os.PathLike[str] | Mapping[str, Iterable[str]]
-_Entry = tuple[str, str, str]  # where it stands, a sample, and its species
 
 _QUOTED = r"""'(?:[^']|'')*'|"(?:[^"]|"")*\""""
 _COLON_LINE = re.compile(rf"""\s*({_QUOTED}|[^:\t"][^:\t]*?)\s*:(.*)""")
@@ -33,7 +33,7 @@ def _columns(line: str) -> list[str]:
     return _split(line, r"\s")
 
 
-def _two_column_entries(rows: list[_Entry], samples: Collection[str]) -> list[_Entry]:
+def _two_column_entries(rows: list[Entry], samples: Collection[str]) -> list[Entry]:
     """The column that names more gene-tree leaves holds the samples. A header is dropped."""
     keys = {name_key(sample).casefold() for sample in samples}
 
@@ -45,12 +45,16 @@ def _two_column_entries(rows: list[_Entry], samples: Collection[str]) -> list[_E
     return rows if not rows or is_sample(rows[0][1]) else rows[1:]
 
 
-def _file_entries(path: str | os.PathLike[str], samples: Collection[str]) -> list[_Entry]:
-    entries: list[_Entry] = []
-    pairs: list[_Entry] = []
+def _file_entries(path: str | os.PathLike[str], samples: Collection[str]) -> list[Entry]:
+    entries: list[Entry] = []
+    pairs: list[Entry] = []
     keys = set(map(name_key, samples))
     for text in read_texts(path):
-        for number, line in enumerate(text.utf8.decode(errors="replace").splitlines(), 1):
+        content = text.utf8.decode(errors="replace")
+        if (sheet := sheet_entries(content, text.file, samples)) is not None:
+            entries += sheet
+            continue
+        for number, line in enumerate(content.splitlines(), 1):
             place, columns = f"{text.file}, line {number}", _columns(line)
             if not columns or line.lstrip().startswith("#"):
                 continue
@@ -76,7 +80,8 @@ def _file_entries(path: str | os.PathLike[str], samples: Collection[str]) -> lis
                 entries += [(place, name, columns[0]) for name in columns[2:]]
             elif entries or pairs or keys.intersection(map(name_key, columns)):
                 raise InputError(
-                    f"{place}: expected 'species:a,b,c', 'species 3 a b c' or two columns, "
+                    f"{place}: expected 'species:a,b,c', 'species 3 a b c', two columns, or a "
+                    "header with 'sample' and 'species', "
                     f"but found {line.strip()[:60]!r}"
                 )
     entries += _two_column_entries(pairs, samples)

@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from localpp.errors import InputError
 from localpp.reading.newick import clean_name, parse_newick
 from localpp.reading.supports import SupportField
 from localpp.trees.treeset import TreeSet, name_key
 
-_COMMENT = rb"\[(?:[^\[\]]|\[[^\[\]]*\])*+\]"
-_QUOTED = rb"(?<!\w)'(?:[^']|'')*+'"
+# Possessive quantifiers would suit here, but are faulty in early releases of Python 3.11.
+_COMMENT = rb"\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]"
+_QUOTED = rb"(?<!\w)'[^']*(?:''[^']*)*'"
 _STATEMENT = re.compile(
-    rb"(?:\s|#(?i:nexus)|%b)*+(?P<command>\w*)(?P<rest>(?:[^;'\[]++|%b|%b|['\[])*+);?"
+    rb"(?:\s|#(?i:nexus)|%b)*(?P<command>\w*)(?P<rest>(?:[^;'\[]+|%b|%b|['\[])*);?"
     % (_COMMENT, _QUOTED, _COMMENT)
 )
 _WORD = re.compile(rb"%b|(%b|\"[^\"]*\"|[^\s,\[]+|,)" % (_COMMENT, _QUOTED))
@@ -66,6 +69,16 @@ def _trees_blocks(utf8: bytes, file: str) -> Iterator[_TreesBlock]:
     yield block
 
 
+def _is_consensus_twice(trees: TreeSet) -> bool:
+    """MrBayes's simple format gives its consensus with supports, and then again without."""
+    if len(trees) != 2 or not all(name.startswith("con_") for name in trees.names):
+        return False
+    return all(
+        np.array_equal(values[trees.span(0)], values[trees.span(1)], equal_nan=True)
+        for values in (trees.nodes, trees.lengths)
+    )
+
+
 def parse_nexus(utf8: bytes, file: str, support_field: SupportField | None) -> list[TreeSet]:
     """One set for each TREES block."""
     parts: list[TreeSet] = []
@@ -77,5 +90,6 @@ def parse_nexus(utf8: bytes, file: str, support_field: SupportField | None) -> l
         for start, end in block.statements:
             text[start:end] = utf8[start:end]
         before = sum(map(len, parts))
-        parts.append(parse_newick(bytes(text), file, support_field, block.translation, before))
+        trees = parse_newick(bytes(text), file, support_field, block.translation, before)
+        parts.append(trees.first(1) if _is_consensus_twice(trees) else trees)
     return parts

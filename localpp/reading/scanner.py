@@ -31,8 +31,8 @@ from localpp.reading.tokens import (
 )
 
 FINE, NO_NAME, IN_TREE, IN_LENGTH, OUTSIDE_TREE, TOO_DEEP, TOO_MANY_TAXA, TOO_MANY_TREES = range(8)
-# Wrapped lines and quotes give one taxon several spellings, which are merged later.
-_MAX_SPELLINGS = 4 * MAX_TAXA
+# Wrapped lines, quotes and the ids of genes give one taxon many spellings, which are merged later.
+_MAX_SPELLINGS = 50 * MAX_TAXA
 
 
 class Scan(NamedTuple):

@@ -1,7 +1,8 @@
-"""Reading back a tree that localpp or ASTRAL scored."""
+"""Reading back a tree that localpp, ASTRAL or ASTER scored."""
 
 import io
 import os
+import re
 
 import numpy as np
 
@@ -19,14 +20,16 @@ def read_scored_tree(path: str | os.PathLike[str], prior_rate: float) -> BranchV
     text = io.BytesIO(b"\n".join(part.utf8 for part in read_texts(path)))
     text.name = str(path)
     columns = []
-    for field in ("f1", "f2", "f3"):
+    # ASTER's second topology pairs the left child with the sister, and ASTRAL's the right.
+    is_asters = re.search(rb"[\[;](?:localPP|CULength)=", text.getvalue())
+    for field in ("f1", "f3", "f2") if is_asters else ("f1", "f2", "f3"):
         text.seek(0)
         trees = load_trees(text, field)
         columns.append(trees.supports[trees.span(0)])
     by_node = np.column_stack(columns)
     if np.isnan(by_node).any(axis=1).all() or (by_node < 0).any():
         raise InputError(
-            f"{path}: the tree has no quartet frequencies; write it with -t 2 or --format nexus, "
+            f"{path}: the tree has no quartet frequencies; write it with -t 2 (ASTER: -u 2), "
             "or give the gene trees with -i"
         )
     tree = Tree.from_set(trees)

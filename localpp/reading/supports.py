@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from localpp.errors import InputError, log
-from localpp.jit import Array
+from localpp.jit import Array, standalone
+from localpp.reading.tokens import COLON, NINE, SLASH, ZERO, read_length
 
 # A position in a label such as 80.5/95, counted from 1, or the key of a key=value annotation.
 SupportField = int | str
@@ -40,11 +41,36 @@ def _fields(suffix: str, key: str | None) -> tuple[float, ...]:
     return next((_numbers(annotations[name]) for name in wanted if name in annotations), ())
 
 
+@standalone
+def _read_plain_labels(
+    text: Array, suffixes: Array, position: int, supports: Array, is_read: Array
+) -> int:
+    """Read labels such as 95 and 80.5/95, which nearly all are, and return the most fields."""
+    most_fields = 0
+    for node in range(len(suffixes)):
+        at, end, fields, support = suffixes[node, 0], suffixes[node, 1], 0, math.nan
+        while at < end and ZERO <= text[at] <= NINE:
+            at, number = read_length(text, at)
+            fields += 1
+            if position == fields or position == LAST_FIELD:
+                support = number
+            if at == end or text[at] == COLON:
+                supports[node], is_read[node] = support, True
+                most_fields = fields if fields > most_fields else most_fields
+            if text[at] != SLASH:
+                break
+            at += 1
+    return most_fields
+
+
 def read_supports(text: bytes, suffixes: Array, field: SupportField, file: str) -> Array:
     supports = np.full(len(suffixes), np.nan)
     key, position = (field, LAST_FIELD) if isinstance(field, str) else (None, field)
-    labelled = np.flatnonzero(suffixes[:, 1] > suffixes[:, 0])
-    most_fields = 0
+    is_read, most_fields = suffixes[:, 1] <= suffixes[:, 0], 0
+    if key is None:
+        codes = np.frombuffer(text, np.uint8)
+        most_fields = _read_plain_labels(codes, suffixes, int(position), supports, is_read)
+    labelled = np.flatnonzero(~is_read)
     for node, (start, end) in zip(labelled.tolist(), suffixes[labelled].tolist(), strict=True):
         numbers = _fields(text[start:end].translate(None, b"\r\n").decode(), key)
         most_fields = max(most_fields, len(numbers))

@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
@@ -19,6 +19,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BLOCK_BYTES = 1 << 24
+
+
+# Given the files of a folder or an archive, the ones to read.
+Chooser = Callable[[Sequence[str]], list[str]]
 
 
 class Text(NamedTuple):
@@ -82,8 +86,8 @@ def _members(data: bytes) -> dict[str, Any] | None:
 class _Unpacker:
     """Opens one source, within one allowance of bytes however its archives are nested."""
 
-    def __init__(self) -> None:
-        self.bytes_left = limits.MAX_TEXT_BYTES
+    def __init__(self, choose: Chooser) -> None:
+        self.bytes_left, self._choose = limits.MAX_TEXT_BYTES, choose
 
     def _read(self, stream: Any, file: str) -> bytes:
         blocks, size = [], 0
@@ -109,9 +113,10 @@ class _Unpacker:
         if inner is not None:
             yield from self.unpack(inner, file, is_member, depth + 1)
         elif members is not None:
-            for name in sorted(members, key=_natural_order):
-                if not _is_hidden(name):
-                    yield from self.unpack(members[name], f"{file}/{name}", True, depth + 1)
+            names = sorted(members, key=_natural_order)
+            visible = {f"{file}/{name}": members[name] for name in names if not _is_hidden(name)}
+            for name in self._choose(list(visible)):
+                yield from self.unpack(visible[name], name, True, depth + 1)
         else:
             self.bytes_left -= len(data)
             yield Text(file, _as_utf8(data, file), is_member)
@@ -146,9 +151,9 @@ def _as_utf8(data: bytes, file: str) -> bytes:
     return text.replace("\ufeff", "").replace("\u00a0", " ").encode()
 
 
-def read_texts(source: str | os.PathLike[str] | IO[Any]) -> Iterator[Text]:
+def read_texts(source: str | os.PathLike[str] | IO[Any], choose: Chooser = list) -> Iterator[Text]:
     """The text of a file, or of each file in a folder or an archive. `-` is standard input."""
-    unpacker = _Unpacker()
+    unpacker = _Unpacker(choose)
     if not isinstance(source, str | os.PathLike):
         content = source.read()
         data = content.encode() if isinstance(content, str) else content
@@ -158,7 +163,8 @@ def read_texts(source: str | os.PathLike[str] | IO[Any]) -> Iterator[Text]:
         yield from unpacker.unpack(sys.stdin.buffer, "standard input", False)
         return
     in_folder = os.path.isdir(source)
-    for path in folder_files(Path(source)) if in_folder else [Path(source)]:
+    names = choose(list(map(str, folder_files(Path(source))))) if in_folder else [os.fspath(source)]
+    for path in map(Path, names):
         try:
             with path.open("rb") as stream:
                 yield from unpacker.unpack(stream, str(path), in_folder)

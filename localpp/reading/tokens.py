@@ -12,7 +12,7 @@ from localpp.jit import Array, inlined, routine
 END = 0
 OPEN, CLOSE, COMMA, COLON, SEMICOLON, OPEN_COMMENT, CLOSE_COMMENT = b"(),:;[]"
 QUOTE, DOUBLE_QUOTE, SPACE, LINE_FEED, RETURN = b"'\" \n\r"
-HASH, PLUS, MINUS, POINT, ZERO, NINE, OPEN_BRACE, GREATER = b"#+-.09{>"
+HASH, PLUS, MINUS, POINT, ZERO, NINE, OPEN_BRACE, GREATER, SLASH = b"#+-.09{>/"
 _E, _I, _N = b"ein"
 _LOWER_CASE = 32
 

@@ -200,6 +200,7 @@ def test_power_from_a_length_or_a_tree(cli):
 
 
 def test_a_real_process_reads_standard_input_and_imports_little(tmp_path):
+    expected = localpp.score(read(GENES), read(SPECIES)).to_newick()  # and fills the cache
     done = subprocess.run(
         [
             sys.executable,
@@ -218,8 +219,8 @@ def test_a_real_process_reads_standard_input_and_imports_little(tmp_path):
         text=True,
         cwd=Path(localpp.__file__).parents[1],
     )
-    assert done.stdout == localpp.score(read(GENES), read(SPECIES)).to_newick() + "\n"
-    assert not re.search(r"\| +(pandas|dendropy|matplotlib|evaluation)\n", done.stderr)
+    assert done.stdout == expected + "\n"
+    assert not re.search(r"\| +(pandas|dendropy|matplotlib|evaluation|numba)\n", done.stderr)
 
 
 def test_progress_shows_on_a_terminal_only(cli, monkeypatch):
@@ -232,3 +233,23 @@ def test_progress_shows_on_a_terminal_only(cli, monkeypatch):
         assert b"Counting quartets" in os.read(screen, 10_000)
     os.close(screen)
     parallel.want_progress(False)
+
+
+@pytest.mark.parametrize("shown", [["--table", "t.tsv"], ["--format", "nexus"]])
+def test_the_asymmetry_test_comes_with_its_warning(shown, cli):
+    Path("genes.tre").write_text(GENES + "(((b,c),a),d,e);\n" * 20)
+    _, out, err = cli("score", *FILES, "--quiet", *shown)
+    assert "no proof of gene flow" in err
+    assert "no proof of gene flow" in (rows("t.tsv")[0]["note"] if "t.tsv" in shown else out)
+    assert "gene flow" not in cli("score", *FILES)[2]
+
+
+def test_the_example_equals_the_checkouts_and_overwrites_nothing(cli):
+    checkout = Path(__file__).parents[2] / "example"
+    expected = cli("score", "-i", checkout / "genes.tre", "-q", checkout / "species.tre")[1]
+    assert cli("example")[0] == 0
+    _, out, err = cli("score", "-i", "localpp-example/genes", "-q", "localpp-example/species.tre")
+    assert (out, "120 genes, 12 species" in err) == (expected, True)
+    status, _, err = cli("example", ".")
+    assert (status, "will not be overwritten" in err) == (1, True)
+    assert (Path("species.tre").read_text(), Path("genes").exists()) == (SPECIES, False)

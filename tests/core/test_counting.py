@@ -1,6 +1,7 @@
 """Quartet counts against brute force and the paper's algorithm, and at the extremes."""
 
 import math
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -166,3 +167,26 @@ def test_collapsing_equals_scoring_the_contracted_tree(by, root):
     species = read("(((a,b),c),(d,(e,f)));")
     expected = localpp.score(read("((a,b,c),d,(e,f));"), species)
     assert localpp.score(read(gene), species, **option).to_newick(2) == expected.to_newick(2)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_genes_that_nearly_agree_match_brute_force(seed):
+    """Here whole subtrees are counted unopened, under any rooting of the gene."""
+    rng, names = np.random.default_rng(seed), [f"t{i}" for i in range(13)]
+    species = reduce(lambda *pair: pair, names) if seed % 2 else random_tree(names, rng)
+
+    def disturbed(node, swap):
+        if isinstance(node, str):
+            return swap.get(node, node)
+        one, two = (disturbed(child, swap) for child in node)
+        return (*one, two) if isinstance(one, tuple) and rng.random() < 0.15 else (one, two)
+
+    pairs = [rng.choice(names, 2).tolist() for _ in range(4)]
+    genes = [disturbed(species, {a: b, b: a}) for a, b in pairs]
+    rerooted = [Tree.from_set(read(g)).rooted_on({rng.choice(names)}).newick() for g in genes]
+    scored = localpp.score(read(*rerooted), read(species))
+    for _, row in scored.to_dataframe().iterrows():
+        expected = sum(c / n for c, n in (brute_counts(gene, groups_of(row)) for gene in genes))
+        assert list(row[F].fillna(0)) == pytest.approx(expected)
+    shown = oracles.resolved_quartets(species)
+    assert scored.quartet_score == sum(len(oracles.resolved_quartets(g) & shown) for g in genes)

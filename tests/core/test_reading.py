@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import site
 import subprocess
 import sys
 import tarfile
@@ -19,7 +20,7 @@ import localpp
 from localpp import InputError, limits
 from localpp.reading.mapping import read_sample_map
 from localpp.trees.tree import Tree
-from tests.oracles import read
+from tests.oracles import DATA, read
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -211,3 +212,20 @@ def test_fuzzing_with_bounds_checks():
     assert done.returncode == 0, done.stderr[-3000:]
     accepted, refused = map(int, done.stdout.split())
     assert min(accepted, refused) > 1000
+
+
+def test_nexus_on_the_oldest_python():
+    """Debian 12's 3.11.2 has faults in `re` that later releases of 3.11 lack."""
+    python = os.environ.get("LOCALPP_OLDEST_PYTHON", "/usr/bin/python3.11")
+    if not os.path.exists(python) or sys.version_info[:2] != (3, 11):
+        pytest.skip("needs another Python 3.11, as LOCALPP_OLDEST_PYTHON, to share our packages")
+    files = [DATA / "inputs/same/nexus-translate.nex", *sorted(DATA.glob("inputs/*.con.tre"))]
+    script = "import localpp, sys; print(*(len(localpp.read_trees(f)) for f in sys.argv[1:]))"
+    done = subprocess.run(
+        [python, "-c", script, *files],
+        env=os.environ
+        | {"PYTHONPATH": os.pathsep.join([str(DATA.parents[1]), *site.getsitepackages()])},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "24 1 1\n", done.stderr[-3000:]

@@ -1,0 +1,1 @@
+"""Multi-locus bootstrapping (Seo 2008), as ASTRAL does it."""
