@@ -2,8 +2,10 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PIP := $(BIN)/pip install --quiet --quiet --no-deps
+WITH_FASTTREE := --configfile config/regression-ml.yaml --baseline results/reference/regression-ml
 
-.PHONY: run test lint regression baseline test-cluster test-install reference schema pins
+.PHONY: run test lint regression faults baseline test-cluster test-install reference schema pins
 
 run: $(INSTALLED)  ## the quick benchmark; PRESET=paper for another
 	$(BIN)/localpp-bench run --cores $(CORES) $(if $(PRESET),--preset $(PRESET))
@@ -19,9 +21,14 @@ lint: $(INSTALLED)
 
 regression: $(INSTALLED)  ## the accuracy gate
 	$(BIN)/localpp-bench regression --cores $(CORES)
+	$(BIN)/localpp-bench regression --cores $(CORES) $(WITH_FASTTREE)
+
+faults: $(INSTALLED)  ## plants faults one at a time, to test the gate
+	$(BIN)/python -m benchmarks.faults
 
 baseline: $(INSTALLED)  ## accept what the gate reports
 	$(BIN)/localpp-bench regression --cores $(CORES) --accept
+	$(BIN)/localpp-bench regression --cores $(CORES) --accept $(WITH_FASTTREE)
 
 test-cluster: $(INSTALLED)  ## needs Slurm's programs
 	$(BIN)/pytest -m slurm
@@ -32,9 +39,13 @@ test-install: $(INSTALLED)  ## the wheel and a git URL, each in a new environmen
 reference:  ## publish results/$(RUN)
 	test -f results/$(RUN)/run.json
 	rm -rf results/reference/$(RUN)
-	mkdir -p results/reference/$(RUN)/figures
-	cp -R results/$(RUN)/tables results/$(RUN)/run.json results/reference/$(RUN)/
-	cp results/$(RUN)/figures/*.png results/reference/$(RUN)/figures/
+	mkdir results/reference/$(RUN)
+	for name in run.json tables figures real_data; do \
+	    if [ -e results/$(RUN)/$$name ]; then cp -R results/$(RUN)/$$name results/reference/$(RUN)/; fi; \
+	done
+	# Figure 2 is theory, and so the same in every run. Trees of real data belong to their authors.
+	[ $(RUN) = paper ] || rm -f results/reference/$(RUN)/figures/figure2.*
+	find results/reference/$(RUN) -name '*.tre' -delete
 
 schema: $(INSTALLED)
 	$(BIN)/python -c "from evaluation.settings.load import *; print(schema_text(), end='')" > config/schema.json
@@ -43,8 +54,8 @@ pins:  ## needs uv
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate -o requirements.txt
 
 $(INSTALLED): requirements.txt pyproject.toml
-	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'localpp needs Python 3.11 or later')"
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'localpp needs Python 3.11 or later')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps --requirement requirements.txt
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	$(PIP) --requirement requirements.txt
+	$(PIP) --no-build-isolation --editable .
 	touch $@

@@ -5,6 +5,7 @@ version: 1
 run: regression
 title: Accuracy gate
 seed: 1
+figures: false
 
 experiments:
   yule:
@@ -36,7 +37,7 @@ experiments:
   estimators:
     replicates: 2
     genes: [15]
-    model: {taxa: 12, height: 5.0e+5, clock: {rate: 1.0e-7}}
+    model: {taxa: 20, height: 5.0e+5, clock: {rate: 1.0e-7}}
     gene_trees:
       fast: {error_model: sequences, estimator: likelihood}
       thorough:
@@ -46,23 +47,31 @@ experiments:
         sites: 200
         first_sites_of: 300
         bootstrap: 5
-    species_trees: ["true", quartet-hybrid]
-    scoring:
-      support: {weight: support}
-      length: {weight: length}
-      hybrid: {weight: hybrid, normalization: wastral}
+    scoring:  # nothing that would see the last digits of a float32
+      collapsed: {collapse: 33}
       short: {collapse_length: 0.002}
       genes: {support: mlbs, resampling: genes_and_sites}
+
+  weights:
+    replicates: 3
+    genes: [12]
+    model: {taxa: 20, height: 5.0e+5, clock: {rate: 1.0e-7}}
+    gene_trees:
+      nj: {error_model: sequences, sites: 300, bootstrap: 10}
+    species_trees: [quartet-support, quartet-length, quartet-hybrid]
+    scoring:
+      length: {weight: length}
+      hybrid: {weight: hybrid, normalization: wastral}
 
   simulators:
     replicates: 2
     genes: [30]
     model: {taxa: 12, height: 5.0e+5}
     conditions:
-      birth-death: {height: null, extinction: 0.5, birth_rates: [1.0e-5]}
-      gene-flow: {gene_flow: {introgressions: 2, proportion: 0.3, transfers: 1}}
-      individuals: {individuals: 3}
-      avian-lengths: {substitution_lengths: avian}
+      birth-death: {height: null, extinction: 0.5, birth_rates: [1.0e-5], individuals: 3}
+      gene-flow:
+        gene_flow: {introgressions: 2, proportion: 0.3, transfers: 1}
+        substitution_lengths: avian
     gene_trees:
       clades: {error_model: perturb, c: 0.4, missing: {fraction: 0.3, pattern: clade}}
     species_trees: [quartet]

@@ -100,6 +100,8 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
         gate.accept(folder, arguments.baseline)
         print(f"{arguments.baseline} is now this run.")
         return 0
+    if unchecked := gate.unchecked_experiments(arguments.baseline, folder):
+        print(f"Not checked, since the baseline lacks them: {', '.join(unchecked)}.")
     if changes := gate.changes(arguments.baseline, folder):
         print(*changes, "FAILED. If the change is meant, accept it with --accept.", sep="\n")
         return 1

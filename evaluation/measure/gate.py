@@ -47,6 +47,7 @@ def accept(run: Path, baseline: Path) -> None:
 
 
 def _joined(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    new = _known_to(old, new)
     old, new = (table.astype(dict.fromkeys(CASE, str)) for table in (old, new))
     return old.merge(new, "outer", keys, suffixes=("_old", "_new"), indicator="side")
 
@@ -56,8 +57,9 @@ def _case(row: pd.Series) -> str:
 
 
 def _known_to(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    """Without the kinds of measure that came after the baseline was made."""
-    if "metric" not in new:
+    """Without the experiments and kinds of measure that came after the baseline was made."""
+    new = new[new.experiment.isin(old.experiment)]
+    if "metric" not in new or new.empty:
         return new
     return new[new.metric.isin(old.metric) | ~new.metric.str.startswith(_NEWER_MEASURES)]
 
@@ -75,7 +77,7 @@ def _table_changes(baseline: Path, run: Path, name: str, keys: list[str]) -> lis
         return []
     old, new = (read_table(folder / file) for folder in (baseline, run))
     require_columns(baseline / file, old, keys)
-    both = _joined(old, _known_to(old, new), keys)
+    both = _joined(old, new, keys)
     numbers = old.select_dtypes("number").columns.intersection(new.columns).difference(keys)
     return [
         f"{file}: {column} moved in {counted(int(moved.sum()), 'row')}, first in "
@@ -89,7 +91,7 @@ def _measure_changes(baseline: Path, run: Path) -> list[str]:
     old, new = (read_table(folder / _MEASURES) for folder in (baseline, run))
     keys = [*CASE, "metric", "threshold"]
     require_columns(baseline / _MEASURES, old, [*keys, "value"])
-    both = _joined(old, _known_to(old, new), keys)
+    both = _joined(old, new, keys)
     moved = both[_have_moved(both, "value")].copy()
     if moved.empty:
         return []
@@ -128,6 +130,11 @@ def _branch_changes(baseline: Path, run: Path) -> list[str]:
                 f"{_case(row)}, replicate {row.replicate}."
             )
     return lines
+
+
+def unchecked_experiments(baseline: Path, run: Path) -> list[str]:
+    old, new = (read_run(folder / layout.RECORD)["config"] for folder in (baseline, run))
+    return [name for name in new["experiments"] if name not in old["experiments"]]
 
 
 def changes(baseline: Path, run: Path) -> list[str]:

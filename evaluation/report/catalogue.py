@@ -38,6 +38,8 @@ def _kinds(design: Experiment) -> Iterator[str]:
 
 def figure_names(config: Config) -> dict[str, Entry]:
     names: dict[str, Entry] = {}
+    if not config.figures or not config.experiments:
+        return names
     for name, design in config.experiments.items():
         if name not in config.studies.values():  # a study has its own figure
             names |= {f"{kind}_{name}": Entry(kind, name) for kind in _kinds(design)}

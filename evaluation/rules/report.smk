@@ -94,7 +94,7 @@ rule page:
     """The report, and the record of how the run was made."""
     input:
         tables=[*rules.measure.output, *rules.claims.output] if HAS_EXPERIMENTS else [],
-        figures=rules.figures.output if HAS_EXPERIMENTS else [],
+        figures=rules.figures.output if FIGURES else [],
         studies=expand(rules.study.output, study=plan.config.studies),
         real_data=expand(RUN + "/real_data/{name}", name=plan.config.real_data),
         changed=reporting.changed,

@@ -96,6 +96,8 @@ class Config(Section):
     """Results go to results/<run>/."""
     title: Text = ""
     seed: Whole = 1
+    figures: bool = True
+    """False leaves the experiments' figures out, which saves a small run much of its time."""
     model_tree: Text | Download = STAND_IN
     """`stand-in`, a path, or a URL with its checksum: a tree in coalescent units."""
     external: dict[Name, External] = Field(default_factory=dict)

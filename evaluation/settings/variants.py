@@ -94,11 +94,11 @@ class Scoring(Section):
     length: Literal[tuple(LENGTH_METHODS)] = "map"  # type: ignore[valid-type]
     prior_rate: Positive | Literal["auto", "oracle"] = 0.5
     """`oracle` is the rate that fits the true tree's internal branches."""
-    normalization: Literal["gene", "pooled"] = "gene"
+    normalization: Literal["gene", "pooled", "wastral"] = "gene"
     collapse: Annotated[NonNegative, Field(le=100)] | None = None
     """Contract gene-tree branches whose support, in percent, is below this."""
     collapse_length: NonNegative | None = None
-    weight: Literal["none", "support"] = "none"
+    weight: Literal["none", "support", "length", "hybrid"] = "none"
 
     @property
     def needs_bootstrap(self) -> bool:

@@ -44,6 +44,10 @@ def main(argv: list[str]) -> int:
         ) or options.quiet is not None
         if FULL_LOG not in argv and not asks_for_own_output and not options.logger:
             options.logger = ["localpp"]
+        if options.executor in (None, "local"):
+            # The limit is for a cluster's queue. It leaves a timer ticking for every finished job,
+            # which together take a tenth of a core.
+            options.max_jobs_per_timespan = None
         return 0 if cli.args_to_api(options, parser) else 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
