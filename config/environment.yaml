@@ -11,14 +11,16 @@ dependencies:
   - numba>=0.68,<0.69
   - numpy>=2
   - pandas>=2.2
+  - psutil>=6
   - pyarrow>=17
   - pydantic>=2.9
   - pyyaml>=6
   - scipy>=1.13
   - seaborn>=0.13
-  - snakemake-minimal>=9,<10
+  - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-slurm>=2
   - snakemake-executor-plugin-cluster-generic>=1
+  - tqdm>=4.66
   - veryfasttree>=4
   - raxml
   - iqtree

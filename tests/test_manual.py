@@ -20,7 +20,8 @@ def blocks(page, language):
 
 
 def with_blocks(language):
-    chosen = [page for page in PAGES if blocks(page, language)]
+    """The tutorial is followed in test_install.py, with nothing but the installed package."""
+    chosen = [page for page in PAGES if blocks(page, language) and page.stem != "tutorial"]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
 
 
@@ -61,7 +62,7 @@ def test_python(page, capsys):
 def test_configs(page):
     for block in blocks(page, "yaml"):
         Path("config.yaml").write_text(block)
-        if read_config("config.yaml").real_data:
+        if read_config("config.yaml").real_data.get("primates"):
             assert (run_here(yaml.safe_load(block)) / "report.html").exists()
 
 

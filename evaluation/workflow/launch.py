@@ -21,6 +21,7 @@ FULL_LOG = "--full-log"
 def _interrupt_once(_number: int, _frame: FrameType | None) -> None:
     """A second interrupt would cut short the cancelling of cluster jobs."""
     signal.signal(signal.SIGINT, lambda *_: None)
+    progress.is_interrupted.set()
     raise KeyboardInterrupt
 
 

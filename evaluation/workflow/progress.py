@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from evaluation.workflow.lifecycle import closing_message
 
+is_interrupted = threading.Event()  # jobs that fail after that are no news
 _PIPED_STEPS = 10
 _MOST_MESSAGES = 10
 _CAUSE_LINES = 25
@@ -134,6 +135,8 @@ class LogHandler(LogHandlerBase):
             self._progress.running[fields["jobid"]] = fields["rule_name"]
         elif event == LogEvent.JOB_FINISHED and self._progress:
             self._progress.finish(fields["job_id"])
+        elif is_interrupted.is_set():
+            return
         elif event == LogEvent.JOB_ERROR:
             self._failure(fields)
         elif event == LogEvent.GROUP_ERROR:

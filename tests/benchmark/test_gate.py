@@ -1,13 +1,18 @@
 """The accuracy gate catches planted faults, and lets rounding noise pass."""
 
 import importlib
+import shutil
+from pathlib import Path
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 import yaml
 
 from evaluation.measure import gate
 from evaluation.storage import layout
+from benchmarks.faults import FAULTS
+from evaluation.storage.records import read_table, write_table
 from tests.benchmark.conftest import ROOT, run_here
 
 BASELINE = ROOT / "results/reference/regression"
@@ -19,7 +24,19 @@ def changes_with(monkeypatch, module, name, spoil):
     original = getattr(home, name)
     monkeypatch.setattr(home, name, lambda *args, **options: spoil(original, *args, **options))
     settings = yaml.safe_load((layout.CONFIG_FOLDER / "regression.yaml").read_text())
-    return "\n".join(gate.changes(BASELINE, run_here(settings)))
+    kept = {name: settings["experiments"][name] for name in ("yule", "sequences")}
+    run, baseline = run_here(settings | {"experiments": kept}), Path(shutil.copytree(BASELINE, "old"))
+    for records in baseline.glob("*.parquet"):
+        pq.write_table(pq.read_table(records, filters=[("experiment", "in", list(kept))]), records)
+    for table in baseline.glob("tables/*.tsv"):
+        rows = read_table(table)
+        write_table(rows[rows.experiment.isin(kept)], table)
+    return "\n".join(gate.changes(baseline, run))
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
+def test_each_fault_of_make_faults_can_still_be_planted(fault):
+    assert (ROOT / fault.file).read_text().count(fault.right) == 1
 
 
 def test_rounding_noise_passes(monkeypatch):

@@ -1,6 +1,7 @@
 """The package as users install it: no extras, a new environment, and an empty folder."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ import pytest
 from evaluation.measure.paper import paper_values
 from evaluation.storage.records import read_table
 from tests.benchmark.conftest import ROOT
+from tests.test_manual import blocks
 
 pytestmark = pytest.mark.install
 
@@ -28,8 +30,18 @@ def snapshot(folder):
     }
 
 
+def follow_tutorial(programs, folder):
+    """Its commands as they are written, and every line of output that it shows."""
+    folder.mkdir()
+    page = ROOT / "docs/tutorial.md"
+    script = f'PATH="{programs}:$PATH"\n' + "".join(blocks(page, "sh"))
+    printed = call("sh", "-e", "-c", script, cwd=folder)
+    for line in "".join(blocks(page, "text")).splitlines():
+        assert re.search(".*".join(map(re.escape, line.split("..."))), printed), line
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_quick_run(source, tmp_path):
+def test_the_quick_run_and_the_tutorial(source, tmp_path):
     environment, work = tmp_path / "env", tmp_path / "empty"
     work.mkdir()
     package = f"git+{ROOT.as_uri()}"
@@ -40,13 +52,16 @@ def test_the_quick_run(source, tmp_path):
     call(environment / "bin/pip", "install", "--constraint", ROOT / "requirements.txt", package)
     installed, bench = snapshot(environment), environment / "bin/localpp-bench"
 
-    assert "cells agree with the paper" in call(bench, "run", "--cores", "2", cwd=work)
+    lines = call(bench, "run", "--cores", "2", cwd=work).splitlines()
+    assert len(lines) <= 20
+    assert lines[-1].endswith("results/quick/report.html")
     cells = read_table(work / "results/quick/tables/paper_comparison.tsv")
-    assert len(cells) == len(paper_values())
-    assert "Error model: perturb" in (work / "results/quick/report.html").read_text()
+    assert len(cells) == len(paper_values().query("genes < 1000"))
+    assert "Error model: sequences/likelihood" in (work / "results/quick/report.html").read_text()
     assert "results/paper/" in call(
         bench, "run", "--preset", "paper", "--profile", "local", "-n", cwd=work
     )
     call(bench, "init", "mine.yaml", cwd=work)
     assert "Nothing to be done" in call(bench, "run", "--configfile", "mine.yaml", "-n", cwd=work)
+    follow_tutorial(environment / "bin", tmp_path / "tutorial")
     assert snapshot(environment) == installed, "a run must not need to write to the install"

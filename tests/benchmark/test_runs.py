@@ -140,20 +140,6 @@ def test_a_newer_format_is_refused_by_name():
         compare_runs(record.parent, record.parent)
 
 
-def test_every_study_runs_and_the_report_keeps_text_as_text():
-    settings = tiny(
-        scoring={"auto": {"prior_rate": "auto"}}, species_trees=["true", "njst"], genes=[30]
-    )
-    studies = dict.fromkeys(get_args(Study), "e")
-    folder = run_here(settings | {"studies": studies, "title": "<script>x</script>"}, draw=True)
-    page = (folder / "report.html").read_text()
-    assert "<script" not in page
-    assert "&lt;script&gt;x" in page
-    assert page.count('src="data:image/png') == page.count("src=") == len(studies) + 1
-    for study in studies:
-        assert "perturb" in set(read_table(folder / f"tables/{study}.tsv").error_model)
-
-
 def test_real_data_finds_the_branch_that_collapsing_moves():
     weak, firm = "(((a,c)10,b)90,d,e);\n", "(((a,b)90,c)90,d,e);\n"
     Path("genes.tre").write_text(weak * 18 + firm * 20)

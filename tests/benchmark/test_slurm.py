@@ -32,6 +32,7 @@ SelectType=select/cons_tres
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0
 MinJobAge=3600
+KillWait=2
 StateSaveLocation={folder}
 SlurmdSpoolDir={folder}
 SlurmctldPidFile={folder}/slurmctld.pid
@@ -52,6 +53,17 @@ def wait_for(condition, seconds):
         assert time.monotonic() < deadline, "gave up waiting for Slurm"
         time.sleep(0.2)
     return found
+
+
+def running_jobs():
+    return output_of("squeue", "-h", "-t", "R", "-o", "%i").split()
+
+
+def overrun(job):
+    """Hold a job still until the scheduler kills it for passing its time limit."""
+    wait_for(lambda: "batch" in output_of("scontrol", "listpids", job), 60)
+    output_of("scancel", "--full", "--signal=STOP", job)
+    output_of("scontrol", "update", f"JobId={job}", "TimeLimit=1")
 
 
 def free_ports():
@@ -86,25 +98,26 @@ def _slurm(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("_slurm")
-def test_a_cancelled_job_is_retried_and_the_tables_equal_the_local_runs(tmp_path):
+def test_killed_jobs_are_retried_and_the_tables_equal_the_local_runs(tmp_path):
     settings, work = (
         tiny(species_trees=["true", "quartet"], replicates_per_job=2),
         tmp_path / "work",
     )
     work.mkdir()
-    site = ["--default-resources", "slurm_partition=bench", "--slurm-no-account"]
+    site = ["--default-resources", "slurm_partition=bench", "slurm_account=00123"]
     status = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "5"]
     command = bench_command(work, settings, "--profile", "slurm", *site, *status)
     with subprocess.Popen(**command) as run:
         try:
-            running = wait_for(
-                lambda: output_of("squeue", "-h", "-t", "R", "-o", "%i").split(), 300
-            )
-            output_of("scancel", running[0])
+            cancelled, *_ = wait_for(running_jobs, 300)
+            output_of("scancel", cancelled)
+            late, *_ = wait_for(lambda: set(running_jobs()) - {cancelled}, 300)
+            overrun(late)
             assert run.wait(900) == 0
         finally:
             run.terminate()
-    jobs = sorted(output_of("squeue", "-h", "-t", "all", "-o", "%T %P").splitlines())
-    # Two batches and the summary, each one grouped job, and the attempt that was cancelled.
-    assert jobs == ["CANCELLED bench"] + ["COMPLETED bench"] * 3
+    jobs = sorted(output_of("squeue", "-h", "-t", "all", "-o", "%T %P %a").splitlines())
+    # Two batches and the summary, each one grouped job, and the two attempts that were killed.
+    states = ["CANCELLED", "COMPLETED", "COMPLETED", "COMPLETED", "TIMEOUT"]
+    assert jobs == [f"{state} bench 00123" for state in states]
     assert tables(work / "results/tiny") == tables(run_here(settings)) != {}

@@ -1,0 +1,129 @@
+"""The claims, the findings, the figures and the page."""
+
+import math
+import os
+import shutil
+from typing import get_args
+
+import pandas as pd
+import pytest
+
+from evaluation.measure.tally import Estimate
+from evaluation.report.claims import CLAIMS, overall
+from evaluation.report.findings import winners
+from evaluation.settings.config import Study
+from evaluation.storage.records import read_table
+from tests.benchmark.conftest import SEQUENCES, run_here, tiny
+
+
+def claim(words):
+    (found,) = (claim for claim in CLAIMS if words in claim.text)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("words", "low", "high", "verdict"),
+    [
+        ("larger log error", 0.01, 0.1, "reproduced"),
+        ("larger log error", -0.01, 0.1, "not reproduced"),
+        ("larger log error", -0.1, -0.01, "reversed"),
+        ("larger log error", math.nan, math.nan, "not reproduced"),
+        ("costs recall", -5, -1, "reproduced"),
+        ("costs recall", 1, 5, "reversed"),
+        ("at 0.7 is", 96, 98.3, "not reproduced"),
+        ("at 0.7 is", 98, 99.5, "reproduced"),
+        ("do not grow", -0.2, 0, "reproduced"),
+        ("do not grow", 0.01, 0.2, "not reproduced"),
+        ("at most 0.6", 0.7, 1, "not reproduced"),
+    ],
+)
+def test_a_verdict_follows_from_the_interval(words, low, high, verdict):
+    assert claim(words).judge(Estimate((low + high) / 2, low, high, 10)) == verdict
+
+
+def test_one_case_that_fails_decides_a_claim():
+    assert overall(["reproduced", "not reproduced"]) == "not reproduced"
+    assert overall(["not reproduced", "reversed", "reproduced"]) == "reversed"
+
+
+def test_unbiased_error_does_not_reproduce_the_growth_of_false_branches():
+    folder = run_here(tiny(paper_dataset="a200", replicates=8, genes=[20, 200]))
+    verdicts = read_table(folder / "tables/claims.tsv").set_index("claim").verdict
+    assert verdicts[claim("when gene trees are estimated").text] != "reproduced"
+    assert verdicts[claim("too short").text] == "reproduced"
+    assert "grow with the number of genes when" in (folder / "report.html").read_text()
+
+
+def test_a_method_wins_only_if_it_clearly_beats_every_other():
+    pairs = pd.DataFrame(
+        [("b", "a", 1, 2), ("c", "a", 1, 2), ("c", "b", -1, 1)],
+        columns=["method", "against", "ci_low", "ci_high"],
+    ).assign(experiment="e", condition="all", genes=1, gene_trees="", metric="species_tree_error")
+    assert "the most accurate is a in 1 of 1 setting" in next(winners(pairs))
+    assert "none of a, b and c" in next(winners(pairs.assign(ci_low=[1, -1, -1])))
+
+
+def test_every_study_runs_and_the_report_keeps_text_as_text():
+    settings = tiny(
+        scoring={"auto": {"prior_rate": "auto"}}, species_trees=["true", "njst"], genes=[30]
+    )
+    studies = dict.fromkeys(get_args(Study), "e")
+    folder = run_here(settings | {"studies": studies, "title": "<script>x</script>"}, draw=True)
+    page = (folder / "report.html").read_text()
+    assert "<script>x" not in page
+    assert "&lt;script&gt;x" in page
+    assert page.count('src="data:image/png') == page.count("src=") == len(studies) + 1
+    for study in studies:
+        assert "perturb" in set(read_table(folder / f"tables/{study}.tsv").error_model)
+
+
+def test_a_sweep_is_drawn_against_its_setting():
+    settings = tiny(
+        replicates=2,
+        genes=[10],
+        sweep={"height": [1e5, 1e7]},
+        gene_trees={"nj": SEQUENCES | {"bootstrap": 3}},
+        species_trees=["true", "njst"],
+        scoring={"mlbs": {"support": "mlbs"}},
+    )
+    figures = run_here(settings, draw=True) / "figures"
+    points = read_table(figures / "sweep_e.tsv")
+    recall = points[points.measure == "Recall (%)"].set_index("x").value
+    assert recall[1e5] < recall[1e7]
+    assert {path.suffix for path in figures.glob("sweep_e.*")} == {".png", ".pdf", ".tsv", ".txt"}
+
+
+@pytest.fixture
+def browser():
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("Chromium and ChromeDriver are not installed")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    quiet = ("gpu", "quic", "background-networking", "component-update", "sync")
+    for flag in ("--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)):
+        options.add_argument(flag)
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+        yield opened
+
+
+def test_the_page_in_a_browser(browser):
+    settings = tiny(paper_dataset="a200", species_trees=["true", "njst", "quartet"], genes=[9, 100])
+    browser.get((run_here(settings, draw=True) / "report.html").absolute().as_uri())
+    for width in (1366, 375):
+        screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    assert browser.execute_script("return [...document.images].every(i => i.naturalWidth)")
+    assert not browser.execute_script("return performance.getEntriesByType('resource')")
+    for link in browser.find_elements("css selector", "nav a"):
+        assert browser.find_element("css selector", link.get_dom_attribute("href"))
+    table = browser.find_element("css selector", "#methods ~ .scroll table")
+    for expected in (["9", "9", "100", "100"], ["100", "100", "9", "9"]):
+        table.find_element("css selector", "th:nth-child(3) button").click()
+        cells = table.find_elements("css selector", "td:nth-child(3)")
+        assert [cell.get_property("textContent") for cell in cells] == expected
