@@ -34,11 +34,16 @@ class Stamp(BaseModel):
             temporary.write_text(self.model_dump_json(), encoding="utf-8")
 
 
+def _is_litter(name: Path) -> bool:
+    """What Snakemake, Python and file browsers leave in a folder."""
+    return any(part.startswith((".", "__pycache__")) for part in name.parts)
+
+
 def digest(path: Path) -> str | None:
     """The SHA-256 of a file, or of everything in a folder; None if it cannot be read."""
     if path.is_dir():
-        files = sorted(file for file in path.rglob("*") if file.is_file())
-        listed = [(str(file.relative_to(path)), digest(file)) for file in files]
+        names = sorted(file.relative_to(path) for file in path.rglob("*") if file.is_file())
+        listed = [(str(name), digest(path / name)) for name in names if not _is_litter(name)]
         return hashlib.sha256(ascii(listed).encode()).hexdigest()
     try:
         with path.open("rb") as stream:

@@ -6,6 +6,7 @@ is not gets a newly written file as an input, which is what makes Snakemake run 
 """
 
 import os
+import shutil
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -50,12 +51,14 @@ class Freshness:
 
 
 def remove_product(folder: Path, name: str) -> None:
-    """A file that a stamp lists, and the folders that this leaves empty."""
+    """A file or folder that a stamp lists. A stamp from elsewhere cannot reach outside the run."""
     path = folder / name
-    if folder.resolve() in path.parent.resolve().parents or path.parent == folder:
-        with suppress(OSError):
-            path.unlink()
-            os.removedirs(path.parent)
+    if folder.resolve() not in path.resolve().parents:
+        return
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def remove_leftovers(folder: Path) -> None:
@@ -69,7 +72,9 @@ def remove_leftovers(folder: Path) -> None:
     wanted = {name for stamp in current.values() for name in stamp.written}
     for stamp in read_stamps(folder).values():
         for name in stamp.written.keys() - wanted:
-            if Path(name).parts[0] != layout.WORK:
+            if not Path(name).is_relative_to(layout.WORK):
                 remove_product(folder, name)
+                with suppress(OSError):
+                    os.removedirs((folder / name).parent)  # those that are now empty
     for unfinished in folder.rglob(".partial-*"):
         unfinished.unlink()

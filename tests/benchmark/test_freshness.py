@@ -102,6 +102,7 @@ def test_any_product_that_is_deleted_or_altered_is_made_again():
         (folder / name).unlink()
         assert rule in planned(settings), name
         (folder / name).write_bytes(content)
+    (folder / "real_data/mine/.DS_Store").touch()
     assert planned(settings) == set()
     (folder / "tables/roc.tsv").write_text("edited")
     assert planned(settings) == SUMMARY - {"gather", "claims"}
