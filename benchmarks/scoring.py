@@ -1,14 +1,16 @@
 """Time `localpp score` beside other programs, on simulated data, and print the ratios."""
 
-import math
 import tempfile
 import timeit
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 import localpp
-from benchmarks.timing import LOCALPP, measure, peer_parser, print_row
+from benchmarks.timing import LOCALPP, measure, measure_warm, peer_parser, print_row, shown_seconds
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
@@ -16,22 +18,24 @@ from evaluation.trees.gene_tree import newick_lines
 from localpp.toolkit import Tree
 
 COMMAND = f"{LOCALPP} score -i {{genes}} -q {{species}} -t 2 -o {{output}}"
+WEIGHTS = " --weight hybrid --normalization wastral"
 
 
 class Case(NamedTuple):
     shape: str
     taxa: int
     genes: int
-    with_peers: bool
+    peers: int  # how many of them to run, since they take minutes on the larger cases
+    is_weighted: bool = False
 
 
 CASES = (
-    Case("yule", 201, 1000, True),
-    Case("yule", 1001, 1000, True),
-    Case("ladder", 201, 1000, True),
-    Case("ladder", 1001, 1000, False),
-    Case("yule", 2010, 1000, False),
-    Case("yule", 201, 10_000, False),
+    Case("yule", 201, 1000, 9),
+    Case("yule", 201, 1000, 9, is_weighted=True),
+    Case("yule", 1001, 1000, 1),
+    Case("yule", 1001, 1000, 0, is_weighted=True),
+    Case("yule", 2010, 1000, 0),
+    Case("yule", 201, 10_000, 0),
 )
 
 
@@ -42,11 +46,18 @@ def ladder(taxa: int) -> localpp.TreeSet:
     return Tree(items, [1.0] * len(items)).to_set()
 
 
+def with_supports(trees: localpp.TreeSet) -> localpp.TreeSet:
+    """Random percentages: their values do not change the work."""
+    percentages = np.random.default_rng(1).integers(101, size=len(trees.nodes))
+    return replace(trees, supports=np.where(trees.nodes < 0, percentages, np.nan))
+
+
 def write_case(case: Case, folder: Path) -> dict[str, Path]:
     fixed = ladder(case.taxa) if case.shape == "ladder" else None
     truth = simulate(Model(taxa=case.taxa - 1), case.genes, Identity(1, "speed", "med", 1), fixed)
     files = {name: folder / f"{name}.tre" for name in ("genes", "species", "output")}
-    files["genes"].write_text(newick_lines(truth.gene_trees))
+    genes = with_supports(truth.gene_trees) if case.is_weighted else truth.gene_trees
+    files["genes"].write_text(newick_lines(genes))
     files["species"].write_text(Tree.from_set(truth.species_tree).newick() + "\n")
     return files
 
@@ -59,33 +70,34 @@ def in_process_seconds(files: dict[str, Path], repeats: int) -> float:
     return median(timeit.repeat(read_and_score, number=1, repeat=repeats))
 
 
+def compare(case: Case, files: dict[str, Path], peers: list[tuple[str, str]]) -> None:
+    label = (*case[:3], "hybrid" if case.is_weighted else "none")
+    repeats = 7 if case.taxa * case.genes < 10**6 else 3
+    ours: dict[str, tuple[float, float | str]] = {
+        "localpp": measure_warm(COMMAND + WEIGHTS * case.is_weighted, files, repeats)
+    }
+    if not case.is_weighted:
+        ours["localpp, in process"] = (in_process_seconds(files, repeats), "")
+    best = 0.0
+    for name, command in peers[: case.peers]:
+        # Only the fastest peer counts, so one that is far slower need not finish.
+        seconds, memory = measure(command, files, limit=3 * best)
+        print_row(*label, name, shown_seconds(seconds, 3 * best), memory, "")
+        best = min(best or seconds, seconds)
+    for name, (seconds, megabytes) in ours.items():
+        print_row(*label, name, seconds, megabytes, best / seconds if best else "")
+
+
 def main() -> None:
-    parser = peer_parser(__doc__, "{genes}, {species} and {output}")
+    parser = peer_parser(__doc__, "{genes}, {species} and {output}; give the fastest first")
     parser.add_argument("--most-taxa", type=int, default=10**6, help="skip larger cases")
-    parser.add_argument("--warm-only", action="store_true", help="skip the first, compiling call")
     arguments = parser.parse_args()
-    print_row(
-        "shape", "taxa", "genes", "program", "seconds", "megabytes", "times_faster_than_best_peer"
-    )
+    costs = ("seconds", "megabytes", "times_faster_than_best_peer")
+    print_row("shape", "taxa", "genes", "weight", "program", *costs)
     for case in (case for case in CASES if case.taxa <= arguments.most_taxa):
         with tempfile.TemporaryDirectory() as folder:
-            files = write_case(case, Path(folder))
-            repeats = 7 if case.taxa * case.genes < 10**6 else 3
-            ours: dict[str, tuple[float, float | str]] = {}
-            ours["localpp, in process"] = (in_process_seconds(files, repeats), "")
-            ours["localpp"] = measure(COMMAND, files, repeats)
-            if case == CASES[0] and not arguments.warm_only:
-                ours["localpp, first call"] = measure(COMMAND, files, cold=True)
-            best = 0.0
-            for name, command in arguments.peer if case.with_peers else ():
-                # Only the fastest peer counts, so a slower one need not finish.
-                seconds, memory = measure(command, files, limit=best)
-                print_row(
-                    *case[:3], name, f">{best:.0f}" if math.isinf(seconds) else seconds, memory, ""
-                )
-                best = min(best or seconds, seconds)
-        for name, (seconds, megabytes) in ours.items():
-            print_row(*case[:3], name, seconds, megabytes, best / seconds if best else "")
+            peers = arguments.weighted_peer if case.is_weighted else arguments.peer
+            compare(case, write_case(case, Path(folder)), peers)
 
 
 if __name__ == "__main__":

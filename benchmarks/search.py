@@ -1,18 +1,27 @@
 """Compare `localpp infer` with other searches: the quartet score reached, and the time taken."""
 
+import math
 import tempfile
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
+import numpy as np
+
 import localpp
-from benchmarks.timing import LOCALPP, measure, peer_parser, print_row
+from benchmarks.scoring import WEIGHTS
+from benchmarks.timing import LOCALPP, measure, measure_warm, peer_parser, print_row, shown_seconds
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.gene_tree import newick_lines
-from localpp.toolkit import remove_nodes
+from localpp.search.weighted_prices import WeightedForest
+from localpp.search.weights import JoinWeights, join_of
+from localpp.toolkit import Tree, remove_nodes
+from localpp.weighting import branch_weights
 
 COMMAND = f"{LOCALPP} infer -i {{genes}} -o {{output}}"
+WEIGHTED_GENES = 100
 # Name, model, genes, the share of leaves that is missing, and replicates.
 CASES = (
     ("201 taxa, 200 genes", Model(), 200, 0.0, 1),
@@ -32,28 +41,58 @@ def simulated(folder: Path, seed: int) -> Iterator[tuple[str, Path]]:
             yield f"{name} #{replicate}", path
 
 
-def compare(name: str, genes: Path, output: Path, peers: list[tuple[str, str]]) -> None:
-    fastest = 0.0
-    for program, command in (*peers, ("localpp", COMMAND)):
-        is_ours = command == COMMAND
-        seconds, _ = measure(command, {"genes": genes, "output": output}, 3 if is_ours else 1)
-        score = localpp.score(genes, output).quartet_score
-        print_row(name, program, score, seconds, fastest / seconds if is_ours and peers else "")
-        fastest = min(fastest or seconds, seconds)
+def quartet_score(genes: Path, species: Path) -> int | None:
+    return localpp.score(genes, species).quartet_score
+
+
+def weighted_score(genes: Path, species: Path) -> str:
+    """The hybrid score, as the sum of the prices of the tree's joins."""
+    trees, tree = localpp.read_trees(genes), Tree.from_set(localpp.read_trees(species))
+    tree = tree.rooted_on({trees.taxa[0]})
+    clades = [sum(1 << trees.taxa.index(name) for name in tree.clade(n)) for n in range(len(tree))]
+    weights = branch_weights(trees, "hybrid", like_wastral=True)
+    assert weights
+    bits = np.arange(len(trees.taxa))
+    prices = JoinWeights(WeightedForest.of(trees, weights), bits, len(bits), 1)
+    prices.price(join_of(*(clades[c] for c in below)) for below in tree.children[:-1] if below)
+    return f"{sum(prices.values()):.2f}"
+
+
+def compare(
+    name: str, files: dict[str, Path], peers: list[tuple[str, str]], is_weighted: bool, limit: float
+) -> None:
+    score_of = weighted_score if is_weighted else quartet_score
+    fastest = math.inf
+    for program, command in peers:
+        seconds, _ = measure(command, files, limit=limit)
+        score = "" if math.isinf(seconds) else score_of(files["genes"], files["output"])
+        print_row(name, program, score, shown_seconds(seconds, limit), "")
+        fastest = min(fastest, seconds)
+    seconds, _ = measure_warm(COMMAND + WEIGHTS * is_weighted, files, 1)
+    ratio = "" if math.isinf(fastest) else fastest / seconds
+    print_row(name, "localpp", score_of(files["genes"], files["output"]), seconds, ratio)
 
 
 def main() -> None:
     parser = peer_parser(__doc__, "{genes} and {output}")
-    parser.add_argument("genes", nargs="*", type=Path, help="more files of gene trees")
-    parser.add_argument("--seed", type=int, default=1, help="of the simulations")
+    add = parser.add_argument
+    add("genes", nargs="*", type=Path, help="more files of gene trees, with supports and lengths")
+    add("--seed", type=int, default=1, help="of the simulations")
+    add("--limit", type=float, default=0, help="seconds after which a peer is stopped")
     arguments = parser.parse_args()
     print_row("data", "program", "quartet_score", "seconds", "times_faster_than_best_peer")
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "species.tre")
-        for name, path in simulated(Path(folder), arguments.seed):
-            compare(name, path, output, arguments.peer)
+        output, some = Path(folder, "species.tre"), Path(folder, "some.tre")
+        given = ((path.name, path) for path in arguments.genes)
+        for name, path in chain(simulated(Path(folder), arguments.seed), given):
+            compare(name, {"genes": path, "output": output}, arguments.peer, False, arguments.limit)
         for path in arguments.genes:
-            compare(path.name, path, output, arguments.peer)
+            some.write_text("".join(path.read_text().splitlines(keepends=True)[:WEIGHTED_GENES]))
+            name, files = (
+                f"{path.name}, {WEIGHTED_GENES} genes, hybrid",
+                {"genes": some, "output": output},
+            )
+            compare(name, files, arguments.weighted_peer, True, arguments.limit)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Running a command and measuring it."""
 
+import math
 import os
 import shlex
 import subprocess
@@ -39,12 +40,23 @@ def measure(
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as cache:
             environment = os.environ | ({"LOCALPP_CACHE": cache} if cold else {})
+            environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has bytecode
             launch = [sys.executable, "-c", _LAUNCHER, str(limit), *words]
             done = subprocess.run(launch, env=environment, capture_output=True, text=True)
         if done.returncode:
             sys.exit(f"{shlex.join(words)} failed:\n{done.stderr[-2000:]}")
         costs.append(Cost(*map(float, done.stdout.split())))
     return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def measure_warm(command: str, files: dict[str, Path], repeats: int) -> Cost:
+    """The same after one run that is not counted, which compiles whatever is missing."""
+    measure(command, files)
+    return measure(command, files, repeats)
+
+
+def shown_seconds(seconds: float, limit: float) -> float | str:
+    return f">{limit:.0f}" if math.isinf(seconds) else seconds
 
 
 def _peer(text: str) -> tuple[str, str]:
@@ -56,14 +68,13 @@ def _peer(text: str) -> tuple[str, str]:
 
 def peer_parser(description: str | None, placeholders: str) -> ArgumentParser:
     parser = ArgumentParser(description=description)
-    parser.add_argument(
-        "--peer",
-        type=_peer,
-        action="append",
-        default=[],
-        metavar="NAME=COMMAND",
-        help=f"a program to compare with; its command may use {placeholders}",
-    )
+    for option, purpose in (
+        ("--peer", f"a program to compare with; its command may use {placeholders}"),
+        ("--weighted-peer", "the same for hybrid weighting"),
+    ):
+        parser.add_argument(
+            option, type=_peer, action="append", default=[], metavar="NAME=COMMAND", help=purpose
+        )
     return parser
 
 
