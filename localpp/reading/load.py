@@ -130,7 +130,7 @@ def _read_files(source: TreeSource, support_field: SupportField | None) -> list[
     ]
     if not files:
         raise InputError("no trees were given")
-    return without_copies(files) if left_out else files
+    return without_copies(files) if len(paths) == len(items) > 1 else files
 
 
 def load_unchecked(

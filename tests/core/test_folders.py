@@ -88,6 +88,7 @@ def test_a_tree_counts_once_whatever_its_files_are_called():
     assert_trees("run", range(3))
     write("all.tre", *TREES[:3])
     assert_trees("run", range(3))
+    assert_trees(["run/all.tre", "run/RAxML_bipartitions.final1"], range(3))
 
 
 def test_equal_trees_of_different_genes_all_count():
