@@ -32,6 +32,8 @@ _DRAFTS = ("*.bionj", "*.parstree", "*.raxml.startTree", "RAxML_parsimonyTree.*"
 _TREE_FILES = (*_RESULTS, *_SAMPLES, *_DRAFTS)
 _PATTERNS = [re.compile(re.escape(kind).replace(r"\*", "(.+)")) for kind in _TREE_FILES]
 _ONE_OF_SEVERAL_RUNS = re.compile(r"\.(?:RUN\.|PARTITION\.|run)\d+$")
+# IQ-TREE names a summary after the file of trees that it summarises.
+_SUMMARISED = re.compile(r"\.(?:boottrees|ufboot|treefile)$")
 # Logs, reports and checkpoints, some of which quote trees.
 _RECORDS = re.compile(
     r"(?i).*\.(?:log|err|iqtree|ckp~?|mldist|model|sh|py|r|md|raxml\.(?:mlTrees|rba|bestModel|\w+\.TMP))"
@@ -54,7 +56,7 @@ def _identify(path: str) -> _TreeFile | None:
         if found := pattern.fullmatch(name):
             is_partial = _TREE_FILES[rank] in ("*.t", "RAxML_result.*", "RAxML_parsimonyTree.*")
             run = _ONE_OF_SEVERAL_RUNS.sub("", found[1]) if is_partial else found[1]
-            return _TreeFile(os.path.join(folder, run), rank)
+            return _TreeFile(os.path.join(folder, _SUMMARISED.sub("", run)), rank)
     return None
 
 

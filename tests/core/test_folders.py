@@ -15,6 +15,8 @@ TREES = (INPUTS / "traps/one-scale.tre").read_text().splitlines()
 RUNS = {
     "IQ-TREE": "*.fa.treefile *.fa.contree *.fa.bionj *.fa.ufboot *.fa.boottrees *.fa.iqtree "
     "*.fa.ckp.gz *.fa.model.gz *.fa.log *.fa.runtrees *.fa.treels *.fa.parstree",
+    "IQ-TREE, supports added later": "*.boottrees.suptree *.treefile *.boottrees.contree",
+    "PhyML": "*.phy_phyml_tree.txt *.phy_phyml_boot_trees.txt *.phy_phyml_stats.txt",
     "RAxML-NG": "*.raxml.support *.raxml.bestTree *.raxml.bestTreeCollapsed *.raxml.mlTrees "
     "*.raxml.bootstraps *.raxml.startTree *.raxml.log *.raxml.terraceNewick",
     "RAxML-NG, two metrics": "*.raxml.supportFBP *.raxml.supportTBE *.raxml.bestTree",

@@ -5,7 +5,6 @@ import gzip
 import io
 import lzma
 import os
-import site
 import subprocess
 import sys
 import tarfile
@@ -224,7 +223,9 @@ def test_nexus_on_the_oldest_python():
     done = subprocess.run(
         [python, "-c", script, *files],
         env=os.environ
-        | {"PYTHONPATH": os.pathsep.join([str(DATA.parents[1]), *site.getsitepackages()])},
+        | {
+            "PYTHONPATH": os.pathsep.join([str(DATA.parents[1]), str(Path(np.__file__).parents[1])])
+        },
         capture_output=True,
         text=True,
     )
