@@ -16,8 +16,8 @@ studies:
 
 experiments:
   calibration:
-    replicates: 100
-    replicates_per_job: 100
+    replicates: 60
+    replicates_per_job: 60
     genes: [50, 200]
     model: {taxa: 50}
     conditions: &levels
@@ -73,8 +73,9 @@ experiments:
       collapse-33: {collapse: 33}
       collapse-50: {collapse: 50}
       support: {weight: support}
-      length: {weight: length}
-      hybrid: {weight: hybrid}
+      length: {weight: length, normalization: wastral}
+      hybrid: {weight: hybrid, normalization: wastral}
+      hybrid-gene: {weight: hybrid}
 
   missing_data:
     replicates: 100

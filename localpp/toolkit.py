@@ -8,11 +8,13 @@ from localpp.reading.load import load_trees
 from localpp.result import BranchValues, branch_values
 from localpp.search.joining import join_neighbours
 from localpp.search.quartet import QUICK, njst_tree, quartet_tree
+from localpp.statistics.hypotheses import holm_adjusted
 from localpp.statistics.power import resolution_probability
 from localpp.trees.branches import Branch, internal_branches
 from localpp.trees.edit import parents_of, remove_nodes, root_edges, unrooted_values
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
+from localpp.weighting import Weight
 
 __all__ = [
     "QUICK",
@@ -21,9 +23,11 @@ __all__ = [
     "BranchValues",
     "Genes",
     "Tree",
+    "Weight",
     "branch_values",
     "collapsed",
     "counted",
+    "holm_adjusted",
     "inlined",
     "internal_branches",
     "join_neighbours",

@@ -2,8 +2,7 @@
 
 from evaluation.infer.evidence import Evidence
 from localpp import TreeSet
-from localpp.toolkit import quartet_tree
-from localpp.weighting import Weight
+from localpp.toolkit import Weight, quartet_tree
 
 
 def species_tree(evidence: Evidence, weight: Weight = "none") -> TreeSet:

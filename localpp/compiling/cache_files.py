@@ -40,9 +40,9 @@ def cache_folder() -> Path | None:
 
 @cache
 def _module_digest(name: str) -> bytes:
-    """A hash of a module's source and constants, and of every compiled module that it imports."""
+    """A hash of a module's name, source and constants, and of every compiled module it imports."""
     module = sys.modules[name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    digest = hashlib.sha256(name.encode() + Path(str(module.__file__)).read_bytes())
     for key, value in sorted(vars(module).items()):
         if isinstance(value, int | float):
             digest.update(f"{key}={value!r}".encode())

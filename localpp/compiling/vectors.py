@@ -1,17 +1,19 @@
-"""Vectors of numbers for compiled code, which add, subtract and multiply lane by lane.
+"""Vectors of numbers for compiled code, with arithmetic lane by lane.
 
 Numba widens small integers to 64 bits, and vectorises a loop only behind tests that its arrays do
 not overlap. These vectors keep the array's own type and need no tests. LLVM maps them to whatever
-the processor has. Integers wrap around, and indices are never checked.
+the processor has. Integers wrap around.
 """
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from localpp.jit import Array, inlined
@@ -21,20 +23,20 @@ Vector = Any  # exists in compiled code only
 _BITS = 256
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
+class VectorType(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any) -> None:
         self.dtype, self.width = dtype, _BITS // dtype.bitwidth
         super().__init__(f"Vector({dtype})")
 
 
-@register_model(_VectorType)
+@register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _VectorType) -> None:
+    def __init__(self, manager: Any, kind: VectorType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, kind.width))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _VectorType) -> Any:
+def as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: VectorType) -> Any:
     if kind == vector:
         return value
     empty = context.get_value_type(vector)(ir.Undefined)
@@ -45,15 +47,18 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _Vecto
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kind = signature.args[0]
-    data = context.make_array(kind)(context, builder, arguments[0]).data
-    vector = context.get_value_type(_VectorType(kind.dtype))
-    return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+    array, start = context.make_array(kind)(context, builder, arguments[0]), arguments[1]
+    vector = context.get_value_type(VectorType(kind.dtype))
+    if context.enable_boundscheck:
+        last = builder.add(start, start.type(vector.count - 1))
+        cgutils.do_boundscheck(context, builder, last, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def width(_typing: Any, array: Any) -> Any:
     """How many of an array's numbers make a vector."""
-    lanes = _VectorType(array.dtype).width
+    lanes = VectorType(array.dtype).width
     return types.intp(array), lambda context, *_: context.get_constant(types.intp, lanes)
 
 
@@ -64,7 +69,7 @@ def load(_typing: Any, array: Any, _index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=1)
 
-    return _VectorType(array.dtype)(array, types.intp), generate
+    return VectorType(array.dtype)(array, types.intp), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -72,7 +77,7 @@ def store(_typing: Any, array: Any, _index: Any, value: Any) -> Any:
     """Write a vector, or one number to all its lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = _as_vector(context, builder, arguments[2], value, _VectorType(array.dtype))
+        vector = as_vector(context, builder, arguments[2], value, VectorType(array.dtype))
         builder.store(vector, _address(context, builder, signature, arguments), align=1)
 
     return types.void(array, types.intp, value), generate
@@ -90,29 +95,33 @@ def aligned_empty(rows: int, columns: int, dtype: type) -> Array:
     return raw[start : start + rows * columns].reshape(rows, columns)
 
 
-def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
-    """Let an operator take two vectors, or a vector and a number."""
+def define(operation: Callable[[Any, Any], Any], emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Let a function take two vectors, or a vector and a number that stands for every lane."""
 
     def result_type(left: Any, right: Any) -> Any:
         vectors = {kind for kind in (left, right) if not isinstance(kind, types.Number)}
-        return next((v for v in vectors if len(vectors) == 1 and isinstance(v, _VectorType)), None)
+        return next((v for v in vectors if len(vectors) == 1 and isinstance(v, VectorType)), None)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = signature.return_type
         operands = [
-            _as_vector(context, builder, value, kind, vector)
+            as_vector(context, builder, value, kind, vector)
             for value, kind in zip(arguments, signature.args, strict=True)
         ]
-        if isinstance(vector.dtype, types.Integer):
-            return getattr(builder, instruction)(*operands)
-        return getattr(builder, "f" + instruction)(*operands, flags=["contract"])
+        return emit(builder, *operands)
 
     type_callable(operation)(lambda _context: result_type)
-    lower_builtin(operation, _VectorType, _VectorType)(generate)
-    lower_builtin(operation, _VectorType, types.Number)(generate)
-    lower_builtin(operation, types.Number, _VectorType)(generate)
+    lower_builtin(operation, VectorType, VectorType)(generate)
+    lower_builtin(operation, VectorType, types.Number)(generate)
+    lower_builtin(operation, types.Number, VectorType)(generate)
 
 
-_define(operator.add, "add")
-_define(operator.sub, "sub")
-_define(operator.mul, "mul")
+def _arithmetic(instruction: str, builder: Any, left: Any, right: Any) -> Any:
+    if isinstance(left.type.element, ir.IntType):
+        return getattr(builder, instruction)(left, right)
+    return getattr(builder, "f" + instruction)(left, right, flags=["contract"])
+
+
+define(operator.add, partial(_arithmetic, "add"))
+define(operator.sub, partial(_arithmetic, "sub"))
+define(operator.mul, partial(_arithmetic, "mul"))

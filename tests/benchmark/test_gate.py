@@ -9,9 +9,9 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 
+from benchmarks.faults import FAULTS
 from evaluation.measure import gate
 from evaluation.storage import layout
-from benchmarks.faults import FAULTS
 from evaluation.storage.records import read_table, write_table
 from tests.benchmark.conftest import ROOT, run_here
 
@@ -25,7 +25,10 @@ def changes_with(monkeypatch, module, name, spoil):
     monkeypatch.setattr(home, name, lambda *args, **options: spoil(original, *args, **options))
     settings = yaml.safe_load((layout.CONFIG_FOLDER / "regression.yaml").read_text())
     kept = {name: settings["experiments"][name] for name in ("yule", "sequences")}
-    run, baseline = run_here(settings | {"experiments": kept}), Path(shutil.copytree(BASELINE, "old"))
+    run, baseline = (
+        run_here(settings | {"experiments": kept}),
+        Path(shutil.copytree(BASELINE, "old")),
+    )
     for records in baseline.glob("*.parquet"):
         pq.write_table(pq.read_table(records, filters=[("experiment", "in", list(kept))]), records)
     for table in baseline.glob("tables/*.tsv"):

@@ -4,7 +4,6 @@ import json
 import shlex
 import sys
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ import yaml
 from evaluation.cli.main import main
 from evaluation.measure import gate
 from evaluation.measure.compare import compare_runs
-from evaluation.settings.config import Study
 from evaluation.storage.records import CASE, read_records, read_table
 from localpp import InputError
 from tests.benchmark.conftest import DATA, ROOT, SEQUENCES, run_here, tiny

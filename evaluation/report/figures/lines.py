@@ -20,7 +20,14 @@ from evaluation.report.figures.style import Drawing, add_legend, new_figure, ser
 
 COLUMNS = ["measure", "panel", "series", "x", "value", "ci_low", "ci_high", "paper"]
 _PANEL_HEIGHT = 1.55
-_PAPER_MARK: dict[str, Any] = {"marker": "X", "ms": 5.5, "mec": "black", "mew": 0.5, "ls": "", "zorder": 5}
+_PAPER_MARK: dict[str, Any] = {
+    "marker": "X",
+    "ms": 5.5,
+    "mec": "black",
+    "mew": 0.5,
+    "ls": "",
+    "zorder": 5,
+}
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e"))
 
 
@@ -47,7 +54,11 @@ def _draw_series(panel: Any, points: pd.DataFrame, style: dict[str, Any], axes: 
     (paper,) = panel.plot(marked.x, marked.paper, color=colour, **_PAPER_MARK)
     if not is_curve:  # beside our point, which it would hide
         paper.set_transform(offset_copy(panel.transData, panel.figure, x=5, units="points"))
-    look: dict[str, dict[str, Any]] = {"curves": {"marker": ""}, "joined points": {"ms": 3.5}, "points": {"ms": 5, "ls": ""}}
+    look: dict[str, dict[str, Any]] = {
+        "curves": {"marker": ""},
+        "joined points": {"ms": 3.5},
+        "points": {"ms": 5, "ls": ""},
+    }
     return panel.plot(x, points.value, lw=1.3, mew=0, **style | look[axes.marks])[0]
 
 

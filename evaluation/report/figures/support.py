@@ -28,7 +28,9 @@ def posterior_curves() -> Drawing:
     needed = table[table.value >= CONFIDENT].groupby("series").x.min()
     return drawing(
         table,
-        Axes("Gene tree quartets that agree with the branch (%)", "Local posterior", marks="curves"),
+        Axes(
+            "Gene tree quartets that agree with the branch (%)", "Local posterior", marks="curves"
+        ),
         "How much agreement among genes makes a branch certain?",
         f"A posterior of 0.95 takes {needed['50 genes']:.0f}% of the quartets with 50 genes, and "
         f"{needed['1000 genes']:.0f}% with 1000; more if one of the two other topologies is "
@@ -53,7 +55,11 @@ def precision_and_recall(results: Results) -> Drawing:
     confident = curves[curves.threshold == CONFIDENT]
     return drawing(
         pd.concat(parts),
-        Axes("Least posterior accepted", marks="curves", finish=lambda panel: panel.set_xticks([0.9, 0.95, 1], ["0.9", "0.95", "1"])),
+        Axes(
+            "Least posterior accepted",
+            marks="curves",
+            finish=lambda panel: panel.set_xticks([0.9, 0.95, 1], ["0.9", "0.95", "1"]),
+        ),
         "Are well-supported branches right, and how many of the true ones are well supported?",
         f"Of the branches with a posterior of 0.95 or more, {span(confident.precision)}% are true "
         f"(precision), and they are {span(confident.recall, 0)}% of the true ones (recall). "
@@ -148,10 +154,7 @@ def reliability(results: Results) -> Drawing:
     bins = bins[bins.species_tree.isin([TRUE, results.species_tree])]
     # True gene trees score an inferred tree once for each of its sources; the first stands for all.
     bins = bins.drop_duplicates(["condition", "species_tree", "gene_trees", "bin_low"])
-    trees = [
-        "true tree" if name == TRUE else "inferred tree"
-        for name in bins.species_tree
-    ]
+    trees = ["true tree" if name == TRUE else "inferred tree" for name in bins.species_tree]
     table = bins.assign(
         measure=[f"Branches that are true, {name} (%)" for name in trees],
         panel=bins.setting,

@@ -43,7 +43,8 @@ def discordance(results: Results) -> Drawing:
         pd.concat(parts) if parts else pd.DataFrame(),
         Axes(
             "Branches that differ from the species tree (%)",
-            "Gene trees with at most that many (%)", marks="curves",
+            "Gene trees with at most that many (%)",
+            marks="curves",
         ),
         "Do estimation and bootstrapping make gene trees look more discordant than they are?",
         f"This is the mean share of branches that differ. {' '.join(said)} A curve further right "
