@@ -9,7 +9,7 @@ experiments:
   a200:
     replicates: 6
     replicates_per_job: 3
-    genes: [50]
+    genes: [30]
     model: {taxa: 50}
     conditions:
       low: {height: 1.0e+7}

@@ -44,7 +44,7 @@ experiments:
 
   collapse:  # by bootstrap support
     replicates: 20
-    genes: [200]
+    genes: [100]
     model: {taxa: 50}
     conditions: *levels
     gene_trees:
@@ -95,8 +95,8 @@ experiments:
       pooled: {normalization: pooled}
 
   gene_flow:
-    replicates: 30
-    replicates_per_job: 30
+    replicates: 25
+    replicates_per_job: 25
     genes: [500]
     model: {taxa: 50}
     conditions:
@@ -110,8 +110,8 @@ experiments:
     species_trees: [quartet]
 
   genes_needed:
-    replicates: 50
-    replicates_per_job: 25
+    replicates: 30
+    replicates_per_job: 30
     genes: [10, 30, 100, 300, 1000]
     model: {taxa: 50, height: 5.0e+5}
     gene_trees:
