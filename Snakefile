@@ -27,8 +27,8 @@ include: layout.RULES / "report.smk"
 rule all:
     default_target: True
     input:
-        RUN + "/report.html",
-        RUN + "/run.json",
+        RUN / "report.html",
+        RUN / "run.json",
 
 
 onstart:

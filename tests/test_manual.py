@@ -48,7 +48,7 @@ def test_long_commands_are_at_least_well_formed(page):
         program, *words = shlex.split(line, comments=True)
         if program == "make":
             assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
-        elif program == "localpp-bench" and "--profile" not in words:
+        elif program == "localpp-bench" and words[0] == "run" and "--profile" not in words:
             assert bench.main([*words, "--dry-run", "--quiet", "all"]) == 0, line
 
 
@@ -73,4 +73,4 @@ def test_links(page):
         assert target.exists(), file
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]

@@ -30,10 +30,10 @@ plan = plainly(Plan, settings)
 steps = Steps(plan, workflow.is_main_process)
 groups = Groups(plan)
 
-RUN = str(plan.folder)
+RUN = plan.folder
 # A batch is some replicates of one condition, such as 1-10.
-BATCH = RUN + "/work/{experiment}/{condition}/{replicates}"
-BATCH_LOGS = RUN + "/logs/{experiment}/{condition}/{replicates}"
+BATCH = RUN / "work/{experiment}/{condition}/{replicates}"
+BATCH_LOGS = RUN / "logs/{experiment}/{condition}/{replicates}"
 ENVIRONMENT = str(layout.CONFIG_FOLDER / "environment.yaml")
 
 shell.prefix(lifecycle.shell_prefix())
@@ -52,7 +52,7 @@ wildcard_constraints:
 
 def by_content(step):
     """A step's files from outside the run. Their content counts, through `changed`; not their age."""
-    return lambda wildcards: [ancient(file) for file in step.given(wildcards)]
+    return lambda wildcards: [ancient(os.path.normpath(file)) for file in step.given(wildcards)]
 
 
 def model_tree_if_used(batch):
@@ -107,7 +107,7 @@ def species_of_every_bootstrap(batch):
 
 
 def of_every_batch(pattern):
-    return [pattern.format(**batch) for batch in plan.batches()]
+    return [str(pattern).format(**batch) for batch in plan.batches()]
 
 
 def shown(file):

@@ -7,9 +7,9 @@ rule estimate:
         truth=truth,
         changed=estimating.changed,
     output:
-        genes=BATCH + "/genes/{treatment}/{part}.npz",
+        genes=BATCH / "genes/{treatment}/{part}.npz",
     log:
-        BATCH_LOGS + "/estimate/{treatment}/{part}.log",
+        BATCH_LOGS / "estimate/{treatment}/{part}.log",
     group:
         groups.of_estimation
     conda:
@@ -20,7 +20,7 @@ rule estimate:
         runtime=estimating.minutes,
     params:
         order=estimating.order(
-            alignment_folder=RUN + "/alignments/{experiment}/{condition}/{treatment}"
+            alignment_folder=RUN / "alignments/{experiment}/{condition}/{treatment}"
         ),
     shell:
         "job {params.order:q} &>{log:q}"

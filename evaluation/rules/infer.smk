@@ -9,9 +9,9 @@ rule infer:
         given=by_content(inferring),
         changed=inferring.changed,
     output:
-        species=BATCH + "/species/{treatment}/{method}.npz",
+        species=BATCH / "species/{treatment}/{method}.npz",
     log:
-        BATCH_LOGS + "/infer/{treatment}/{method}.log",
+        BATCH_LOGS / "infer/{treatment}/{method}.log",
     group:
         groups.of_inference
     conda:
@@ -35,9 +35,9 @@ rule bootstrap:
         genes=genes_of_treatment,
         changed=bootstrapping.changed,
     output:
-        species=BATCH + "/bootstrap/{treatment}/{resampling}.npz",
+        species=BATCH / "bootstrap/{treatment}/{resampling}.npz",
     log:
-        BATCH_LOGS + "/bootstrap/{treatment}/{resampling}.log",
+        BATCH_LOGS / "bootstrap/{treatment}/{resampling}.log",
     group:
         groups.of_inference
     conda:

@@ -8,13 +8,13 @@ rule real_data:
         changed=analysing.changed,
     output:
         results=report(
-            directory(RUN + "/real_data/{name}"),
+            directory(RUN / "real_data/{name}"),
             patterns=["{normalization}/tree.png"],
             caption=str(CAPTION),
             category="Real data",
         ),
     log:
-        RUN + "/logs/real_data/{name}.log",
+        RUN / "logs/real_data/{name}.log",
     conda:
         ENVIRONMENT
     resources:

@@ -7,13 +7,13 @@ judging = steps.add("claims", "evaluation.report.claims", plan.summary)
 rule claims:
     """A verdict on each of the paper's claims that the run can test."""
     input:
-        branches=RUN + "/branches.parquet",
-        distances=RUN + "/distances.parquet",
+        branches=RUN / "branches.parquet",
+        distances=RUN / "distances.parquet",
         changed=judging.changed,
     output:
-        claims=table(RUN + "/tables/claims.tsv"),
+        claims=table(RUN / "tables/claims.tsv"),
     log:
-        RUN + "/logs/claims.log",
+        RUN / "logs/claims.log",
     group:
         "summary"
     conda:
@@ -33,17 +33,17 @@ drawing = steps.add("figures", "evaluation.report.figures.job", plan.summary)
 rule figures:
     """Each experiment's figures, with their vector copies, tables and captions."""
     input:
-        branches=RUN + "/branches.parquet",
-        distances=RUN + "/distances.parquet",
+        branches=RUN / "branches.parquet",
+        distances=RUN / "distances.parquet",
         tables=rules.measure.output,
         changed=drawing.changed,
     output:
-        pictures=[shown(f"{RUN}/figures/{name}.png") for name in FIGURES],
-        vector_copies=expand(RUN + "/figures/{name}.pdf", name=FIGURES),
-        sources=expand(RUN + "/figures/{name}.tsv", name=FIGURES),
-        captions=expand(RUN + "/figures/{name}.txt", name=FIGURES),
+        pictures=[shown(RUN / f"figures/{name}.png") for name in FIGURES],
+        vector_copies=expand(RUN / "figures/{name}.pdf", name=FIGURES),
+        sources=expand(RUN / "figures/{name}.tsv", name=FIGURES),
+        captions=expand(RUN / "figures/{name}.txt", name=FIGURES),
     log:
-        RUN + "/logs/figures.log",
+        RUN / "logs/figures.log",
     group:
         "summary"
     conda:
@@ -63,17 +63,17 @@ answering = steps.add("study", "evaluation.report.figures.studies", plan.answer)
 rule study:
     """The table and the figure that answer one open question."""
     input:
-        branches=RUN + "/branches.parquet",
+        branches=RUN / "branches.parquet",
         tables=rules.measure.output,
         changed=answering.changed,
     output:
-        table=table(RUN + "/tables/{study}.tsv"),
-        picture=shown(RUN + "/figures/{study}.png"),
-        vector_copy=RUN + "/figures/{study}.pdf",
-        source=RUN + "/figures/{study}.tsv",
-        caption=RUN + "/figures/{study}.txt",
+        table=table(RUN / "tables/{study}.tsv"),
+        picture=shown(RUN / "figures/{study}.png"),
+        vector_copy=RUN / "figures/{study}.pdf",
+        source=RUN / "figures/{study}.tsv",
+        caption=RUN / "figures/{study}.txt",
     log:
-        RUN + "/logs/study/{study}.log",
+        RUN / "logs/study/{study}.log",
     group:
         "summary"
     conda:
@@ -96,13 +96,13 @@ rule page:
         tables=[*rules.measure.output, *rules.claims.output] if HAS_EXPERIMENTS else [],
         figures=rules.figures.output if FIGURES else [],
         studies=expand(rules.study.output, study=plan.config.studies),
-        real_data=expand(RUN + "/real_data/{name}", name=plan.config.real_data),
+        real_data=expand(RUN / "real_data/{name}", name=plan.config.real_data),
         changed=reporting.changed,
     output:
-        page=RUN + "/report.html",
-        record=RUN + "/run.json",
+        page=RUN / "report.html",
+        record=RUN / "run.json",
     log:
-        RUN + "/logs/page.log",
+        RUN / "logs/page.log",
     group:
         "summary"
     conda:

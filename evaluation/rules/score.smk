@@ -11,12 +11,12 @@ rule score:
         given=by_content(scoring),
         changed=scoring.changed,
     output:
-        branches=BATCH + "/branches.parquet",
-        distances=BATCH + "/distances.parquet",
-        attempts=BATCH + "/attempts.parquet",
-        notes=BATCH + "/notes.parquet",
+        branches=BATCH / "branches.parquet",
+        distances=BATCH / "distances.parquet",
+        attempts=BATCH / "attempts.parquet",
+        notes=BATCH / "notes.parquet",
     log:
-        BATCH_LOGS + "/score.log",
+        BATCH_LOGS / "score.log",
     group:
         groups.of_scoring
     conda:
@@ -36,18 +36,18 @@ gathering = steps.add("gather", "evaluation.score.gather", plan.summary)
 rule gather:
     """The records of all batches, joined."""
     input:
-        batch_branches=of_every_batch(BATCH + "/branches.parquet"),
-        batch_distances=of_every_batch(BATCH + "/distances.parquet"),
-        batch_attempts=of_every_batch(BATCH + "/attempts.parquet"),
-        batch_notes=of_every_batch(BATCH + "/notes.parquet"),
+        batch_branches=of_every_batch(BATCH / "branches.parquet"),
+        batch_distances=of_every_batch(BATCH / "distances.parquet"),
+        batch_attempts=of_every_batch(BATCH / "attempts.parquet"),
+        batch_notes=of_every_batch(BATCH / "notes.parquet"),
         changed=gathering.changed,
     output:
-        branches=RUN + "/branches.parquet",
-        distances=RUN + "/distances.parquet",
-        attempts=RUN + "/attempts.parquet",
-        notes=RUN + "/work/notes.parquet",
+        branches=RUN / "branches.parquet",
+        distances=RUN / "distances.parquet",
+        attempts=RUN / "attempts.parquet",
+        notes=RUN / "work/notes.parquet",
     log:
-        RUN + "/logs/gather.log",
+        RUN / "logs/gather.log",
     group:
         "summary"
     conda:

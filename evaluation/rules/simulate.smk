@@ -7,9 +7,9 @@ rule model_tree:
         given=by_content(fetching),
         changed=fetching.changed,
     output:
-        tree=RUN + "/work/model_tree.npz",
+        tree=RUN / "work/model_tree.npz",
     log:
-        RUN + "/logs/model_tree.log",
+        RUN / "logs/model_tree.log",
     conda:
         ENVIRONMENT
     resources:
@@ -30,9 +30,9 @@ rule simulate:
         model_tree=model_tree_if_used,
         changed=simulating.changed,
     output:
-        truth=BATCH + "/truth.npz",
+        truth=BATCH / "truth.npz",
     log:
-        BATCH_LOGS + "/simulate.log",
+        BATCH_LOGS / "simulate.log",
     group:
         groups.of_truth
     conda:
@@ -56,9 +56,9 @@ rule read_replicates:
         model_tree=model_tree_if_used,
         changed=reading.changed,
     output:
-        truth=BATCH + "/published.npz",
+        truth=BATCH / "published.npz",
     log:
-        BATCH_LOGS + "/read_replicates.log",
+        BATCH_LOGS / "read_replicates.log",
     group:
         groups.of_truth
     conda:

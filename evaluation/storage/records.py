@@ -118,6 +118,8 @@ def read_table(path: Path) -> pd.DataFrame:
         table = pd.read_csv(path, sep="\t", dtype=text, keep_default_na=False, na_values=[""])
     except ValueError as error:
         raise InputError(f"{path}: cannot read this table: {error}") from None
+    if table.empty:  # with no row to tell by, numbers would pass for text
+        table = table.astype(dict.fromkeys(table.columns.difference(_TEXT_IN_TABLES), float))
     for name in table.columns.intersection(_TEXT_IN_TABLES):
         table[name] = table[name].fillna("").str.removeprefix("'")
     return table

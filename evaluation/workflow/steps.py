@@ -73,7 +73,7 @@ class Step:
             return []
         return [str(freshness.marker)]
 
-    def order(self, **places: str) -> Callable[..., str]:
+    def order(self, **places: Path) -> Callable[..., str]:
         def as_json(wildcards: Wildcards, input: Any, output: Any) -> str:
             task = self._task_of(wildcards)
             experiment = wildcards.get("experiment")
@@ -83,7 +83,7 @@ class Step:
                 task=task.model_dump(mode="json"),
                 inputs=_named_files(input),
                 outputs=_named_files(output),
-                places={name: Path(place.format(**wildcards)) for name, place in places.items()},
+                places={name: Path(str(place).format(**wildcards)) for name, place in places.items()},
                 given=self.given(wildcards),
                 folder=self._steps.plan.folder,
                 stage=f"{experiment}: {self._rule}" if experiment else self._rule,

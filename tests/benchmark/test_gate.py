@@ -13,6 +13,7 @@ from benchmarks.faults import FAULTS
 from evaluation.measure import gate
 from evaluation.storage import layout
 from evaluation.storage.records import read_table, write_table
+from localpp.counting.sums import DECISIVE
 from tests.benchmark.conftest import ROOT, run_here
 
 BASELINE = ROOT / "results/reference/regression"
@@ -72,7 +73,8 @@ def test_a_wrong_divisor_under_missing_data_is_caught(monkeypatch):
     def all_genes(original, sums, kind):
         """Counts the genes that have no quartet around a branch."""
         values = original(sums, kind)
-        return values * sums[:, 6].max() / np.maximum(sums[:, 6:], 1)
+        genes = sums[:, [DECISIVE]]
+        return values * genes.max() / np.maximum(genes, 1)
 
     said = changes_with(monkeypatch, "localpp.counting.frequencies", "_normalized", all_genes)
     assert "support1 moved" in said

@@ -108,7 +108,7 @@ def test_sigterm_ends_every_process_and_the_next_run_resumes(tmp_path):
     assert not [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
     Path("slow.sh").write_text('head -n 1 "$1"')
     target = "results/tiny/work/e/all/1-3/species/true/x.npz"
-    assert rules_in(bench(tmp_path, settings, target, "--full-log")) == {"infer"}
+    assert rules_in(bench(tmp_path, settings, "--full-log", target)) == {"infer"}
 
 
 def text_of(name):
