@@ -2,9 +2,10 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, TypeVar
+from types import NoneType
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 Item = TypeVar("Item")
 _EXPONENT = re.compile(r"\d+\.?\d*e\+?\d{1,2}", re.IGNORECASE)
@@ -52,3 +53,16 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, data: Any) -> Any:
+        """A key with nothing after it counts as left out, unless null is one of its values."""
+        if not isinstance(data, dict):
+            return {} if data is None else data
+        never_null = {
+            name
+            for name, field in cls.model_fields.items()
+            if NoneType not in get_args(field.annotation)
+        }
+        return {k: value for k, value in data.items() if value is not None or k not in never_null}

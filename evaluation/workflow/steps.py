@@ -1,5 +1,6 @@
 """The functions that a rule needs: its job's order, its resources, and whether it is current."""
 
+import json
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -77,19 +78,22 @@ class Step:
         def as_json(wildcards: Wildcards, input: Any, output: Any) -> str:
             task = self._task_of(wildcards)
             experiment = wildcards.get("experiment")
-            return Order(
+            order = Order(
                 module=self._module,
                 task_kind=type(task).__name__,
                 task=task.model_dump(mode="json"),
                 inputs=_named_files(input),
                 outputs=_named_files(output),
-                places={name: Path(str(place).format(**wildcards)) for name, place in places.items()},
+                places={
+                    name: Path(str(place).format(**wildcards)) for name, place in places.items()
+                },
                 given=self.given(wildcards),
                 folder=self._steps.plan.folder,
                 stage=f"{experiment}: {self._rule}" if experiment else self._rule,
                 stamp=self._stamp_file(wildcards),
                 fingerprint=fingerprint(self._module, task),
-            ).model_dump_json()
+            )
+            return json.dumps(order.model_dump(mode="json"))  # in ASCII, for any locale
 
         return as_json
 

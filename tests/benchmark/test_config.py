@@ -100,6 +100,13 @@ def test_a_name_stays_as_it_was_typed(name):
     assert written(f"run: {name}").run == name
 
 
+def test_a_key_without_a_value_is_left_out_unless_null_means_something():
+    config = written(
+        START + "    gene_trees:\n    conditions:\n      a:\n      b: {height: }\ntitle:"
+    )
+    assert [model.height for model in config.experiments["e"].conditions.values()] == [2e6, None]
+
+
 def test_an_alias_cannot_exhaust_the_memory():
     rows = [f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 10)}]" for n in range(1, 12)]
     with pytest.raises(InputError, match="too large"):
