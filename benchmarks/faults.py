@@ -107,11 +107,10 @@ FAULTS = [
         "    return njst_tree(genes, names)\n",
     ),
     Fault(
-        "NJst skips every other gene",
+        "NJst uses only the first ten genes",
         "evaluation/infer/njst.py",
-        "njst_tree(evidence.genes,",
-        "njst_tree(evidence.genes._replace(trees=(all := evidence.genes.trees).take("
-        "range(0, len(all), 2))),",
+        "(evidence.genes,",
+        "(evidence.genes._replace(trees=evidence.genes.trees.take(range(10))),",
     ),
     Fault(
         "the weighted search ignores its weights",

@@ -77,7 +77,11 @@ def winners(pairs: pd.DataFrame) -> Iterator[str]:
         settings = counted(won.total(), "setting")
         clear = [f"{method} in {count}" for method, count in won.most_common() if method]
         if not clear:
-            yield f"{experiment}: none of {methods} is clearly the best in any of {settings}."
+            where = f" in any of {settings}" if won.total() > 1 else ""
+            yield f"{experiment}: none of {methods} is clearly better than all the others{where}."
+            continue
+        if won.total() == 1:
+            yield f"{experiment}: of {methods}, the most accurate is {next(iter(won))}."
             continue
         undecided = f"; in the other {won[None]}, no method is clearly ahead" if won[None] else ""
         yield (

@@ -59,7 +59,7 @@ def test_a_method_wins_only_if_it_clearly_beats_every_other():
         [("b", "a", 1, 2), ("c", "a", 1, 2), ("c", "b", -1, 1)],
         columns=["method", "against", "ci_low", "ci_high"],
     ).assign(experiment="e", condition="all", genes=1, gene_trees="", metric="species_tree_error")
-    assert "the most accurate is a in 1 of 1 setting" in next(winners(pairs))
+    assert next(winners(pairs)).endswith("the most accurate is a.")
     assert "none of a, b and c" in next(winners(pairs.assign(ci_low=[1, -1, -1])))
 
 

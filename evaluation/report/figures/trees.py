@@ -60,11 +60,12 @@ def tree_error(results: Results) -> Drawing:
         table = rows.assign(panel=list(map(joined, rows.setting, kinds)), x=rows.genes)
         table = table.sort_values("x", kind="stable")
         axes = Axes("Genes", MEASURES[_ERROR], log_x=True, ticks_at_data=True)
+    elif rows.trees.nunique() > 1:
+        table = rows.assign(panel=rows.setting, x=rows.trees)
+        axes = Axes("Gene trees", MEASURES[_ERROR])
     else:
-        table, axes = (
-            rows.assign(panel=rows.setting, x=rows.trees),
-            Axes("Gene trees", MEASURES[_ERROR]),
-        )
+        table = rows.assign(panel=rows.setting, x=rows.species_tree)
+        axes = Axes("Method", MEASURES[_ERROR], marks="points")
     errors = [f"{name}: {span(own.value)}%." for name, own in table.groupby("series", sort=False)]
     return drawing(
         table,
