@@ -10,8 +10,10 @@ import pytest
 
 from evaluation.measure.tally import Estimate
 from evaluation.report.claims import CLAIMS, overall
+from evaluation.report.descriptions import labels, scoring_in_words
 from evaluation.report.findings import winners
 from evaluation.settings.config import Study
+from evaluation.settings.variants import Scoring
 from evaluation.storage.records import read_table
 from tests.benchmark.conftest import SEQUENCES, run_here, tiny
 
@@ -127,3 +129,9 @@ def test_the_page_in_a_browser(browser):
         table.find_element("css selector", "th:nth-child(3) button").click()
         cells = table.find_elements("css selector", "td:nth-child(3)")
         assert [cell.get_property("textContent") for cell in cells] == expected
+
+
+def test_variants_keep_their_names_unless_their_settings_tell_them_apart():
+    scorings = {"a": Scoring(), "b": Scoring(collapse=33, normalization="pooled")}
+    assert labels(scorings, scoring_in_words) == {"a": "Default", "b": "Collapsed below 33, pooled"}
+    assert labels(scorings | {"c": Scoring(length="ml")}, scoring_in_words) == {}

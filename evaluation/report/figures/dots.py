@@ -13,7 +13,7 @@ def draw_dots(table: pd.DataFrame, are_changes: bool) -> Figure:
     measures, titles = list(table.measure.unique()), list(table.panel.unique())
     places = {name: place for place, name in enumerate(table.x.unique())}
     styles, handles = series_styles(table.series.unique()), {}
-    height = 0.7 + len(titles) * (0.35 + len(places) * (0.12 + 0.05 * len(styles)))
+    height = 0.7 + len(titles) * (0.35 + len(places) * (0.2 + 0.05 * len(styles)))
     figure, grid = new_figure(len(titles), len(measures), height, sharex="col", sharey=True)
     for panels, title in zip(grid, titles, strict=True):
         for panel, measure in zip(panels, measures, strict=True):
@@ -26,7 +26,7 @@ def draw_dots(table: pd.DataFrame, are_changes: bool) -> Figure:
                 (handles[name],) = panel.plot(dots.value, y, ls="", ms=3.5, mew=0, **style)
             if are_changes:
                 panel.axvline(0, color="#777777", lw=0.8)
-            panel.set_yticks(range(len(places)), list(places))
+            panel.set_yticks(range(len(places)), [textwrap.fill(row, 22) for row in places])
             panel.set_ylim(len(places) - 0.5, -0.5)
             panel.locator_params(axis="x", nbins=2)
         panels[len(panels) // 2].set_title(title)

@@ -8,13 +8,14 @@ import pandas as pd
 from evaluation.measure.metrics import CONFIDENT
 from evaluation.measure.power import power_table
 from evaluation.measure.tables import MEASURE
+from evaluation.report import descriptions
 from evaluation.report.figures.dots import draw_dots
 from evaluation.report.figures.lines import COLUMNS, Axes, drawing
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing
 from evaluation.report.figures.support import reliability
 from evaluation.report.wording import MEASURES, joined, span
-from evaluation.settings.experiment import TRUE
+from evaluation.settings.experiment import TRUE, Experiment
 from evaluation.settings.tasks import Answer
 from evaluation.storage import layout
 from evaluation.storage.records import write_table
@@ -66,8 +67,24 @@ def _dot_table(results: Results, study: str) -> pd.DataFrame:
     return table.merge(changes[[*MEASURE, "change", "change_low", "change_high"]], "left", MEASURE)
 
 
+def _in_plain_words(rows: pd.DataFrame, design: Experiment) -> pd.DataFrame:
+    def relabelled(names: pd.Series, labels: dict[str, str], otherwise: pd.Series) -> pd.Series:
+        return names.map(labels) if labels else otherwise
+
+    conditions = descriptions.labels(design.all_conditions, descriptions.gene_flow_in_words)
+    conditions |= descriptions.labels(design.all_conditions, descriptions.speciation_in_words)
+    treatments = descriptions.labels(design.treatments, descriptions.missing_taxa_in_words)
+    scorings = descriptions.labels(design.scoring, descriptions.scoring_in_words)
+    is_all_true = all(trees.error_model == "none" for trees in design.treatments.values())
+    return rows.assign(
+        setting=relabelled(rows.condition, conditions, rows.setting),
+        trees=relabelled(rows.gene_trees, treatments if is_all_true else {}, rows.trees),
+        scoring=relabelled(rows.scoring, scorings, rows.scoring),
+    )
+
+
 def _dots(results: Results, table: pd.DataFrame, view: _View) -> Drawing:
-    rows = table[table.metric.isin(view.metrics)]
+    rows = _in_plain_words(table[table.metric.isin(view.metrics)], results.design)
     rows = rows[~rows.metric.isin(_AT_THRESHOLD) | (rows.threshold == results.threshold)]
     if view.are_changes:
         rows = rows.assign(value=rows.change, ci_low=rows.change_low, ci_high=rows.change_high)

@@ -154,9 +154,9 @@ def reliability(results: Results) -> Drawing:
     bins = bins[bins.species_tree.isin([TRUE, results.species_tree])]
     # True gene trees score an inferred tree once for each of its sources; the first stands for all.
     bins = bins.drop_duplicates(["condition", "species_tree", "gene_trees", "bin_low"])
-    trees = ["true tree" if name == TRUE else "inferred tree" for name in bins.species_tree]
+    trees = ["True" if name == TRUE else "Inferred" for name in bins.species_tree]
     table = bins.assign(
-        measure=[f"Branches that are true, {name} (%)" for name in trees],
+        measure=[f"{name} species tree: share right (%)" for name in trees],
         panel=bins.setting,
         series=bins.trees,
         x=bins.support,
