@@ -137,12 +137,16 @@ def posterior_against_bootstrap(results: Results) -> Drawing:
     curves = _as_roc(compared(results.as_a_user_has_them(results.table("roc"))))
     reached = compared(_recall_at_low_fpr(results))
     marks = reached[["panel", "series", "paper"]].assign(x=1.0).dropna()
-    recalls = [f"{name}, {span(own.value, 0)}%" for name, own in reached.groupby("series")]
+    recalls = [
+        f"{panel or 'Here'}: "
+        + ", ".join(f"{row.series} {row.value:.0f}%" for row in own.itertuples())
+        for panel, own in reached.groupby("panel", sort=False)
+    ]
     return drawing(
         pd.concat([curves[(curves.threshold > 0) & (curves.x <= 6)], marks]),
         _ROC,
         "Which finds more true branches for the same false ones: posteriors or bootstrapping?",
-        f"At 1% false positives, recall is: {'; '.join(recalls)}. Branches are those of "
+        f"This is recall at 1% false positives. {'. '.join(recalls)}. Branches are those of "
         f"{species_tree_name(results.species_tree)}. Bands are 95% intervals. {results.source}",
     )
 
