@@ -45,7 +45,7 @@ reference:  ## publish results/$(RUN)
 	done
 	# Figure 2 is theory, and so the same in every run. Trees of real data belong to their authors.
 	[ $(RUN) = paper ] || rm -f results/reference/$(RUN)/figures/figure2.*
-	find results/reference/$(RUN) -name '*.tre' -delete
+	find results/reference/$(RUN) \( -name '*.tre' -o -name '.snakemake*' \) -delete
 
 schema: $(INSTALLED)
 	$(BIN)/python -c "from evaluation.settings.load import *; print(schema_text(), end='')" > config/schema.json
