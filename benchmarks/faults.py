@@ -14,7 +14,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-_COPIED = ("localpp", "evaluation", "config", "profiles", "results/reference")
+_COPIED = (
+    "localpp",
+    "evaluation",
+    "config",
+    "profiles",
+    "results/reference",
+    "tests/benchmark/data",
+)
 
 
 class Fault(NamedTuple):
@@ -107,10 +114,10 @@ FAULTS = [
         "    return njst_tree(genes, names)\n",
     ),
     Fault(
-        "NJst uses only the first ten genes",
+        "NJst uses only the first gene",
         "evaluation/infer/njst.py",
         "(evidence.genes,",
-        "(evidence.genes._replace(trees=evidence.genes.trees.take(range(10))),",
+        "(evidence.genes._replace(trees=evidence.genes.trees.take([0])),",
     ),
     Fault(
         "the weighted search ignores its weights",
@@ -129,6 +136,7 @@ FAULTS = [
         "localpp/weighting.py",
         "doubts[root_edges(trees)[1]] = 1",
         "doubts[root_edges(trees)[1]] **= 1",
+        gate="regression-ml",
     ),
     Fault("length weights decay too fast", "localpp/weighting.py", "(-lengths)", "(-2 * lengths)"),
     Fault(

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schema.json
-# The part of the accuracy gate that needs the extra `ml`. Alignments are long, so that no topology
-# hangs on the rounding of one processor.
+# The part of the accuracy gate that needs a checkout and the extra `ml`. Alignments are long, so
+# that no topology hangs on the rounding of one processor.
 version: 1
 run: regression-ml
 title: Accuracy gate, with FastTree
@@ -17,3 +17,10 @@ experiments:
     species_trees: ["true", concatenation]
     scoring:
       collapsed: {collapse: 50}
+
+  published:  # rooted gene trees with supports, which no estimator gives
+    model: {folders: tests/benchmark/data/rooted/*}
+    genes: [12]
+    scoring:
+      collapsed: {collapse: 50}
+      weighted: {weight: hybrid}
