@@ -11,7 +11,7 @@ run: $(INSTALLED)  ## the quick benchmark; PRESET=paper for another
 	$(BIN)/localpp-bench run --cores $(CORES) $(if $(PRESET),--preset $(PRESET))
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --dist worksteal -rs
+	$(BIN)/pytest --numprocesses auto --dist worksteal -rs $(TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

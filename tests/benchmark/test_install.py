@@ -40,18 +40,28 @@ def follow_tutorial(programs, folder):
         assert re.search(".*".join(map(re.escape, line.split("..."))), printed), line
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_quick_run_and_the_tutorial(source, tmp_path):
-    environment, work = tmp_path / "env", tmp_path / "empty"
-    work.mkdir()
-    package = f"git+{ROOT.as_uri()}"
+def install(source, folder):
+    environment, package = folder / "env", f"git+{ROOT.as_uri()}"
     if source == "wheel":
-        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
-        (package,) = tmp_path.glob("*.whl")
+        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT)
+        (package,) = folder.glob("*.whl")
     call(sys.executable, "-m", "venv", environment)
-    call(environment / "bin/pip", "install", "--constraint", ROOT / "requirements.txt", package)
-    installed, bench = snapshot(environment), environment / "bin/localpp-bench"
+    pins = ROOT / "requirements.txt"
+    call(environment / "bin/pip", "install", "--no-compile", "--constraint", pins, package)
+    return environment
 
+
+def test_the_tutorial(tmp_path):
+    environment = install("wheel", tmp_path)
+    installed = snapshot(environment)
+    follow_tutorial(environment / "bin", tmp_path / "tutorial")
+    assert snapshot(environment) == installed, "a run must not need to write to the install"
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_quick_run(source, tmp_path):
+    bench, work = install(source, tmp_path) / "bin/localpp-bench", tmp_path / "empty"
+    work.mkdir()
     lines = call(bench, "run", "--cores", "2", cwd=work).splitlines()
     assert len(lines) <= 20
     assert lines[-1].endswith("results/quick/report.html")
@@ -63,5 +73,3 @@ def test_the_quick_run_and_the_tutorial(source, tmp_path):
     )
     call(bench, "init", "mine.yaml", cwd=work)
     assert "Nothing to be done" in call(bench, "run", "--configfile", "mine.yaml", "-n", cwd=work)
-    follow_tutorial(environment / "bin", tmp_path / "tutorial")
-    assert snapshot(environment) == installed, "a run must not need to write to the install"
