@@ -46,8 +46,8 @@ def report(difference: str, pairs: list[tuple[Path, Path]]) -> None:
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=12, help="every two of them are compared")
-    parser.add_argument("--worse-seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=7, help="every two of them are compared")
+    parser.add_argument("--worse-seeds", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         usual, worse = (

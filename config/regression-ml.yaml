@@ -20,7 +20,7 @@ experiments:
 
   published:  # rooted gene trees with supports, which no estimator gives
     model: {folders: tests/benchmark/data/rooted/*}
-    genes: [12]
+    genes: [11]
     scoring:
       collapsed: {collapse: 50}
       weighted: {weight: hybrid}
