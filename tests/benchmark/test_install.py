@@ -60,8 +60,9 @@ def test_the_tutorial(tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_quick_run(source, tmp_path):
-    bench, work = install(source, tmp_path) / "bin/localpp-bench", tmp_path / "empty"
+    environment, work = install(source, tmp_path), tmp_path / "empty"
     work.mkdir()
+    installed, bench = snapshot(environment), environment / "bin/localpp-bench"
     lines = call(bench, "run", "--cores", "2", cwd=work).splitlines()
     assert len(lines) <= 20
     assert lines[-1].endswith("results/quick/report.html")
@@ -73,3 +74,4 @@ def test_the_quick_run(source, tmp_path):
     )
     call(bench, "init", "mine.yaml", cwd=work)
     assert "Nothing to be done" in call(bench, "run", "--configfile", "mine.yaml", "-n", cwd=work)
+    assert snapshot(environment) == installed, "a run must not need to write to the install"
