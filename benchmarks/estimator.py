@@ -20,16 +20,17 @@ import numpy as np
 from veryfasttree import VFT_BINARY
 
 from benchmarks.timing import print_row
-from evaluation.estimate.likelihood.search import bootstrap_trees, likelihood_trees
 from evaluation.estimate.nj import nj_trees
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity, program_seed
+from evaluation.simulate.alignments import gene_alignment, site_counts
 from evaluation.simulate.replicate import simulate
-from evaluation.simulate.sequences import Alignment, gene_alignment, site_counts
-from evaluation.trees.gene_tree import GeneTree, tree_set
-from evaluation.trees.splits import robinson_foulds
 from localpp import read_trees
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.estimate.search import bootstrap_trees, likelihood_trees
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import GeneTree, tree_set
+from localpp.trees.splits import robinson_foulds
 
 HEIGHTS = {"low": 1e7, "med": 2e6, "high": 5e5}
 AVIAN = Substitution(
@@ -78,7 +79,7 @@ def program(executable: str, options: str, output: str, gene: Gene) -> list[Arra
 
 
 def likelihood(thorough: bool, gene: Gene) -> list[Array]:
-    return [likelihood_trees(gene.simulated(), 0, gene.rng(), thorough)[0].nodes]
+    return [likelihood_trees(gene.simulated().bases, 0, gene.rng(), thorough)[0].nodes]
 
 
 def nj(gene: Gene) -> list[Array]:
@@ -173,8 +174,8 @@ def warm_up() -> None:
     identity = Identity(0, "warm up", "", 1)
     truth = GeneTree.of(simulate(Model(taxa=9), 1, identity).gene_trees, 0)
     alignment = gene_alignment(truth, None, 100, identity, 0)
-    for estimate in nj_trees, likelihood_trees:
-        estimate(alignment, 2, identity.rng("estimation"))
+    nj_trees(alignment, 2, identity.rng("estimation"))
+    likelihood_trees(alignment.bases, 2, identity.rng("estimation"))
 
 
 def executable(name: str) -> str:

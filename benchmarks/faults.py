@@ -35,25 +35,25 @@ class Fault(NamedTuple):
 FAULTS = [
     Fault(
         "lineages coalesce too slowly",
-        "evaluation/simulate/coalescent.py",
+        "localpp/simulate/coalescent.py",
         "(lineages * (lineages - 1) / 2)",
         "(lineages * (lineages - 1) / 2.1)",
     ),
     Fault(
         "extinction is ignored",
-        "evaluation/simulate/species.py",
+        "evaluation/simulate/replicate.py",
         "birth * model.extinction",
         "0.0",
     ),
     Fault(
         "gene flow may come from a sister",
-        "evaluation/simulate/gene_flow.py",
+        "localpp/simulate/gene_flow.py",
         "populations.parent != populations.parent[recipient]",
         "np.arange(len(is_alive)) != recipient",
     ),
     Fault(
         "site rates have the wrong variance",
-        "evaluation/simulate/sequences.py",
+        "localpp/simulate/sequences.py",
         "rng.gamma(model.shape, 1 / model.shape, sites)",
         "rng.gamma(1 / model.shape, model.shape, sites)",
     ),
@@ -83,13 +83,13 @@ FAULTS = [
     ),
     Fault(
         "the thorough search never regrafts",
-        "evaluation/estimate/likelihood/search.py",
+        "localpp/estimate/search.py",
         "_impartial_model(patterns, rng), _THOROUGH_SLACK)",
         "_impartial_model(patterns, rng), None)",
     ),
     Fault(
         "the fast search stops at its starting tree",
-        "evaluation/estimate/likelihood/search.py",
+        "localpp/estimate/search.py",
         "supports = _climb(tree, patterns, counted_model(patterns, [tree]), None)",
         "supports = np.full(len(tree.across), 100.0)",
     ),
@@ -122,8 +122,8 @@ FAULTS = [
     Fault(
         "the weighted search ignores its weights",
         "evaluation/infer/quartet.py",
-        "weight=weight",
-        'weight="none"',
+        "quartet_tree(genes,",
+        "quartet_tree(evidence.genes,",
     ),
     Fault(
         "bootstrapping never resamples genes",
@@ -133,12 +133,14 @@ FAULTS = [
     ),
     Fault(
         "support weights count the root's branch twice",
-        "localpp/weighting.py",
+        "localpp/genes/weights.py",
         "doubts[root_edges(trees)[1]] = 1",
         "doubts[root_edges(trees)[1]] **= 1",
         gate="regression-ml",
     ),
-    Fault("length weights decay too fast", "localpp/weighting.py", "(-lengths)", "(-2 * lengths)"),
+    Fault(
+        "length weights decay too fast", "localpp/genes/weights.py", "(-lengths)", "(-2 * lengths)"
+    ),
     Fault(
         "the polytomy test has the wrong distribution",
         "localpp/statistics/hypotheses.py",

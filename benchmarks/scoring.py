@@ -14,8 +14,8 @@ from benchmarks.timing import LOCALPP, measure, measure_warm, peer_parser, print
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.gene_tree import newick_lines
-from localpp.toolkit import Tree
+from evaluation.trees.exchange import newick_lines
+from localpp.trees.tree import Tree
 
 COMMAND = f"{LOCALPP} score -i {{genes}} -q {{species}} -t 2 -o {{output}}"
 WEIGHTS = " --weight hybrid --normalization wastral"

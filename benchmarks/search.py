@@ -14,11 +14,12 @@ from benchmarks.timing import LOCALPP, measure, measure_warm, peer_parser, print
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.gene_tree import newick_lines
-from localpp.search.weighted_prices import WeightedForest
-from localpp.search.weights import JoinWeights, join_of
-from localpp.toolkit import Tree, remove_nodes
-from localpp.weighting import branch_weights
+from evaluation.trees.exchange import newick_lines
+from localpp.genes.weights import branch_weights
+from localpp.search.join_scores import JoinScores, join_of
+from localpp.search.weighted_scores import WeightedForest
+from localpp.trees.edit import remove_nodes
+from localpp.trees.tree import Tree
 
 COMMAND = f"{LOCALPP} infer -i {{genes}} -o {{output}}"
 WEIGHTED_GENES = 100
@@ -46,16 +47,16 @@ def quartet_score(genes: Path, species: Path) -> int | None:
 
 
 def weighted_score(genes: Path, species: Path) -> str:
-    """The hybrid score, as the sum of the prices of the tree's joins."""
+    """The hybrid score, as the sum of the scores of the tree's joins."""
     trees, tree = localpp.read_trees(genes), Tree.from_set(localpp.read_trees(species))
     tree = tree.rooted_on({trees.taxa[0]})
     clades = [sum(1 << trees.taxa.index(name) for name in tree.clade(n)) for n in range(len(tree))]
     weights = branch_weights(trees, "hybrid", like_wastral=True)
     assert weights
     bits = np.arange(len(trees.taxa))
-    prices = JoinWeights(WeightedForest.of(trees, weights), bits, len(bits), 1)
-    prices.price(join_of(*(clades[c] for c in below)) for below in tree.children[:-1] if below)
-    return f"{sum(prices.values()):.2f}"
+    scores = JoinScores(WeightedForest.of(trees, weights), bits, len(bits), 1)
+    scores.add(join_of(*(clades[c] for c in below)) for below in tree.children[:-1] if below)
+    return f"{sum(scores.values()):.2f}"
 
 
 def compare(

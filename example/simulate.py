@@ -12,8 +12,10 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees
-from evaluation.trees.gene_tree import newick_lines, tree_set
-from localpp.toolkit import Genes, Tree
+from evaluation.trees.exchange import newick_lines
+from localpp.genes.gene_set import Genes
+from localpp.trees.gene_tree import tree_set
+from localpp.trees.tree import Tree
 
 SPECIES = (
     b"(Mus,(((Macaca,Papio):2,((((Homo,Pan):0.4,Gorilla):1.5,Pongo):0.12,Hylobates):0.9):1.2,"
@@ -33,6 +35,5 @@ if __name__ == "__main__":
         for gene, alignment in alignments(sampled, range(len(true)), model, treatment, identity)
     ]
     rounded = [tree._replace(lengths=tree.lengths.round(4)) for tree in trees]
-    for copy in (folder, folder.parent / "localpp/example_data"):  # for `localpp example`
-        (copy / "genes.tre").write_text(newick_lines(tree_set(true.taxa, rounded)))
-        (copy / "species.tre").write_text(Tree.from_set(species).newick() + "\n")
+    (folder / "genes.tre").write_text(newick_lines(tree_set(true.taxa, rounded)))
+    (folder / "species.tre").write_text(Tree.from_set(species).newick() + "\n")

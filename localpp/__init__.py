@@ -7,12 +7,12 @@ not wait for Numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
 
 if TYPE_CHECKING:
-    from localpp.api import infer, score
+    from localpp.api.functions import infer, score
+    from localpp.api.result import ScoredTree
     from localpp.reading.load import read_trees
-    from localpp.result import ScoredTree
     from localpp.statistics.posterior import coalescent_length, local_posterior
     from localpp.statistics.power import genes_needed
     from localpp.trees.treeset import TreeSet
@@ -31,14 +31,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "ScoredTree": "result",
+    "ScoredTree": "api.result",
     "TreeSet": "trees.treeset",
     "coalescent_length": "statistics.posterior",
     "genes_needed": "statistics.power",
-    "infer": "api",
+    "infer": "api.functions",
     "local_posterior": "statistics.posterior",
     "read_trees": "reading.load",
-    "score": "api",
+    "score": "api.functions",
 }
 
 

@@ -12,7 +12,7 @@ from evaluation.storage.archives import Archives
 from evaluation.storage.records import read_run, write_text
 from evaluation.storage.replicate import StoredReplicate
 from evaluation.storage.stamps import stamps_behind
-from evaluation.trees.gene_tree import newick_lines
+from evaluation.trees.exchange import newick_lines
 from localpp import InputError
 
 _DIGITS = 9

@@ -17,7 +17,7 @@ import psutil
 
 from evaluation.external.family import Family
 from evaluation.storage import layout
-from localpp.files import replacing
+from localpp.base.files import replacing
 
 _SIZING = re.compile(r"-[a-z]*[cj]|--cores|--jobs")
 _SECONDS_TO_CANCEL = 5

@@ -11,12 +11,13 @@ from evaluation.settings.experiment import TRUE
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Estimate
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.sequences import site_counts
+from evaluation.simulate.alignments import site_counts
 from evaluation.storage.archives import Archives, Writer, compact, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
-from evaluation.trees.gene_tree import has_values, tree_set
 from localpp import InputError, TreeSet
-from localpp.toolkit import Genes, replacing
+from localpp.base.files import replacing
+from localpp.genes.gene_set import Genes
+from localpp.trees.gene_tree import has_values, tree_set
 
 
 def starting_trees(

@@ -5,7 +5,10 @@ import numpy as np
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
 from localpp import TreeSet
-from localpp.toolkit import Array, Genes, Tree, remove_nodes
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
+from localpp.trees.edit import remove_nodes
+from localpp.trees.tree import Tree
 
 
 def _lost_clades(ranges: Array, taxa: int, wanted: int, rng: np.random.Generator) -> Array:

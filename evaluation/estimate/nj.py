@@ -10,9 +10,10 @@ import numpy as np
 from numba.extending import intrinsic
 
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.sequences import Alignment
-from evaluation.trees.gene_tree import GeneTree
-from localpp.toolkit import Array, join_neighbours, kernel, routine
+from localpp.compiling.jit import Array, kernel, routine
+from localpp.search.joining import join_neighbours
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import GeneTree
 
 _MOST_MISMATCH = 0.73  # the correction has a pole at 3/4
 

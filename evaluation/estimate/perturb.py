@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from evaluation.settings.seeds import Identity
-from evaluation.trees.gene_tree import GeneTree, tree_set
-from evaluation.trees.resolve import resolved
 from localpp import TreeSet
-from localpp.toolkit import Array, remove_nodes, root_edges, unrooted_values
+from localpp.compiling.jit import Array
+from localpp.trees.edit import remove_nodes, root_edges, unrooted_values
+from localpp.trees.gene_tree import GeneTree, tree_set
+from localpp.trees.resolve import resolved
 
 
 def perturbed(genes: TreeSet, sites: Array, c: float, identity: Identity) -> TreeSet:

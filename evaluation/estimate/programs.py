@@ -11,11 +11,11 @@ from evaluation.external.running import run_program
 from evaluation.settings.methods import FASTTREE, IQTREE, RAXML
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.sequences import Alignment
-from evaluation.trees.gene_tree import GeneTree
-from evaluation.trees.resolve import resolved
 from localpp import read_trees
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import GeneTree
+from localpp.trees.resolve import resolved
 
 
 def _read(path: Path) -> list[GeneTree]:

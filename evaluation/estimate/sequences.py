@@ -8,11 +8,12 @@ from evaluation.settings.methods import ESTIMATORS
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.sequences import Alignment, gene_alignment, site_counts
-from evaluation.trees.gene_tree import GeneTree
-from evaluation.trees.splits import split_keys, split_percentages, taxon_keys
+from evaluation.simulate.alignments import gene_alignment, site_counts
 from localpp import TreeSet
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import GeneTree
+from localpp.trees.splits import split_keys, split_percentages, taxon_keys
 
 
 def alignments(

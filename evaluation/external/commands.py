@@ -8,9 +8,10 @@ from typing import TypeVar
 
 from evaluation.external.running import failure, run_program
 from evaluation.settings.config import External
-from evaluation.trees.gene_tree import newick_lines, samples_by_species
+from evaluation.trees.exchange import newick_lines, samples_by_species
 from localpp import InputError, TreeSet
-from localpp.toolkit import Genes, Tree
+from localpp.genes.gene_set import Genes
+from localpp.trees.tree import Tree
 
 Result = TypeVar("Result")
 

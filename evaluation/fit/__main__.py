@@ -17,13 +17,13 @@ from evaluation.settings.experiment import Experiment
 from evaluation.settings.load import read_config
 from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
+from evaluation.simulate.alignments import site_counts
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import simulate
-from evaluation.simulate.sequences import site_counts
-from evaluation.trees.gene_tree import tree_set
-from evaluation.trees.splits import robinson_foulds
 from localpp import TreeSet
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.trees.gene_tree import tree_set
+from localpp.trees.splits import robinson_foulds
 
 # Rate, terminal factor and shape. The upper bound on the shape keeps the clock relaxed.
 _CLOCK_BOUNDS = ((1e-10, 0.05, 1), (1e-6, 2, 30))

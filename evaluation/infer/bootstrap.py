@@ -9,7 +9,9 @@ from evaluation.settings.tasks import Bootstrap
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import StoredReplicate
 from localpp import TreeSet
-from localpp.toolkit import QUICK, Array, Genes, quartet_tree
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
+from localpp.search.quartet import QUICK, quartet_tree
 
 
 def resampled(trees: Array, resampling: str, rng: np.random.Generator) -> Iterator[Array]:

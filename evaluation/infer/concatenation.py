@@ -5,9 +5,9 @@ import numpy as np
 from evaluation.estimate.programs import fasttree
 from evaluation.infer.evidence import Evidence
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.sequences import Alignment
-from evaluation.trees.gene_tree import tree_set
 from localpp import InputError, TreeSet
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import tree_set
 
 _GAP = 4
 

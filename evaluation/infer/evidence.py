@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from evaluation.settings.config import External
 from evaluation.settings.seeds import Identity, program_seed
-from evaluation.simulate.sequences import Alignment
-from localpp.toolkit import Genes
+from localpp.genes.gene_set import Genes
+from localpp.simulate.sequences import Alignment
 
 
 class Evidence(NamedTuple):

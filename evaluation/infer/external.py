@@ -4,9 +4,9 @@ from pathlib import Path
 
 from evaluation.external.commands import run_external
 from evaluation.infer.evidence import Evidence
-from evaluation.trees.gene_tree import on_taxa
+from evaluation.trees.exchange import on_taxa
 from localpp import TreeSet
-from localpp.toolkit import load_trees
+from localpp.reading.load import load_trees
 
 
 def species_tree(evidence: Evidence) -> TreeSet:

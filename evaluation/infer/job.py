@@ -11,12 +11,12 @@ from evaluation.infer.evidence import Evidence
 from evaluation.settings.methods import species_tree_method
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Infer
-from evaluation.simulate.sequences import Alignment
 from evaluation.storage.archives import Archives, Writer, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
-from evaluation.trees.gene_tree import GeneTree, has_values, tree_set
-from evaluation.trees.resolve import resolved
 from localpp import InputError
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import GeneTree, has_values, tree_set
+from localpp.trees.resolve import resolved
 
 
 def _evidence(

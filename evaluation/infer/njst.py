@@ -2,7 +2,7 @@
 
 from evaluation.infer.evidence import Evidence
 from localpp import TreeSet
-from localpp.toolkit import njst_tree
+from localpp.search.quartet import njst_tree
 
 
 def species_tree(evidence: Evidence) -> TreeSet:

@@ -2,9 +2,12 @@
 
 from evaluation.infer.evidence import Evidence
 from localpp import TreeSet
-from localpp.toolkit import Weight, quartet_tree
+from localpp.base.options import Weight
+from localpp.genes.weights import branch_weights
+from localpp.search.quartet import quartet_tree
 
 
 def species_tree(evidence: Evidence, weight: Weight = "none") -> TreeSet:
-    tree = quartet_tree(evidence.genes, evidence.species, evidence.seed, weight=weight)
+    genes = evidence.genes._replace(weights=branch_weights(evidence.genes.trees, weight))
+    tree = quartet_tree(genes, evidence.species, evidence.seed)
     return tree.to_set(evidence.species)

@@ -13,7 +13,8 @@ from evaluation.measure.tally import Tally, difference
 from evaluation.storage import layout
 from evaluation.storage.records import CASE, read_run
 from localpp import InputError
-from localpp.toolkit import Array, holm_adjusted
+from localpp.compiling.jit import Array
+from localpp.statistics.hypotheses import holm_adjusted
 
 _NO_CHANGE = 1e-9
 # The best value of each measure. The others describe the data, and have none.

@@ -19,7 +19,9 @@ from evaluation.storage.records import (
     read_table,
     require_columns,
 )
-from localpp.toolkit import Array, counted, replacing
+from localpp.base.errors import counted
+from localpp.base.files import replacing
+from localpp.compiling.jit import Array
 
 _MEASURES = layout.TABLE.format(name="measures")
 _BASELINE_FILES = (layout.BRANCHES, layout.DISTANCES, layout.RECORD)

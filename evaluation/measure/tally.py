@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
 
 _RESAMPLES = 1000
 

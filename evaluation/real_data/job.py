@@ -14,10 +14,15 @@ from evaluation.real_data.paper import LARGE_MOVE, beside_paper
 from evaluation.score.candidates import candidate_keys
 from evaluation.settings.tasks import RealData
 from evaluation.storage.records import write_table, write_text
-from evaluation.trees.splits import split_percentages, taxon_keys
 from localpp import InputError, ScoredTree
+from localpp.api.result import branch_values
+from localpp.compiling.jit import Array
 from localpp.output import figures
-from localpp.toolkit import Array, BranchValues, Tree, branch_values, load_trees, name_key
+from localpp.reading.load import load_trees
+from localpp.scoring.values import BranchValues
+from localpp.trees.splits import split_percentages, taxon_keys
+from localpp.trees.tree import Tree
+from localpp.trees.treeset import name_key
 
 _COMPARED = ("pp1", "q1", "effective_genes", "length")
 

@@ -5,7 +5,8 @@ import math
 import pandas as pd
 
 from evaluation.storage.layout import CONFIG_FOLDER
-from localpp.toolkit import BranchValues, name_key
+from localpp.scoring.values import BranchValues
+from localpp.trees.treeset import name_key
 
 LARGE_MOVE = 10  # points of posterior
 _OF_A_BRANCH = {

@@ -6,7 +6,7 @@ from typing import TypeVar
 from evaluation.report.wording import joined
 from evaluation.settings.experiment import Condition
 from evaluation.settings.variants import Scoring, Treatment
-from localpp.toolkit import counted
+from localpp.base.errors import counted
 
 Variant = TypeVar("Variant")
 _RATES = {"auto": "estimated λ", "oracle": "true λ"}

@@ -10,7 +10,7 @@ from evaluation.report.claims import REPRODUCED
 from evaluation.report.wording import span
 from evaluation.settings.config import Config
 from evaluation.settings.experiment import TRUE
-from localpp.toolkit import counted
+from localpp.base.errors import counted
 
 
 def _in_words(items: list[str]) -> str:

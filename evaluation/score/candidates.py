@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluation.trees.splits import NO_SPLIT, split_keys, taxon_keys
 from localpp import TreeSet
-from localpp.toolkit import Array, Branch, Tree, unrooted_values
+from localpp.compiling.jit import Array
+from localpp.trees.branches import Branch
+from localpp.trees.edit import unrooted_values
+from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys
+from localpp.trees.tree import Tree
 
 
 def candidate_keys(tree: Tree, branches: Sequence[Branch], taxa: Sequence[str]) -> Array:

@@ -11,10 +11,13 @@ from evaluation.settings.experiment import Case
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Scoring
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.trees.gene_tree import samples_by_species
+from evaluation.trees.exchange import samples_by_species
 from localpp import TreeSet
-from localpp.output.table import branch_numbers
-from localpp.toolkit import Array, BranchValues, Genes, branch_values
+from localpp.api.result import branch_values
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
+from localpp.scoring.numbers import branch_numbers
+from localpp.scoring.values import BranchValues
 
 
 class Lengths(NamedTuple):

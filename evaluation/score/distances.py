@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from evaluation.settings.experiment import TRUE, Case
 from evaluation.settings.tasks import Score
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.trees.splits import robinson_foulds
 from localpp import TreeSet
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.trees.splits import robinson_foulds
 
 Distances = Iterator[tuple[Case, str, Array]]  # with the measure's name
 

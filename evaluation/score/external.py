@@ -9,9 +9,12 @@ from evaluation.external.commands import run_external
 from evaluation.score.candidates import candidate_keys, looked_up
 from evaluation.score.case import ScoredCase
 from evaluation.settings.seeds import program_seed
-from evaluation.trees.gene_tree import has_values, on_taxa
+from evaluation.trees.exchange import on_taxa
 from localpp import InputError, read_trees
-from localpp.toolkit import Array, Tree, internal_branches
+from localpp.compiling.jit import Array
+from localpp.trees.branches import internal_branches
+from localpp.trees.gene_tree import has_values
+from localpp.trees.tree import Tree
 
 
 def _supports_by_split(output: Path, species: tuple[str, ...], full: int) -> dict[int, float]:

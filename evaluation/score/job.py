@@ -21,9 +21,11 @@ from evaluation.settings.variants import Scoring
 from evaluation.storage import records
 from evaluation.storage.archives import Archives
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.trees.gene_tree import has_values
 from localpp import InputError
-from localpp.toolkit import Array, Genes, collapsed
+from localpp.compiling.jit import Array
+from localpp.genes.collapsing import collapsed
+from localpp.genes.gene_set import Genes
+from localpp.trees.gene_tree import has_values
 
 
 class _Recorder:

@@ -1,8 +1,8 @@
 """Multi-locus bootstrap support: the share of bootstrap species trees that have a split."""
 
 from evaluation.score.case import ScoredCase
-from evaluation.trees.splits import split_percentages, taxon_keys
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.trees.splits import split_percentages, taxon_keys
 
 
 def supports(case: ScoredCase) -> Array:

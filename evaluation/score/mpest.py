@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 from evaluation.score.candidates import lengths_by_split, looked_up
 from evaluation.score.case import Lengths, ScoredCase
 from localpp import TreeSet
-from localpp.toolkit import Array, Tree, kernel, routine
+from localpp.compiling.jit import Array, kernel, routine
+from localpp.trees.tree import Tree
 
 LONGEST = 7.0  # the MP-EST program's own bound
 _ABSENT = -1

@@ -6,7 +6,7 @@ import numpy as np
 
 from evaluation.score.case import Lengths, ScoredCase
 from localpp import coalescent_length
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
 
 
 def supports(case: ScoredCase) -> Array:

@@ -61,7 +61,7 @@ class Estimator(Method):
 
 ESTIMATORS = {
     "likelihood": Estimator(
-        "evaluation.estimate.likelihood.estimator:estimate",
+        "evaluation.estimate.likelihood:estimate",
         seconds_per_taxon=3e-5,
         bootstrap_share=0.7,
         has_own_supports=True,

@@ -14,6 +14,7 @@ from evaluation.settings.base import (
 )
 from evaluation.settings.limits import BootstrapCount, SiteCount
 from evaluation.settings.methods import ESTIMATORS, LENGTH_METHODS, support_method
+from localpp.base.options import DEFAULTS, Normalization, Weight
 
 _FOR_SEQUENCES = (
     "estimator",
@@ -92,13 +93,13 @@ class Scoring(Section):
     resampling: Literal["sites", "genes_and_sites"] = "sites"
     """For `mlbs`."""
     length: Literal[tuple(LENGTH_METHODS)] = "map"  # type: ignore[valid-type]
-    prior_rate: Positive | Literal["auto", "oracle"] = 0.5
+    prior_rate: Positive | Literal["auto", "oracle"] = DEFAULTS["prior_rate"]
     """`oracle` is the rate that fits the true tree's internal branches."""
-    normalization: Literal["gene", "pooled", "wastral"] = "gene"
+    normalization: Normalization = DEFAULTS["normalization"]
     collapse: Annotated[NonNegative, Field(le=100)] | None = None
     """Contract gene-tree branches whose support, in percent, is below this."""
     collapse_length: NonNegative | None = None
-    weight: Literal["none", "support", "length", "hybrid"] = "none"
+    weight: Weight = DEFAULTS["weight"]
 
     @property
     def needs_bootstrap(self) -> bool:

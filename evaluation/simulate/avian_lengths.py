@@ -12,7 +12,8 @@ import numpy as np
 
 from evaluation.storage.layout import CONFIG_FOLDER
 from localpp import TreeSet
-from localpp.toolkit import Array, root_edges, unrooted_values
+from localpp.compiling.jit import Array
+from localpp.trees.edit import root_edges, unrooted_values
 
 DATA_FILE = CONFIG_FOLDER / "avian-lengths.tsv"
 RANKED_GENES = 1000  # ranks are among this many, so that adding genes changes no earlier one

@@ -13,7 +13,9 @@ from evaluation.simulate.stand_in import stand_in_newick
 from evaluation.storage.archives import writing
 from evaluation.storage.replicate import MODEL_TREE
 from localpp import InputError, TreeSet
-from localpp.toolkit import Tree, listing, load_trees
+from localpp.base.errors import listing
+from localpp.reading.load import load_trees
+from localpp.trees.tree import Tree
 
 _TERMINAL_LENGTH = 1.0  # with one sample a species, it has no bearing on gene tree topologies
 

@@ -14,7 +14,9 @@ from evaluation.settings.tasks import ReadReplicates
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import MODEL_TREE, Keys, are_enough
 from localpp import InputError, TreeSet, read_trees
-from localpp.toolkit import Array, name_key, unrooted_values
+from localpp.compiling.jit import Array
+from localpp.trees.edit import unrooted_values
+from localpp.trees.treeset import name_key
 
 _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")
 

@@ -9,12 +9,13 @@ import numpy as np
 from evaluation.settings.model import Draw, Exponential, LogNormal, Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.avian_lengths import RANKED_GENES, with_avian_lengths
-from evaluation.simulate.coalescent import Populations, gene_tree, in_time_order
-from evaluation.simulate.gene_flow import crossings
-from evaluation.simulate.species import birth_death_tree
-from evaluation.trees.gene_tree import GeneTree, individual_names, tree_set
+from evaluation.trees.exchange import individual_names
 from localpp import TreeSet
-from localpp.toolkit import Array
+from localpp.compiling.jit import Array
+from localpp.simulate.coalescent import Populations, gene_tree, in_time_order
+from localpp.simulate.gene_flow import crossings
+from localpp.simulate.species import birth_death_tree
+from localpp.trees.gene_tree import GeneTree, tree_set
 
 
 class Truth(NamedTuple):
@@ -71,9 +72,14 @@ def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identi
     return with_avian_lengths(trees, identity.rng("terminal lengths")).first(genes)
 
 
+def _species_tree(model: Model, identity: Identity) -> TreeSet:
+    birth = model.birth_rates[(identity.replicate - 1) % len(model.birth_rates)]
+    death, rng = birth * model.extinction, identity.rng("species tree")
+    return birth_death_tree(model.taxa, birth, death, model.height, model.population, rng)
+
+
 def simulate(
     model: Model, genes: int, identity: Identity, model_tree: TreeSet | None = None
 ) -> Truth:
-    birth = model.birth_rates[(identity.replicate - 1) % len(model.birth_rates)]
-    species_tree = model_tree or birth_death_tree(model, birth, identity.rng("species tree"))
+    species_tree = model_tree or _species_tree(model, identity)
     return Truth(species_tree, gene_trees(species_tree, model, genes, identity))

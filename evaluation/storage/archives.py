@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from localpp import TreeSet
-from localpp.toolkit import Array, replacing
+from localpp.base.files import replacing
+from localpp.compiling.jit import Array
 
 Key = tuple[object, ...]
 

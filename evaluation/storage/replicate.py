@@ -7,7 +7,8 @@ import numpy as np
 
 from evaluation.storage.archives import Archives, Key
 from localpp import TreeSet
-from localpp.toolkit import Array, Genes
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
 
 MODEL_TREE = ("model",)
 

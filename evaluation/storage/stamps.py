@@ -12,7 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from evaluation.storage import layout
-from localpp.files import replacing
+from localpp.base.files import replacing
 
 Digests = dict[str, str | None]  # by path
 

@@ -1,1 +1,1 @@
-"""A simulated tree, its splits and its distances from others."""
+"""Trees on their way to and from other programs."""

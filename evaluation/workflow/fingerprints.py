@@ -10,10 +10,10 @@ from pathlib import Path
 from evaluation.settings.tasks import Task
 from evaluation.storage.layout import CONFIG_FOLDER, IMPORT_ROOT
 
-# These only pass names on. A job depends on the homes of the names that it takes, not on all.
-_FACADES = ("localpp", "localpp.toolkit")
+# It only passes names on. A job depends on the homes of the names that it takes, not on all.
+_FACADE = "localpp"
 # Settings reach a job through its task, and the rest cannot change a result.
-_IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.jit_cache")
+_IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.compiling.kernel_cache")
 _NEVER_IGNORED = ("evaluation.settings.seeds",)
 _DATA_READ_BY = {
     "evaluation.simulate.avian_lengths": (CONFIG_FOLDER, "avian-lengths.tsv"),
@@ -48,7 +48,7 @@ def _names_taken(module: str) -> Iterator[tuple[str, str]]:
 def _imports(module: str) -> set[str]:
     found = set()
     for source, name in _names_taken(module):
-        if source in _FACADES:
+        if source == _FACADE:
             found |= {home for home, offered in _names_taken(source) if offered == name}
         else:
             found.add(source)

@@ -16,7 +16,7 @@ from evaluation.settings.methods import ESTIMATORS, species_tree_method
 from evaluation.storage import layout
 from evaluation.workflow.plan import Plan
 from localpp import InputError
-from localpp.errors import counted
+from localpp.base.errors import counted
 
 COMMAND_VARIABLE = "LOCALPP_BENCH_COMMAND"
 

@@ -9,11 +9,12 @@ from evaluation.estimate.sequences import estimate
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
+from evaluation.simulate.alignments import gene_alignment
 from evaluation.simulate.replicate import simulate
-from evaluation.simulate.sequences import gene_alignment
-from evaluation.trees.gene_tree import GeneTree
-from evaluation.trees.resolve import resolved
-from localpp.toolkit import Genes, quartet_tree
+from localpp.genes.gene_set import Genes
+from localpp.search.quartet import quartet_tree
+from localpp.trees.gene_tree import GeneTree
+from localpp.trees.resolve import resolved
 
 _IDENTITY = Identity(0, "warm", "warm", 1)
 

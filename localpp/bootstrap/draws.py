@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
 
 ASTRAL_SEED = 692
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp import leaf_names
+from localpp.base.errors import InputError, counted, log
+from localpp.base.parallel import progress
 from localpp.bootstrap.draws import JavaRandom, check_supply, drawn_genes
-from localpp.errors import InputError, counted, log
-from localpp.jit import Array
-from localpp.parallel import progress
+from localpp.compiling.jit import Array
+from localpp.genes import leaf_names
+from localpp.genes.species import NameIndex
 from localpp.reading.load import load_trees
 from localpp.reading.newick import clean_name
 from localpp.reading.text import read_texts
-from localpp.taxa import NameIndex
 from localpp.trees.treeset import TreeSet, name_key
 
 

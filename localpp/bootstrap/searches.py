@@ -11,17 +11,16 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple
 
-from localpp import api
+from localpp.base.errors import log
+from localpp.base.options import Options
+from localpp.base.parallel import progress, thread_count, want_progress
 from localpp.bootstrap.replicates import Replicates
-from localpp.errors import log
-from localpp.genes import Genes, without_small_trees
-from localpp.jit import Array
-from localpp.options import Options
-from localpp.parallel import progress, thread_count, want_progress
-from localpp.result import BranchValues, branch_values
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import countable_genes
+from localpp.scoring.infer import infer_tree
+from localpp.scoring.values import BranchValues
 
 
 class Searches(NamedTuple):
@@ -33,10 +32,10 @@ class Searches(NamedTuple):
 
     def run(self, number: int) -> BranchValues:
         trees = self.replicates.pool.take(self.replicates.chosen[number])
-        options = replace(self.options, threads=1, per_gene=False)
+        options = self.options | {"threads": 1, "per_gene": False}
         with _silenced():
-            genes = Genes(without_small_trees(trees), self.species)
-            return branch_values(api.search(genes, self.names, options, self.seed))
+            genes = countable_genes(trees, self.species, options)
+            return infer_tree(genes, self.names, options, self.seed)
 
 
 _searches: Searches  # of a worker
@@ -84,7 +83,7 @@ def _mapper(
 
 def replicate_trees(searches: Searches) -> list[BranchValues]:
     total, found = len(searches.replicates.chosen), []
-    workers = min(total, thread_count(searches.options.threads))
+    workers = min(total, thread_count(searches.options["threads"]))
     with _mapper(searches, workers) as run_all, progress() as show:
         for done, values in enumerate(run_all(range(total)), 1):
             found.append(values)

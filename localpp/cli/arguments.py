@@ -1,8 +1,10 @@
 """The command line's options. Those that ASTRAL has keep its letters and long names."""
 
 import argparse
+from typing import Any
 
 from localpp import __version__
+from localpp.base.options import OPTIONS, TYPES, choices_of
 
 _ANNOTATION_HELP = """\
 branch labels: 0 none; 1 quartet support; 2 everything; 3 local posterior (default); 4 the three
@@ -21,9 +23,32 @@ def _field(text: str) -> int | str:
     return int(text) if text.lstrip("-").isdecimal() else text
 
 
+# How the words of a command line become values, where they are not simply kept.
+_PARSING: dict[str, dict[str, Any]] = {
+    "prune": {"action": "store_true"},
+    "support_field": {"type": _field},
+    "support_range": {"type": float, "nargs": 2},
+    "prior_rate": {"type": _rate},
+    "outgroup": {"nargs": "+", "action": "extend", "default": []},
+    "threads": {"type": int},
+}
+
+
+def _add_option(group: Any, name: str) -> None:
+    option = OPTIONS[name]
+    settings: dict[str, Any] = {"dest": name, "default": option.default, "help": option.meaning}
+    if value_names := option.value_names.split():
+        settings["metavar"] = value_names[0] if len(value_names) == 1 else tuple(value_names)
+    if choices := choices_of(name):
+        settings["choices"] = choices
+    if TYPES[name] in (float, float | None):
+        settings["type"] = float
+    group.add_argument(*option.flags.split(), **settings | _PARSING.get(name, {}))
+
+
 def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
-    add = parser.add_argument_group("gene trees").add_argument
-    add(
+    group = parser.add_argument_group("gene trees and scoring")
+    group.add_argument(
         "-i",
         "--input",
         nargs="+",
@@ -32,101 +57,15 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
         metavar="GENES",
         help="files, folders or archives of Newick, NEXUS or NeXML trees; - is standard input",
     )
-    add(
-        "-a",
-        "--namemapfile",
-        dest="samples",
-        metavar="FILE",
-        help="samples of each species: 'species:a,b,c', 'species 3 a b c', two columns, "
-        "or a table with the headings 'sample' and 'species'",
-    )
-    add(
-        "--species-pattern",
-        metavar="REGEX",
-        help="take the species from each leaf's name: '^(.+?)@' reads Homo@g12 as Homo",
-    )
-    add(
-        "--collapse",
-        type=float,
-        metavar="SUPPORT",
-        help="contract branches with support below this, on the scale that the trees use",
-    )
-    add(
-        "--collapse-length",
-        type=float,
-        metavar="LENGTH",
-        help="contract branches shorter than this",
-    )
-    add(
-        "--support-field",
-        type=_field,
-        metavar="FIELD",
-        help="which support of a label such as 80.5/95, from 1 (default: the last), or a key",
-    )
-    add(
-        "--weight",
-        choices=("none", "support", "length", "hybrid"),
-        default="none",
-        help="weight each quartet by its gene tree's supports, branch lengths, or both",
-    )
-    add(
-        "--support-range",
-        type=float,
-        nargs=2,
-        metavar=("LOW", "HIGH"),
-        help="the supports that get the weights 0 and 1 (default: 0 to 1, or 0 to 100)",
-    )
-    add(
-        "-w",
-        "--generepeat",
-        dest="gene_repeats",
-        type=float,
-        default=1,
-        metavar="N",
-        help="the input holds this many trees for each gene",
-    )
-    add = parser.add_argument_group("scoring").add_argument
-    add(
-        "-c",
-        "--lambda",
-        dest="prior_rate",
-        type=_rate,
-        default=0.5,
-        metavar="LAMBDA",
-        help="rate of the Yule prior (default 0.5), or 'auto' to estimate it",
-    )
-    add(
-        "--normalization",
-        choices=("gene", "pooled", "wastral"),
-        default="gene",
-        help="how quartets become genes: as in ASTRAL 5 (default), the paper, or wASTRAL",
-    )
-    add(
-        "--length",
-        dest="length_estimate",
-        choices=("map", "ml"),
-        default="map",
-        help="maximum a posteriori (default) or maximum likelihood branch lengths",
-    )
-    add(
-        "--outgroup",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="TAXON",
-        help="root on these taxa, separated by spaces or commas",
-    )
-    add("-T", "--threads", type=int, metavar="N", help="default: all cores")
-    add("--quiet", action="store_true", help="print only warnings and errors")
+    for name, option in OPTIONS.items():
+        if option.flags and name != "prune":  # that one needs a species tree
+            _add_option(group, name)
+    group.add_argument("--quiet", action="store_true", help="print only warnings and errors")
 
 
 def _add_species_tree(parser: argparse.ArgumentParser, required: bool, meaning: str) -> None:
     parser.add_argument("-q", "--score-tree", required=required, metavar="SPECIES", help=meaning)
-    parser.add_argument(
-        "--prune",
-        action="store_true",
-        help="keep only the taxa that the gene trees and the species tree share",
-    )
+    _add_option(parser, "prune")
 
 
 def _add_tree_output(parser: argparse.ArgumentParser) -> None:

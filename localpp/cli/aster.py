@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
 
 _RENAMED = {
     "--root": "--outgroup",

@@ -1,18 +1,18 @@
 """`localpp infer` with multi-locus bootstrapping."""
 
 from argparse import Namespace
-from dataclasses import replace
 from typing import NamedTuple
 
-from localpp import api
+from localpp.api.result import ScoredTree
+from localpp.base.errors import InputError, log
+from localpp.base.options import Options
 from localpp.bootstrap.consensus import SplitCounts
 from localpp.bootstrap.draws import ASTRAL_SEED, JavaRandom
 from localpp.bootstrap.replicates import gene_replicates, site_replicates
 from localpp.bootstrap.searches import Searches, replicate_trees
-from localpp.errors import InputError, log
-from localpp.options import Options
+from localpp.genes.prepare import genes_to_search
 from localpp.output import annotation
-from localpp.result import ScoredTree, branch_values
+from localpp.scoring.infer import infer_tree, rooted_if_possible
 
 _REPLICATES = 100
 
@@ -36,31 +36,33 @@ def _check(arguments: Namespace) -> None:
 
 def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Bootstrapped:
     _check(arguments)
-    genes, names = api.genes_to_search(arguments.input, options)
+    genes, names = genes_to_search(arguments.input, options)
     count, seed = arguments.reps or _REPLICATES, arguments.seed or 0
     random = JavaRandom(ASTRAL_SEED if arguments.seed is None else arguments.seed)
     own_options = options
     if files:
         replicates = site_replicates(
-            files, genes.trees, options.species_pattern, count, arguments.gene_resampling, random
+            files, genes.trees, options["species_pattern"], count, arguments.gene_resampling, random
         )
         if len(files) != len(genes.trees):
             log.warning(f"-b names {len(files):,} files, but there are {len(genes.trees):,} genes")
-        if (options.weight, options.collapse, options.collapse_length) != ("none", None, None):
+        if options["weight"] != "none" or {options["collapse"], options["collapse_length"]} != {
+            None
+        }:
             log.info("weights and collapsing apply to the main tree, and not to the replicates")
-        own_options = replace(options, weight="none")
+        own_options = options | {"weight": "none"}
     else:
         replicates = gene_replicates(genes.trees, count, random)
     # The main tree comes first, so that every worker finds its kernels compiled.
-    main = api.search(genes, names, options, seed)
+    values = infer_tree(genes, names, options, seed)
     found = replicate_trees(Searches(replicates, genes.species, names, own_options, seed))
 
-    values, splits = branch_values(main), SplitCounts([own.tree for own in found], names)
-    consensus, _ = api.rooted_if_possible(splits.greedy_consensus(), options.outgroup)
+    splits = SplitCounts([own.tree for own in found], names)
+    consensus, _ = rooted_if_possible(splits.greedy_consensus(), options["outgroup"])
     percentages, terminal = splits.percentages(values.tree), arguments.terminal_length
     lines = [annotation.newick(own, arguments.branch_annotate, terminal) for own in found]
     lines.append(annotation.with_percentages(consensus, splits.percentages(consensus), {}))
     lengths = annotation.node_lengths(values, terminal)
     lines.append(annotation.with_percentages(values.tree, percentages, lengths))
     by_branch = [percentages[branch.node] for branch in values.branches]
-    return Bootstrapped(main, by_branch, "".join(line + "\n" for line in lines))
+    return Bootstrapped(ScoredTree(values), by_branch, "".join(line + "\n" for line in lines))

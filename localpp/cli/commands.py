@@ -4,28 +4,31 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from localpp import api
+from localpp.api import functions
+from localpp.api.result import ScoredTree, branch_values
+from localpp.base.errors import InputError, log
+from localpp.base.options import DEFAULTS, OPTIONS, Options, checked_options
 from localpp.cli.outputs import check_outputs, write_outputs
-from localpp.errors import InputError, log
-from localpp.options import Keywords, Options
+from localpp.genes.prepare import genes_to_score
 from localpp.output import annotation
 from localpp.output.cautions import ASYMMETRY_WARNING
 from localpp.reading.load import load_trees
-from localpp.result import BranchValues, ScoredTree, branch_values
+from localpp.scoring.score import score_tree
+from localpp.scoring.values import BranchValues
 
 
-def _keywords(arguments: Namespace) -> Any:
+def _options(arguments: Namespace) -> Options:
     given = vars(arguments) | {"per_gene": bool(getattr(arguments, "gene_table", None))}
     # Commas separate taxa, as in RAxML, unless the name is in quotes.
-    given["outgroup"] = [
+    given["outgroup"] = tuple(
         name.strip().strip("'")
         for word in arguments.outgroup
         for name in ([word] if word.startswith("'") else word.split(","))
         if name.strip()
-    ]
-    return {name: given[name] for name in Keywords.__annotations__ if name in given}
+    )
+    return checked_options(cast(Options, {name: given[name] for name in OPTIONS if name in given}))
 
 
 def _inputs(arguments: Namespace) -> list[str | None]:
@@ -114,9 +117,10 @@ def _write(arguments: Namespace, results: list[ScoredTree], trees: str, **column
 
 
 def score(arguments: Namespace) -> None:
-    options = Options(**_keywords(arguments))
+    options = _options(arguments)
     _check_outputs(arguments, [])
-    results = list(api.score_each(arguments.input, load_trees(arguments.score_tree), options))
+    matched = genes_to_score(arguments.input, load_trees(arguments.score_tree), options)
+    results = [ScoredTree(score_tree(tree, genes, options)) for tree, genes in matched]
     _write(arguments, results, _tree_text(arguments, results))
 
 
@@ -130,7 +134,7 @@ def infer(arguments: Namespace) -> None:
             "ASTER's -r (rounds) and -g (guide trees) have no counterpart"
         )
     _check_outputs(arguments, [])
-    results = [api.infer(arguments.input, seed=arguments.seed or 0, **_keywords(arguments))]
+    results = [functions.infer(arguments.input, seed=arguments.seed or 0, **_options(arguments))]
     _write(arguments, results, _tree_text(arguments, results))
 
 
@@ -138,7 +142,7 @@ def _infer_with_bootstrap(arguments: Namespace) -> None:
     from localpp.bootstrap.replicates import listed_files
     from localpp.cli.bootstrap import bootstrap
 
-    options = Options(**_keywords(arguments))
+    options = _options(arguments)
     files = listed_files(arguments.bootstraps) if arguments.bootstraps else []
     _check_outputs(arguments, [arguments.bootstraps, *files])
     found = bootstrap(arguments, options, files)
@@ -147,16 +151,17 @@ def _infer_with_bootstrap(arguments: Namespace) -> None:
 
 def _one_tree(arguments: Namespace) -> BranchValues:
     """Score the species tree if there are gene trees; otherwise it must be scored already."""
-    from localpp.reading.scored import read_scored_tree
+    from localpp.output.scored import read_scored_tree
 
-    options = Options(**_keywords(arguments))
+    options = _options(arguments)
     if arguments.input:
         species_trees = load_trees(arguments.score_tree)
         if len(species_trees) > 1:
             log.info(f"{arguments.score_tree} holds several trees; the first was used")
-        return branch_values(next(api.score_each(arguments.input, species_trees, options)))
-    rate = options.prior_rate
-    if rate == "auto" or options != Options(prior_rate=rate, outgroup=[], threads=options.threads):
+        tree, genes = next(genes_to_score(arguments.input, species_trees, options))
+        return score_tree(tree, genes, options)
+    rate = options["prior_rate"]
+    if rate == "auto" or options != DEFAULTS | {"prior_rate": rate, "threads": options["threads"]}:
         raise InputError("options that change the scoring or the rooting need the gene trees (-i)")
     return read_scored_tree(arguments.score_tree, rate)
 

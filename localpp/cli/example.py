@@ -1,13 +1,18 @@
 """`localpp example`: the packaged data, laid out as a study's would be."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from localpp.errors import InputError, log
+from localpp.base.errors import InputError, log
+
+
+def _data_folder() -> Path:
+    """A wheel carries it inside the package; a checkout has it beside."""
+    package = Path(__file__).parents[1]
+    return package / "example" if (package / "example").is_dir() else package.parent / "example"
 
 
 def write_example(folder: Path) -> None:
-    data = files("localpp") / "example_data"
+    data = _data_folder()
     genes, species = folder / "genes", folder / "species.tre"
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file; name a folder")

@@ -7,10 +7,10 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from localpp.base.errors import InputError, log
+from localpp.base.parallel import want_progress
 from localpp.cli.arguments import build_parser
 from localpp.cli.aster import translate
-from localpp.errors import InputError, log
-from localpp.parallel import want_progress
 
 
 class _Messages(logging.Handler):

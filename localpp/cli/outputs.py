@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from localpp.errors import InputError
-from localpp.files import replacing
+from localpp.base.errors import InputError
+from localpp.base.files import replacing
 from localpp.reading.text import folder_files
 
 

@@ -1,1 +1,1 @@
-"""What lies behind the decorators of `localpp.jit`."""
+"""The one way to compile a function, in `jit`, and the shortcuts behind it."""

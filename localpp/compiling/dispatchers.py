@@ -12,7 +12,7 @@ from typing import Any
 import numba
 from numba.core import codegen, compiler, registry
 
-from localpp.jit_cache import KernelCache
+from localpp.compiling.kernel_cache import KernelCache
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _BARE_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}

@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from localpp.jit import Array, inlined
+from localpp.compiling.jit import Array, inlined
 
 Vector = Any  # exists in compiled code only
 

@@ -1,20 +1,18 @@
 """Quartet frequencies around every branch of a species tree."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.options import Normalization
+from localpp.base.parallel import chunks, map_in_order
+from localpp.compiling.jit import Array
 from localpp.counting.layout import Layout
 from localpp.counting.restricted import count_genes
 from localpp.counting.sums import CONCORDANT, COUNTS, DECISIVE, SHARES, SQUARES, SUM_COLUMNS
-from localpp.genes import Genes
-from localpp.jit import Array
-from localpp.parallel import chunks, map_in_order
+from localpp.genes.gene_set import Genes
 from localpp.trees.branches import Branch
 from localpp.trees.tree import Tree
-from localpp.weighting import BranchWeights
-
-Normalization = Literal["gene", "pooled", "wastral"]
 
 
 class Concordance(NamedTuple):
@@ -50,12 +48,11 @@ def quartet_frequencies(
     branches: list[Branch],
     genes: Genes,
     normalization: Normalization,
-    weights: BranchWeights | None,
     keep_per_gene: bool,
     threads: int,
 ) -> Frequencies:
-    """With `weights`, internal branches count each quartet by its weight."""
-    layout, trees = Layout(tree), genes.trees
+    """If the genes have weights, internal branches count each quartet by its weight."""
+    layout, trees, weights = Layout(tree), genes.trees, genes.weights
     rank, clades = layout.rank[genes.species], layout.clades
     shares = np.full((len(trees), len(clades.first) * keep_per_gene, 3), np.nan)
 

@@ -1,6 +1,6 @@
 """The quartets that one gene-tree node accounts for, from the leaves on each of its sides."""
 
-from localpp.jit import Array, inlined, routine, unsigned
+from localpp.compiling.jit import Array, inlined, routine, unsigned
 
 # The leaves of a, b, c and d on one side of a node, and all the leaves on that side.
 Side = tuple[int, int, int, int, int]
@@ -92,14 +92,14 @@ def get_side(stack: Array, depth: int) -> Side:
 
 @routine
 def close_polytomy(sides: Array, whole: Side, below: int, side: int) -> tuple[Side, int, int]:
-    """Fill the last of `sides`, the one above the node. Count the children that each half keeps."""
-    a = b = c = d = in_first = in_second = 0
+    """Fill the last of `sides`, the one above the node. Count the children with x, and with y."""
+    a = b = c = d = x_branches = y_branches = 0
     for row in range(len(sides)):
         if row == len(sides) - 1:
             put_side(
                 sides,
                 row,
-                (whole[A] - a, whole[B] - b, whole[C] - c, whole[D] - d, whole[4] - below),
+                (whole[A] - a, whole[B] - b, whole[C] - c, whole[D] - d, whole[SIZE] - below),
             )
         here = get_side(sides, row)
         x, y = here[A] + here[B], here[C] + here[D]
@@ -107,6 +107,6 @@ def close_polytomy(sides: Array, whole: Side, below: int, side: int) -> tuple[Si
         sides[row, OUTSIDE] = here[SIZE] - x - y
         if row < len(sides) - 1:
             a, b, c, d = a + here[A], b + here[B], c + here[C], d + here[D]
-            in_first += x > 0
-            in_second += y > 0
-    return (a, b, c, d, side), in_first, in_second
+            x_branches += x > 0
+            y_branches += y > 0
+    return (a, b, c, d, side), x_branches, y_branches

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.compiling.jit import Array, inlined, routine, standalone
 from localpp.counting.gene import BELOW, CODE, LOWEST, SIDE, count_before, load_gene
 from localpp.counting.layout import Clades
 from localpp.counting.node import (
@@ -27,9 +28,9 @@ from localpp.counting.node import (
     close_polytomy,
     put_side,
 )
-from localpp.counting.split import open_subtrees, split_clade
+from localpp.counting.opening import open_subtrees
+from localpp.counting.split import split_clade
 from localpp.counting.sums import QUARTETS, SUM_COLUMNS, add_gene, quartets_around, sister_ranks
-from localpp.jit import Array, inlined, routine, standalone
 
 
 class _Scratch(NamedTuple):
@@ -100,8 +101,8 @@ def _terminal_counts(rows: Array, ranks: Triple, scratch: _Scratch) -> Triple:
 def _count_clade(clades: Clades, clade: int, rows: Array, scratch: _Scratch) -> int:
     """Fill the counts of a clade's two children, and return the agreeing quartets."""
     before, gene, sizes = scratch.before, scratch.gene, scratch.sizes
-    one, two = clade + 1, clades.second_child[clade]
-    cuts = (clades.middle[one], clades.middle[clade], clades.middle[two])
+    x, y = clade + 1, clades.second_child[clade]
+    cuts = (clades.middle[x], clades.middle[clade], clades.middle[y])
     start, end = before[clades.first[clade]], before[clades.end[clade]]
     from_b, from_c, from_d = before[cuts[0]], before[cuts[1]], before[cuts[2]]
     whole = (
@@ -113,17 +114,17 @@ def _count_clade(clades: Clades, clade: int, rows: Array, scratch: _Scratch) -> 
     )
     opened = scratch.opened[open_subtrees(rows, gene, cuts, scratch.opened) :]
     out = scratch.buffers[1 - clades.parity[clade]]
-    first, second, agreeing, sizes[one], sizes[two] = split_clade(
+    (around_x, around_y, agreeing), sizes[x], sizes[y] = split_clade(
         opened, gene, cuts, whole, clade == 0, scratch.stack, (out[2 * start :], out[2 * from_c :])
     )
-    for is_second in range(2):
-        child, found = (two, second) if is_second else (one, first)
+    for is_y in range(2):
+        child, found = (y, around_y) if is_y else (x, around_x)
         around = quartets_around(clades, clade, child, before)
         if clades.second_child[child] == 0:
             if around:
                 low, high = sister_ranks(clades, clade, child)
                 found = _terminal_counts(opened, (clades.first[child], low, high), scratch)
-        elif is_second and clade == 0:
+        elif is_y and clade == 0:
             around = 0
         counts = scratch.counts[child]
         counts[0], counts[1], counts[2], counts[QUARTETS] = found[0], found[1], found[2], around

@@ -1,7 +1,7 @@
 """What each gene adds to each branch, whether or not its quartets are weighted."""
 
+from localpp.compiling.jit import Array, routine
 from localpp.counting.layout import Clades
-from localpp.jit import Array, routine
 
 # A gene's counts around a branch are its three topologies', and then the number of its quartets.
 QUARTETS = 3

@@ -1,18 +1,13 @@
 """Newick labels and `freqQuad.csv`, in the forms that ASTRAL's `-t` gives."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
+from localpp.scoring.values import BranchValues
 from localpp.statistics.hypotheses import polytomy_p_values
 from localpp.trees.branches import TOPOLOGIES, group_names
 from localpp.trees.tree import Tree
-
-if TYPE_CHECKING:
-    from localpp.result import BranchValues
 
 LEVELS = (0, 1, 2, 3, 4, 8, 10, 16, 32)
 FREQ_QUAD_LEVELS = (16, 32)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from localpp.errors import counted, listing
-from localpp.jit import Array
-from localpp.result import BranchValues
+from localpp.base.errors import counted, listing
+from localpp.compiling.jit import Array
+from localpp.scoring.values import BranchValues
 from localpp.statistics.posterior import is_at_cap
 
 FEW_GENES = 20

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Wedge
 
-from localpp.errors import InputError
-from localpp.files import replacing
+from localpp.base.errors import InputError
+from localpp.base.files import replacing
 from localpp.output.table import spelt_topologies
-from localpp.result import BranchValues
+from localpp.scoring.values import BranchValues
 from localpp.trees.branches import group_names
 from localpp.trees.tree import Tree
 

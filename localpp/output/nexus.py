@@ -7,8 +7,8 @@ from typing import Any
 
 from localpp.output.annotation import node_lengths
 from localpp.output.cautions import ASYMMETRY_WARNING
-from localpp.output.table import branch_numbers, concordance_numbers
-from localpp.result import BranchValues
+from localpp.scoring.numbers import branch_numbers, concordance_numbers
+from localpp.scoring.values import BranchValues
 
 
 def _fields(values: BranchValues) -> dict[int, dict[str, str | float]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from localpp.result import BranchValues
+from localpp.scoring.values import BranchValues
 from localpp.statistics.power import MOST_GENES, genes_needed
 
 if TYPE_CHECKING:

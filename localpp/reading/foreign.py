@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
 from localpp.trees.tree import Tree, quoted
 
 

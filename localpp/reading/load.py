@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
-from localpp import limits
-from localpp.errors import InputError, counted, listing, log
+from localpp.base import limits
+from localpp.base.errors import InputError, counted, listing, log
 from localpp.reading import foreign, nexus
 from localpp.reading.gene_names import distinct_names
 from localpp.reading.newick import parse_newick

@@ -3,15 +3,14 @@
 import csv
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
+from localpp.base.options import SampleMap
 from localpp.reading.newick import clean_name
 from localpp.reading.sample_sheet import Entry, sheet_entries
 from localpp.reading.text import read_texts
 from localpp.trees.treeset import name_key
-
-SampleMap = str | os.PathLike[str] | Mapping[str, Iterable[str]]
 
 _QUOTED = r"""'(?:[^']|'')*'|"(?:[^"]|"")*\""""
 _COLON_LINE = re.compile(rf"""\s*({_QUOTED}|[^:\t"][^:\t]*?)\s*:(.*)""")

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from localpp import limits
-from localpp.errors import InputError
+from localpp.base import limits
+from localpp.base.errors import InputError
 from localpp.reading import scanner
 from localpp.reading.supports import SupportField, read_supports
 from localpp.trees.treeset import TreeSet, name_key

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from localpp.errors import InputError
+from localpp.base.errors import InputError
 from localpp.reading.newick import clean_name, parse_newick
 from localpp.reading.supports import SupportField
 from localpp.trees.treeset import TreeSet, name_key

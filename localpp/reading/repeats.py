@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from localpp.errors import InputError, counted
-from localpp.jit import Array, standalone
+from localpp.base.errors import InputError, counted
+from localpp.compiling.jit import Array, standalone
 from localpp.trees.treeset import TreeSet
 
 

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from localpp.errors import counted, listing, log
+from localpp.base.errors import counted, listing, log
 
 PACKING_SUFFIXES = re.compile(r"\.(?:gz|bz2|xz|zst)$")
 TREE_SUFFIXES = re.compile(r"(?i)\.(?:tre|trees?|treefile|nwk|newick|contree)(?:\.\w+)?$")

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Collection
 
-from localpp.errors import InputError, listing
+from localpp.base.errors import InputError, listing
 from localpp.reading.newick import clean_name
 from localpp.trees.treeset import name_key
 

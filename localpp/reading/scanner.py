@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.jit import Array, inlined, routine, standalone
-from localpp.limits import MAX_NESTING, MAX_TAXA, MAX_TREES
+from localpp.base.limits import MAX_NESTING, MAX_TAXA, MAX_TREES
+from localpp.compiling.jit import Array, inlined, routine, standalone
 from localpp.reading.tokens import (
     CLOSE,
     COLON,

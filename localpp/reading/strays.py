@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.errors import listing, log
+from localpp.base.errors import listing, log
 from localpp.trees.treeset import TreeSet, name_key
 
 _SPECIES_TREE_NAME = re.compile(

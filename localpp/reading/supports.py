@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from localpp.errors import InputError, log
-from localpp.jit import Array, standalone
+from localpp.base.errors import InputError, log
+from localpp.compiling.jit import Array, standalone
 from localpp.reading.tokens import COLON, NINE, SLASH, ZERO, read_length
 
 # A position in a label such as 80.5/95, counted from 1, or the key of a key=value annotation.

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from localpp.jit import Array, inlined, routine
+from localpp.compiling.jit import Array, inlined, routine
 
 END = 0
 OPEN, CLOSE, COMMA, COLON, SEMICOLON, OPEN_COMMENT, CLOSE_COMMENT = b"(),:;[]"

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from localpp.jit import Array, kernel
-from localpp.search.weights import Clade, Join, JoinWeights, Topology, join_of
+from localpp.compiling.jit import Array, kernel
+from localpp.search.join_scores import Clade, Join, JoinScores, Topology, join_of
 from localpp.trees.tree import postorder
 
 _MODULUS = 4_000_000_000_000_000_037  # far from a power of two, so clades rarely share a remainder
@@ -61,39 +61,39 @@ def joins_among(clades: Collection[Clade]) -> Iterator[Join]:
 
 
 @kernel
-def _choose(joins: Array, weights: Array, order: Array, best: Array, choice: Array) -> None:
+def _choose(joins: Array, scores: Array, order: Array, best: Array, choice: Array) -> None:
     """Dynamic programming over rows of (part, part, clade), in an `order` that has parts first."""
     for join in order:
         one, two, clade = joins[join, 0], joins[join, 1], joins[join, 2]
-        total = best[one] + best[two] + weights[join]
+        total = best[one] + best[two] + scores[join]
         if total > best[clade]:
             best[clade], choice[clade] = total, join
 
 
 class TreeBuilder:
-    """Keeps the priced joins as arrays, in which clades are numbered with single species first."""
+    """Keeps the scored joins as arrays, in which clades are numbered with single species first."""
 
-    def __init__(self, weights: JoinWeights, species_count: int) -> None:
-        self._weights, self._species_count = weights, species_count
+    def __init__(self, scores: JoinScores, species_count: int) -> None:
+        self._scores, self._species_count = scores, species_count
         self._numbers = {1 << bit: bit for bit in range(species_count)}
         self._joins = np.empty((0, 4), np.int64)  # the parts, the clade and its size
 
     def _take_new_joins(self) -> None:
         numbers, rows = self._numbers, []
-        for one, two in islice(self._weights, len(self._joins), None):
+        for one, two in islice(self._scores, len(self._joins), None):
             clade = one | two
             rows += [numbers.setdefault(known, len(numbers)) for known in (one, two, clade)]
             rows.append(clade.bit_count())
         self._joins = np.concatenate([self._joins, np.array(rows, np.int64).reshape(-1, 4)])
 
     def best_tree(self) -> tuple[float, Topology]:
-        """The highest score that the joins priced so far can reach, and its tree."""
+        """The highest score that the joins scored so far can reach, and its tree."""
         self._take_new_joins()
         best, choice = np.full(len(self._numbers), -np.inf), np.full(len(self._numbers), -1)
         best[: self._species_count] = 0
-        weights = np.fromiter(self._weights.values(), np.float64, len(self._weights))
-        _choose(self._joins, weights, np.argsort(self._joins[:, 3], kind="stable"), best, choice)
-        joins = list(self._weights)
+        scores = np.fromiter(self._scores.values(), np.float64, len(self._scores))
+        _choose(self._joins, scores, np.argsort(self._joins[:, 3], kind="stable"), best, choice)
+        joins = list(self._scores)
 
         def parts(clade: Clade) -> tuple[Clade, ...]:
             return joins[choice[self._numbers[clade]]] if clade.bit_count() > 1 else ()

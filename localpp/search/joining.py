@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from localpp.jit import Array, inlined, kernel, routine
+from localpp.compiling.jit import Array, inlined, kernel, routine
 
 
 @routine

@@ -4,7 +4,7 @@ import math
 from heapq import nlargest
 from typing import NamedTuple
 
-from localpp.search.weights import Clade, Join, JoinWeights, Topology
+from localpp.search.join_scores import Clade, Join, JoinScores, Topology
 
 
 class _Walk(NamedTuple):
@@ -44,9 +44,9 @@ def _new_joins(walk: _Walk, onward: Clade, passed: Clade) -> tuple[Join, Join]:
 
 
 def walk_subtrees(
-    tree: Topology, weights: JoinWeights, noise_per_quartet: float, patience: float, beam: int
+    tree: Topology, scores: JoinScores, noise_per_quartet: float, patience: float, beam: int
 ) -> dict[Clade, float]:
-    """Price the SPR moves that look hopeful, a step at a time, and return the clades on the way.
+    """Score the SPR moves that look hopeful, a step at a time, and return the clades on the way.
 
     Each clade comes with the best gain, in units of noise, of a move that makes it.
     A walk stops once its loss exceeds `patience` times its noise, or `beam` others do better.
@@ -67,13 +67,12 @@ def walk_subtrees(
             if walk.ahead in halves
             for onward, passed in (halves[walk.ahead], halves[walk.ahead][::-1])
         ]
-        weights.price(join for step in steps for join in step[3:])
+        scores.add(join for step in steps for join in step[3:])
         hopeful = []
         for (moved, behind, ahead, gain, noise), onward, passed, attachment, left_behind in steps:
-            gain += weights[attachment] + weights[left_behind]
+            gain += scores[attachment] + scores[left_behind]
             gain -= (
-                weights[_node(moved, behind, ahead)]
-                + weights[_node(behind | moved, onward, passed)]
+                scores[_node(moved, behind, ahead)] + scores[_node(behind | moved, onward, passed)]
             )
             quartets = moved.bit_count() * behind.bit_count()
             quartets *= onward.bit_count() * passed.bit_count()

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from localpp.genes import Genes
-from localpp.jit import Array, kernel
-from localpp.parallel import chunks, map_in_order
+from localpp.base.parallel import chunks, map_in_order
+from localpp.compiling.jit import Array, kernel
+from localpp.genes.gene_set import Genes
 from localpp.search.joining import join_neighbours
 from localpp.trees.edit import root_edges
 from localpp.trees.treeset import TreeSet

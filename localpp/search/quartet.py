@@ -1,6 +1,6 @@
 """The search for the species tree with the highest quartet score.
 
-Dynamic programming finds the best tree that the joins priced so far can make. Subtree moves from
+Dynamic programming finds the best tree that the joins scored so far can make. Subtree moves from
 that tree, NJst trees of reweighted genes, and joins among their clades add more, until no better
 tree appears or six such waves have passed.
 """
@@ -12,19 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.genes import Genes
-from localpp.jit import Array
-from localpp.parallel import progress
+from localpp.base.parallel import progress
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
 from localpp.search.combining import TreeBuilder, joins_among
+from localpp.search.join_scores import Clade, Forest, JoinScores, Topology, join_of
 from localpp.search.moves import walk_subtrees
 from localpp.search.njst import InternodeDistances
-from localpp.search.plain_prices import PlainForest
-from localpp.search.weighted_prices import WeightedForest
-from localpp.search.weights import Clade, Forest, JoinWeights, Topology, join_of
+from localpp.search.plain_forest import PlainForest
+from localpp.search.weighted_scores import WeightedForest
 from localpp.trees.edit import leaf_counts
 from localpp.trees.tree import Tree, postorder
 from localpp.trees.treeset import TreeSet
-from localpp.weighting import BranchWeights, Weight, branch_weights
 
 
 class Effort(NamedTuple):
@@ -78,24 +77,17 @@ def _central_leaf(start: Tree) -> int:
     return start.leaf_range[min(leaves, key=total_size.__getitem__)][0]
 
 
-def _forest(genes: Genes, branches: BranchWeights | None) -> Forest:
-    if branches is None:
+def _forest(genes: Genes) -> Forest:
+    if genes.weights is None:
         return PlainForest.of(genes.trees)
-    return WeightedForest.of(genes.trees, branches)
+    return WeightedForest.of(genes.trees, genes.weights)
 
 
 class _Search:
-    def __init__(
-        self,
-        genes: Genes,
-        names: Sequence[str],
-        effort: Effort,
-        branches: BranchWeights | None,
-        threads: int,
-    ) -> None:
+    def __init__(self, genes: Genes, names: Sequence[str], effort: Effort, threads: int) -> None:
         species_count, self.effort = len(names), effort
         self.breadth = min(species_count, _MANY_SPECIES)
-        doubts = branches.doubts if branches and branches.doubts.any() else None
+        doubts = genes.weights.doubts if genes.weights and genes.weights.doubts.any() else None
         self.distances = InternodeDistances(genes, species_count, threads, doubts)
         start = self.distances.tree()
         # Bits follow the first tree's leaves, so that related clades have neighbouring numbers.
@@ -104,9 +96,9 @@ class _Search:
             central = _central_leaf(_as_tree(start, names))
             self.species_of_bit = np.roll(self.species_of_bit, -central)
         self.bits = np.argsort(self.species_of_bit)
-        forest = _forest(genes, branches)
-        self.weights = JoinWeights(forest, self.bits[genes.species], species_count, threads)
-        self.builder = TreeBuilder(self.weights, species_count)
+        forest = _forest(genes)
+        self.join_scores = JoinScores(forest, self.bits[genes.species], species_count, threads)
+        self.builder = TreeBuilder(self.join_scores, species_count)
         self.in_trees: set[Clade] = {1 << bit for bit in range(1, species_count)}
         self.near_best: dict[Clade, float] = {}
         self.score = -1.0
@@ -115,13 +107,13 @@ class _Search:
         leaves = leaf_counts(genes.trees.nodes, genes.trees.offsets)
         # Each gene gives a quartet of species about (its leaves / all species)^4 quartets.
         self.noise = math.sqrt(((leaves / species_count) ** 8).sum())
-        if branches:
+        if genes.weights:
             quartets = sum(math.comb(count, 4) for count in leaves.tolist())
-            self.noise *= sum(self.weights.values()) / quartets or 1
+            self.noise *= sum(self.join_scores.values()) / quartets or 1
 
     def add_trees(self, trees: list[Array]) -> None:
         topologies = [_topology(nodes, self.bits.tolist()) for nodes in trees]
-        self.weights.price(join for topology in topologies for join in topology.values())
+        self.join_scores.add(join for topology in topologies for join in topology.values())
         self.in_trees.update(*topologies)
 
     def _improves(self) -> bool:
@@ -138,7 +130,7 @@ class _Search:
         before, beam = self.score, int(self.effort.walks_per_species * self.breadth)
         while self._improves():
             self.near_best |= walk_subtrees(
-                self.tree, self.weights, self.noise, self.effort.patience, beam
+                self.tree, self.join_scores, self.noise, self.effort.patience, beam
             )
         return self.score > before
 
@@ -146,7 +138,7 @@ class _Search:
         """On data that are mostly noise every move looks hopeful, so only the best are kept."""
         most = _RECOMBINED_PER_SPECIES * self.breadth
         hopeful = nlargest(most, self.near_best, key=self.near_best.__getitem__)
-        self.weights.price(joins_among(self.in_trees.union(hopeful)))
+        self.join_scores.add(joins_among(self.in_trees.union(hopeful)))
 
 
 def quartet_tree(
@@ -155,12 +147,10 @@ def quartet_tree(
     seed: int = 0,
     threads: int = 1,
     effort: Effort = THOROUGH,
-    weight: Weight | BranchWeights = "none",
 ) -> Tree:
     """The best tree found, rooted on the first of `names`."""
     rng = np.random.default_rng(seed)
-    branches = branch_weights(genes.trees, weight) if isinstance(weight, str) else weight
-    search = _Search(genes, names, effort, branches, threads)
+    search = _Search(genes, names, effort, threads)
     search.climb()
     fruitless = 0
     with progress() as show:

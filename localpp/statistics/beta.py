@@ -5,7 +5,7 @@ SciPy's underflows in the tails that thousands of genes reach, and is slow to im
 
 import math
 
-from localpp.jit import routine
+from localpp.compiling.jit import routine
 
 _TINY = 1e-300
 

@@ -6,18 +6,15 @@ Beta(n - z + 2λ, z + 1) cut off at 2/3.
 """
 
 import math
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from localpp.errors import InputError
-from localpp.jit import Array, standalone
+from localpp.base.errors import InputError
+from localpp.base.options import DEFAULT_PRIOR_RATE, LengthEstimate, check_prior_rate
+from localpp.compiling.jit import Array, standalone
 from localpp.statistics.beta import log_incomplete_beta
 
-LengthEstimate = Literal["map", "ml"]
-
-DEFAULT_PRIOR_RATE = 0.5
 _LOG_TWO_THIRDS = math.log(2 / 3)
 # Fewer discordant genes than this are rounding error.
 NONE_DISCORDANT = 1e-9
@@ -43,11 +40,6 @@ def topology_evidence(frequencies: Array, prior_rate: float) -> Array:
     others = np.roll(frequencies, 1, axis=-1) + np.roll(frequencies, 2, axis=-1)
     flat = log_evidence(frequencies.flatten(), others.flatten(), prior_rate)
     return flat.reshape(frequencies.shape)
-
-
-def check_prior_rate(prior_rate: float) -> None:
-    if isinstance(prior_rate, str) or not 0 <= prior_rate <= 1e6:
-        raise InputError(f"the prior's rate, lambda, must be from 0 to 1e6, not {prior_rate!r}")
 
 
 def _checked(frequencies: ArrayLike, prior_rate: float) -> Array:

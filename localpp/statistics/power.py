@@ -4,14 +4,10 @@ import math
 
 import numpy as np
 
-from localpp.errors import InputError
-from localpp.jit import Array, routine, standalone
-from localpp.statistics.posterior import (
-    DEFAULT_PRIOR_RATE,
-    NONE_DISCORDANT,
-    check_prior_rate,
-    log_evidence,
-)
+from localpp.base.errors import InputError
+from localpp.base.options import DEFAULT_PRIOR_RATE, check_prior_rate
+from localpp.compiling.jit import Array, routine, standalone
+from localpp.statistics.posterior import NONE_DISCORDANT, log_evidence
 
 MOST_GENES = 10_000_000
 _DEVIATIONS = 8  # counts further than this from their mean do not happen

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from localpp.errors import log
-from localpp.jit import Array
-from localpp.statistics.posterior import DEFAULT_PRIOR_RATE, topology_evidence
+from localpp.base.errors import log
+from localpp.base.options import DEFAULT_PRIOR_RATE
+from localpp.compiling.jit import Array
+from localpp.statistics.posterior import topology_evidence
 
 RATE_BOUNDS = (1e-3, 1e2)
 

@@ -1,1 +1,1 @@
-"""Trees as flat arrays, and edits on them."""
+"""Trees as flat arrays: edits on them, their branches, splits and distances."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from localpp.jit import Array, kernel
+from localpp.compiling.jit import Array, kernel
 from localpp.trees.treeset import TreeSet
 
 

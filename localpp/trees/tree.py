@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from localpp.errors import InputError, listing
+from localpp.base.errors import InputError, listing
 from localpp.trees.treeset import TreeSet
 
 Key = TypeVar("Key", bound=Hashable)

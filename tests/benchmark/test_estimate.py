@@ -23,12 +23,16 @@ from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.replicate import simulate
-from evaluation.simulate.sequences import Alignment, evolve, site_rates
-from evaluation.trees.gene_tree import GeneTree, newick_lines, on_taxa, tree_set
-from evaluation.trees.resolve import resolved
-from evaluation.trees.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
+from evaluation.trees.exchange import newick_lines, on_taxa
 from localpp import InputError
-from localpp.toolkit import Genes, Tree, join_neighbours, unrooted_values
+from localpp.genes.gene_set import Genes
+from localpp.search.joining import join_neighbours
+from localpp.simulate.sequences import Alignment, evolve, site_rates
+from localpp.trees.edit import unrooted_values
+from localpp.trees.gene_tree import GeneTree, tree_set
+from localpp.trees.resolve import resolved
+from localpp.trees.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
+from localpp.trees.tree import Tree
 from tests.oracles import by_split, newick, parsed, random_tree, read
 
 IDENTITY = Identity(1, "test", "test", 1)

@@ -8,20 +8,20 @@ import pytest
 from scipy import stats
 from scipy.linalg import expm
 
-from evaluation.estimate.likelihood import pruning
-from evaluation.estimate.likelihood.fixed import log_likelihood
-from evaluation.estimate.likelihood.interchange import Agenda, interchange
-from evaluation.estimate.likelihood.model import counted_model
-from evaluation.estimate.likelihood.patterns import Patterns
-from evaluation.estimate.likelihood.regraft import regraft
-from evaluation.estimate.likelihood.search import bootstrap_trees, likelihood_trees
-from evaluation.estimate.likelihood.start import starting_tree
 from evaluation.estimate.nj import nj_trees
 from evaluation.settings.model import Substitution
-from evaluation.simulate.sequences import Alignment, evolve, rate_matrix
-from evaluation.trees.gene_tree import GeneTree
-from evaluation.trees.splits import NO_SPLIT, split_keys, taxon_keys
-from localpp.toolkit import parents_of
+from localpp.estimate import pruning
+from localpp.estimate.fixed import log_likelihood
+from localpp.estimate.interchange import Agenda, interchange
+from localpp.estimate.model import counted_model
+from localpp.estimate.patterns import Patterns
+from localpp.estimate.regraft import regraft
+from localpp.estimate.search import bootstrap_trees, likelihood_trees
+from localpp.estimate.start import starting_tree
+from localpp.simulate.sequences import Alignment, evolve, rate_matrix
+from localpp.trees.edit import parents_of
+from localpp.trees.gene_tree import GeneTree
+from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys
 
 FREQUENCIES, EXCHANGE = (0.35, 0.15, 0.2, 0.3), (0.8, 4.0, 0.5, 1.3, 5.0, 1.0)
 MODEL = Substitution(frequencies=FREQUENCIES, rates=EXCHANGE, shape=0.5)
@@ -157,7 +157,7 @@ def awkward_alignments():
 @pytest.mark.parametrize("bases", [pytest.param(b, id=name) for name, b in awkward_alignments()])
 def test_awkward_alignments_give_valid_trees(bases, thorough):
     rows = len(bases)
-    tree, bootstrap = likelihood_trees(aligned(bases), 3, np.random.default_rng(5), thorough)
+    tree, bootstrap = likelihood_trees(bases, 3, np.random.default_rng(5), thorough)
     for nodes in tree.nodes, *bootstrap:
         assert sorted(nodes[nodes >= 0]) == list(range(rows))
         subtrees = np.cumsum(np.where(nodes >= 0, 1, 1 + nodes))
@@ -172,7 +172,7 @@ def test_awkward_alignments_give_valid_trees(bases, thorough):
 def test_fast_search_leaves_identical_sequences_as_a_polytomy():
     rng = np.random.default_rng(6)
     bases = evolve(random_tree(6, rng), MODEL, 500, rng).bases[[0, 1, 2, 3, 4, 5, 2, 2, 2]]
-    tree, _ = likelihood_trees(aligned(bases), 0, rng)
+    tree, _ = likelihood_trees(bases, 0, rng)
     (polytomy,) = np.flatnonzero(tree.nodes == -4)
     assert sorted(tree.nodes[polytomy - 4 : polytomy]) == [2, 6, 7, 8]
     assert not tree.lengths[polytomy - 4 : polytomy].any()
@@ -182,7 +182,7 @@ def test_fast_search_leaves_identical_sequences_as_a_polytomy():
 def test_the_seed_decides_and_the_number_of_replicates_does_not(thorough):
     _, alignment = radiation(np.random.default_rng(7), 200)
     (alone, _), (tree, few), (_, more) = (
-        likelihood_trees(alignment, replicates, np.random.default_rng(8), thorough)
+        likelihood_trees(alignment.bases, replicates, np.random.default_rng(8), thorough)
         for replicates in (0, 3, 6)
     )
     np.testing.assert_equal(tuple(alone), tuple(tree))
@@ -193,7 +193,7 @@ def test_the_seed_decides_and_the_number_of_replicates_does_not(thorough):
 def test_the_order_of_taxa_breaks_no_tie(thorough):
     """Each row has one change of its own, so the 15 trees of five taxa are equally good."""
     alignment, rng = aligned(np.eye(5, 40)), np.random.default_rng(9)
-    trees = [likelihood_trees(alignment, 0, rng, thorough)[0] for _ in range(300)]
+    trees = [likelihood_trees(alignment.bases, 0, rng, thorough)[0] for _ in range(300)]
     counts = Counter(frozenset(splits(tree.nodes)) for tree in trees)
     assert len(counts) == 15
     assert stats.chisquare(list(counts.values())).pvalue > 0.001
@@ -210,7 +210,7 @@ def test_a_tie_earns_no_bootstrap_support(bases):
 def test_ample_data_give_the_true_tree_and_its_length(thorough):
     rng = np.random.default_rng(11)
     truth = random_tree(25, rng)
-    tree, bootstrap = likelihood_trees(evolve(truth, MODEL, 10_000, rng), 3, rng, thorough)
+    tree, bootstrap = likelihood_trees(evolve(truth, MODEL, 10_000, rng).bases, 3, rng, thorough)
     assert [missed(nodes, truth) for nodes in (tree.nodes, *bootstrap)] == [0] * 4
     assert np.nanmin(tree.supports) > 99
     assert tree.lengths.sum() == pytest.approx(truth.lengths[:-1].sum(), rel=0.2)
@@ -220,7 +220,9 @@ def test_more_search_misses_fewer_branches_of_a_radiation():
     rng, errors = np.random.default_rng(12), np.zeros(3)
     for _ in range(30):
         truth, alignment = radiation(rng, 1000)
-        searched = (likelihood_trees(alignment, 0, rng, thorough) for thorough in (False, True))
+        searched = (
+            likelihood_trees(alignment.bases, 0, rng, thorough) for thorough in (False, True)
+        )
         errors += [
             missed(tree.nodes, truth) for tree, _ in (nj_trees(alignment, 0, rng), *searched)
         ]
@@ -242,7 +244,7 @@ def test_supports_tell_true_branches_from_false(thorough):
     rng, supports, is_true = np.random.default_rng(14), [], []
     for _ in range(30):
         truth = random_tree(40, rng, inner=(0, 0.03))
-        tree, _ = likelihood_trees(evolve(truth, MODEL, 400, rng), 0, rng, thorough)
+        tree, _ = likelihood_trees(evolve(truth, MODEL, 400, rng).bases, 0, rng, thorough)
         supports += tree.supports[tree.nodes == -2].tolist()
         is_true += np.isin(keys_of(tree.nodes), keys_of(truth.nodes))[tree.nodes == -2].tolist()
     bins = np.digitize(supports, [33, 90])

@@ -14,8 +14,9 @@ from evaluation.measure.tally import Tally, difference, percent, ratio
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.settings.load import read_config
 from evaluation.storage.records import LABELS, read_table, write_table
-from evaluation.trees.gene_tree import on_taxa
-from localpp.toolkit import Tree, internal_branches
+from evaluation.trees.exchange import on_taxa
+from localpp.trees.branches import internal_branches
+from localpp.trees.tree import Tree
 from tests.oracles import read
 
 COLUMNS = [

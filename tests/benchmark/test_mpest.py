@@ -10,7 +10,7 @@ from evaluation.score.mpest import mpest_lengths
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import gene_trees
-from evaluation.trees.gene_tree import on_taxa
+from evaluation.trees.exchange import on_taxa
 from localpp import read_trees
 from tests.oracles import read
 

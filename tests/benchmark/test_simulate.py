@@ -10,14 +10,16 @@ from scipy import stats
 
 from evaluation.settings.model import Clock, GeneFlow, Model
 from evaluation.settings.seeds import Identity
-from evaluation.simulate.coalescent import Populations, gene_tree, in_time_order
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees, simulate
-from evaluation.simulate.species import birth_death_tree, speciation_ages
-from evaluation.trees.gene_tree import GeneTree, individual_names, newick_lines, tree_set
-from evaluation.trees.splits import robinson_foulds
+from evaluation.trees.exchange import individual_names, newick_lines
 from localpp import score
-from localpp.toolkit import Tree, unrooted_values
+from localpp.simulate.coalescent import Populations, gene_tree, in_time_order
+from localpp.simulate.species import birth_death_tree, speciation_ages
+from localpp.trees.edit import unrooted_values
+from localpp.trees.gene_tree import GeneTree, tree_set
+from localpp.trees.splits import robinson_foulds
+from localpp.trees.tree import Tree
 from tests.oracles import read
 
 IDENTITY = Identity(1, "test", "test", 1)
@@ -131,7 +133,7 @@ def test_without_a_height_the_last_speciation_waits_for_n_lineages():
 
 
 def test_species_trees_are_ultrametric_with_a_third_of_taxa_in_cherries():
-    tree = birth_death_tree(Model(taxa=3000), 1e-6, np.random.default_rng(1))
+    tree = birth_death_tree(3000, 1e-6, 0, 2e6, 2e5, np.random.default_rng(1))
     starts = Populations.of(tree).start
     assert starts[tree.nodes >= 0] == pytest.approx(0, abs=1e-9)
     assert starts[-1] == pytest.approx(2 * 2e6 / 200_000)

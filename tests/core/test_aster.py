@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from localpp.base.errors import InputError
 from localpp.cli.aster import translate
-from localpp.errors import InputError
-from localpp.reading.scored import read_scored_tree
+from localpp.output.scored import read_scored_tree
 from tests.core.test_weights import assert_same_labels
 from tests.oracles import DATA
 

@@ -15,7 +15,7 @@ import pytest
 from matplotlib.image import imread
 
 import localpp
-from localpp import parallel
+from localpp.base import parallel
 from tests.oracles import by_split, fields, parsed, read
 
 # Around (a,b): 20 genes for the branch, 12 for b with c, and 8 for a with c.

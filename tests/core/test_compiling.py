@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.compiling import cache_files
-from localpp.jit import routine, standalone
+from localpp.compiling.jit import routine, standalone
 
 
 class Scaled(NamedTuple):

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import localpp
+from localpp.api.result import branch_values
 from localpp.counting.frequencies import quartet_frequencies
-from localpp.genes import Genes
-from localpp.toolkit import branch_values, internal_branches
+from localpp.genes.gene_set import Genes
+from localpp.trees.branches import internal_branches
 from localpp.trees.tree import Tree
 from tests import oracles
 from tests.oracles import brute_counts, newick, random_genes, random_tree, read
@@ -146,7 +147,7 @@ def test_counts_beyond_64_bits():
         level = [f"({a},{b})" for a, b in zip(level[::2], level[1::2], strict=True)]
     species = read(level[0] + ";")
     tree, genes = Tree.from_set(species), Genes(species.take([0] * 30), np.arange(2**16))
-    counts = quartet_frequencies(tree, internal_branches(tree), genes, "pooled", None, False, 2)
+    counts = quartet_frequencies(tree, internal_branches(tree), genes, "pooled", False, 2)
     assert counts.agreeing_quartets == counts.resolved_quartets == 30 * math.comb(2**16, 4) > 2**64
     assert np.allclose(counts.internal, [30, 0, 0])
 

@@ -16,7 +16,8 @@ import numpy as np
 import pytest
 
 import localpp
-from localpp import InputError, limits
+from localpp import InputError
+from localpp.base import limits
 from localpp.reading.mapping import read_sample_map
 from localpp.trees.tree import Tree
 from tests.oracles import DATA, read

@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 import localpp
+from localpp.genes.gene_set import Genes
+from localpp.genes.weights import branch_weights
 from localpp.search.combining import joins_among
-from localpp.search.plain_prices import PlainForest
-from localpp.search.weighted_prices import WeightedForest
-from localpp.search.weights import JoinWeights, join_of
-from localpp.toolkit import Genes, njst_tree
-from localpp.weighting import branch_weights
+from localpp.search.join_scores import JoinScores, join_of
+from localpp.search.plain_forest import PlainForest
+from localpp.search.quartet import njst_tree
+from localpp.search.weighted_scores import WeightedForest
+from localpp.trees.edit import remove_nodes
 from tests import oracles
 from tests.oracles import random_genes, random_tree, read
 
@@ -48,14 +50,12 @@ def test_njst_recovers_the_tree_that_all_genes_share(missing):
     rng = np.random.default_rng(1)
     tree = read(random_tree([f"t{i}" for i in range(15)], rng))
     genes = tree.take([0] * 200)
-    genes = localpp.toolkit.remove_nodes(
-        genes, (genes.nodes >= 0) & (rng.random(len(genes.nodes)) < missing)
-    )
+    genes = remove_nodes(genes, (genes.nodes >= 0) & (rng.random(len(genes.nodes)) < missing))
     found = njst_tree(Genes(genes, np.arange(15)), tree.taxa)
     assert localpp.score(tree, found.to_set()).normalized_quartet_score == 1
 
 
-def brute_price(genes, branches, x, y, weight):
+def brute_score(genes, branches, x, y, weight):
     total = 0.0
     for gene, own in zip(genes, branches, strict=True):
         present = oracles.leaves(gene)
@@ -70,7 +70,7 @@ def brute_price(genes, branches, x, y, weight):
 
 @pytest.mark.parametrize("kept", [5, 11])
 @pytest.mark.parametrize("weight", ["none", "support", "length", "hybrid"])
-def test_prices_equal_brute_force_on_restricted_gene_trees(weight, kept):
+def test_scores_equal_brute_force_on_restricted_gene_trees(weight, kept):
     rng, names = np.random.default_rng(kept), list("abcdefghijk")
     genes = random_genes(names, 4, rng)
     texts, branches = oracles.weighted_genes(genes, rng)
@@ -78,14 +78,14 @@ def test_prices_equal_brute_force_on_restricted_gene_trees(weight, kept):
     weights = branch_weights(trees, weight)
     forest = WeightedForest.of(trees, weights) if weights else PlainForest.of(trees)
     forest = forest.restricted((np.arange(11) < kept).astype(np.uint8))
-    prices, expected = JoinWeights(forest, np.arange(11), 11, 1), {}
+    scores, expected = JoinScores(forest, np.arange(11), 11, 1), {}
     for colours in rng.integers(3, size=(6, kept)):
         sides = [np.flatnonzero(colours == colour).tolist() for colour in (0, 1)]
         x, y = ({trees.taxa[taxon] for taxon in side} for side in sides)
         join = join_of(*(sum(1 << taxon for taxon in side) for side in sides))
-        expected[join] = brute_price(genes, branches, x, y, weight)
-    prices.price(expected)
-    assert prices == pytest.approx(expected)
+        expected[join] = brute_score(genes, branches, x, y, weight)
+    scores.add(expected)
+    assert scores == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("taxa", [400, 900])
@@ -104,9 +104,9 @@ def test_the_joins_of_a_gene_tree_earn_all_its_quartets_without_overflow(taxa):
     joins, trees = [], read(("t0", named(gene)))
     bits(gene)
     bit_of_taxon = np.array([int(name[1:]) for name in trees.taxa])
-    prices = JoinWeights(PlainForest.of(trees), bit_of_taxon, taxa, 1)
-    prices.price(joins)
-    assert sum(prices.values()) == math.comb(taxa, 4)
+    scores = JoinScores(PlainForest.of(trees), bit_of_taxon, taxa, 1)
+    scores.add(joins)
+    assert sum(scores.values()) == math.comb(taxa, 4)
 
 
 def test_every_join_among_clades_is_found():

@@ -9,9 +9,9 @@ import pytest
 
 import localpp
 from localpp import InputError
+from localpp.output.scored import read_scored_tree
 from localpp.output.table import branch_table
 from localpp.reading.mapping import read_sample_map
-from localpp.reading.scored import read_scored_tree
 from tests.oracles import DATA, by_split, read
 
 INPUTS = DATA / "inputs"

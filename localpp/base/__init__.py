@@ -1,0 +1,1 @@
+"""Errors and notes, limits, options, writing files whole, and threads."""

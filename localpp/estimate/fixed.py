@@ -1,0 +1,29 @@
+"""The likelihood of a given tree under a given model, through the kernels of the search."""
+
+import numpy as np
+
+from localpp.compiling.jit import Array
+from localpp.estimate.model import site_model
+from localpp.estimate.patterns import Patterns
+from localpp.estimate.pruning import partials_of, pattern_log_likelihoods
+from localpp.estimate.topology import from_postorder
+from localpp.trees.gene_tree import GeneTree
+
+
+def log_likelihood(
+    tree: GeneTree, bases: Array, frequencies: Array, exchange: Array, rates: Array
+) -> float:
+    """Under GTR, with every site a mixture of equally likely `rates`, such as a discrete gamma's.
+
+    The tree is binary with three children at its root, and its leaves are the rows of `bases`.
+    `exchange` is for AC, AG, AT, CG, CT and GT.
+    """
+    patterns, topology = Patterns.of(bases), from_postorder(tree.nodes, tree.lengths)
+    count, by_rate = len(patterns.weights), []
+    for rate in rates:
+        model = site_model(frequencies, exchange, np.array([rate]), np.zeros(count))
+        partials = partials_of(patterns, model)
+        lanes = np.empty_like(partials.weights)
+        pattern_log_likelihoods(topology, partials, lanes)
+        by_rate.append(lanes[:count].astype(np.float64))
+    return float(patterns.weights @ (np.logaddexp.reduce(by_rate) - np.log(len(rates))))

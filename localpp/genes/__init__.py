@@ -1,0 +1,10 @@
+"""Trees and taxa to `Genes`, which can be counted. Each module uses only those above it.
+
+leaf_names   the species within a leaf's name
+species      matching leaves to species
+supports     their scale
+collapsing   contracting weak branches
+weights      how far each quartet is trusted
+gene_set     `Genes`
+prepare      all of these in order: the way in
+"""

@@ -1,0 +1,153 @@
+"""From the user's gene trees to `Genes`, for species trees that are given or to be searched for."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from localpp.base.errors import InputError, counted, listing, log
+from localpp.base.options import Options, SampleMap
+from localpp.genes import leaf_names
+from localpp.genes.collapsing import collapsed
+from localpp.genes.gene_set import Genes, countable_genes
+from localpp.genes.species import NameIndex, name_species, outgroup_taxa, unknown_taxa_error
+from localpp.genes.supports import on_one_scale
+from localpp.genes.weights import uses_supports
+from localpp.reading.load import TreeSource, check_trees, checked_field, load_unchecked
+from localpp.reading.run_files import holds_replicates
+from localpp.reading.strays import warn_about_species_tree
+from localpp.trees.edit import keep_taxa
+from localpp.trees.tree import Tree
+from localpp.trees.treeset import TreeSet, name_key
+
+# How MrBayes and BEAST name the steps of a chain.
+_CHAIN_STEP = re.compile(r"(?:gen|rep)\.\d+|STATE_\d+")
+
+
+def _warn_about_replicates(trees: TreeSet, steps: int) -> None:
+    files = [name for _, name in trees.files if holds_replicates(name)]
+    if steps > 1 or (files and len(trees) > len(trees.files)):
+        where = files[0] if files else trees.files[0][1] if trees.files else "the input"
+        log.warning(
+            f"{where} looks like a posterior or bootstrap sample of one gene, yet each tree counts "
+            "as a gene, which inflates support. Give one tree a gene, or say with -w how many "
+            "trees each gene has"
+        )
+
+
+def _report(trees: TreeSet, species_names: list[str], repeats: float) -> None:
+    genes, species = counted(len(trees), "gene"), len(set(map(name_key, species_names)))
+    if repeats != 1:
+        genes = f"{counted(len(trees), 'tree')} as {counted(round(len(trees) / repeats), 'gene')}"
+    samples = f"{len(trees.taxa):,} samples of " if len(trees.taxa) > species else ""
+    missing = 1 - np.count_nonzero(trees.nodes >= 0) / max(1, len(trees) * len(trees.taxa))
+    share = "under 1%" if 0 < missing < 0.005 else f"{missing:.0%}"
+    log.info(f"read {genes}, {samples}{species:,} species, {share} missing")
+
+
+def _with_plain_names(
+    trees: TreeSet, options: Options, reference: NameIndex | None
+) -> tuple[TreeSet, SampleMap | None]:
+    known = set(map(name_key, reference.names)) if reference else set()
+    trees = leaf_names.without_reversed_marks(trees, known)
+    if options["species_pattern"] is None:
+        are_strangers = 2 * len(known.intersection(map(name_key, trees.taxa))) < len(trees.taxa)
+        if options["samples"] is None and are_strangers and leaf_names.names_are_of_genes(trees):
+            raise leaf_names.gene_ids_error(trees)
+        return trees, options["samples"]
+    species = leaf_names.species_by_pattern(trees, options["species_pattern"])
+    merged = leaf_names.by_species(trees, species)
+    if merged is not None:
+        return merged, options["samples"]
+    if options["samples"] is not None:
+        return leaf_names.renamed(trees, species), options["samples"]
+    samples = defaultdict(list)
+    for sample, name in zip(trees.taxa, species, strict=True):
+        samples[name].append(sample)
+    return trees, samples
+
+
+def _read_genes(
+    source: TreeSource, options: Options, species_trees: TreeSet | None
+) -> tuple[TreeSet, list[str]]:
+    """The gene trees, and the species of each of their taxa."""
+    needs_supports = options["collapse"] is not None or uses_supports(options["weight"])
+    field = checked_field(options["support_field"])
+    species_files = [name for _, name in species_trees.files] if species_trees else []
+    trees, titles = load_unchecked(source, field if needs_supports else None, species_files)
+    reference = NameIndex(species_trees.taxa) if species_trees else None
+    trees, samples = _with_plain_names(trees, options, reference)
+    if trees is not source:
+        check_trees(trees)
+    trees, species_names = name_species(trees, samples, reference)
+    _report(trees, species_names, options["gene_repeats"])
+    if options["gene_repeats"] == 1:
+        _warn_about_replicates(trees, sum(bool(_CHAIN_STEP.match(title)) for title in titles))
+    if species_trees:
+        warn_about_species_tree(trees, species_trees)
+    if needs_supports:
+        trees = on_one_scale(trees)
+    return collapsed(trees, options["collapse"], options["collapse_length"]), species_names
+
+
+def _shared_taxa(
+    species_trees: TreeSet, number: int, genes: TreeSet, species_names: list[str], options: Options
+) -> tuple[Tree, Genes]:
+    """A species tree, and the gene trees with each leaf matched to one of its leaves."""
+    tree = Tree.from_set(species_trees, number)
+    index = NameIndex(tree.taxa)
+    species = np.array(index.find_all(species_names), np.int64)
+    if unknown := np.flatnonzero(species < 0).tolist():
+        if not options["prune"]:
+            raise unknown_taxa_error(genes, species_names, unknown, index)
+        log.info(f"pruned from the gene trees: {listing([genes.taxa[i] for i in unknown])}")
+        genes, species = keep_taxa(genes, species >= 0), species[species >= 0]
+    is_sampled = np.bincount(species, minlength=len(tree.taxa)) > 0
+    unsampled = [tree.taxa[leaf] for leaf in np.flatnonzero(~is_sampled)]
+    if is_sampled.sum() < (4 if len(species) == is_sampled.sum() else 3):
+        raise InputError(
+            f"{species_trees.place(number)}: the species tree shares "
+            f"{counted(int(is_sampled.sum()), 'taxon', 'taxa')} with the gene trees, and needs four"
+        )
+    if unsampled and options["prune"]:
+        log.info(f"pruned from the species tree: {listing(unsampled)}")
+        tree = Tree.from_set(keep_taxa(tree.to_set(), is_sampled))
+        species = (np.cumsum(is_sampled) - 1)[species]
+    elif unsampled:
+        log.warning(
+            f"no gene tree has {listing(unsampled)}, so the branches beside them get no values; "
+            "--prune removes them"
+        )
+    return tree, countable_genes(genes, species, options)
+
+
+def genes_to_score(
+    source: TreeSource, species_trees: TreeSet, options: Options
+) -> Iterator[tuple[Tree, Genes]]:
+    """Each species tree, with the genes matched to its leaves. They are read only once."""
+    trees, species_names = _read_genes(source, options, species_trees)
+    for number in range(len(species_trees)):
+        if species_trees.offsets[number] == species_trees.offsets[number + 1]:
+            raise InputError(f"{species_trees.place(number)}: the species tree has one taxon")
+        yield _shared_taxa(species_trees, number, trees, species_names, options)
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    return sorted({name_key(name): name for name in names}.values(), key=name_key)
+
+
+def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[str]]:
+    """The genes and the names of their species, checked so that no search is made in vain."""
+    trees, species_names = _read_genes(source, options, None)
+    species = NameIndex(_distinct(species_names))
+    genes = countable_genes(trees, np.array(species.find_all(species_names)), options)
+    if len(species.names) < 3:
+        raise InputError(
+            f"the gene trees have only {len(species.names)} species; a tree needs three"
+        )
+    if options["outgroup"]:
+        star = Tree([*species.names, len(species.names)])
+        if len(outgroup_taxa(star, options["outgroup"])) == len(species.names):
+            raise InputError("the outgroup holds every species of the gene trees")
+    return genes, species.names

@@ -1,0 +1,7 @@
+"""Species trees, gene trees and sequences, from plain arguments and a random generator.
+
+species      Yule and birth-death trees
+coalescent   gene trees within a species tree
+gene_flow    where and when genes cross between species
+sequences    GTR+gamma alignments on a gene tree
+"""

@@ -1,0 +1,102 @@
+"""GTR+gamma alignments, simulated substitution by substitution (uniformization)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.compiling.jit import Array, inlined, kernel
+from localpp.trees.edit import parents_of
+from localpp.trees.gene_tree import GeneTree
+
+# Simulation time grows with length, and a branch this long has forgotten its start.
+_SATURATED = 50.0
+
+
+class SubstitutionModel(NamedTuple):
+    frequencies: Sequence[float]  # A, C, G, T
+    rates: Sequence[float]  # AC, AG, AT, CG, CT, GT
+    shape: float  # of the gamma distribution of rates across sites
+    categories: int = 0  # of a discrete gamma; 0 is continuous
+
+
+class Alignment(NamedTuple):
+    taxa: Array  # of each row, ascending
+    bases: Array  # 0 to 3 for A, C, G and T; 4 for a gap
+
+    def fasta(self, names: list[str]) -> bytes:
+        letters = np.frombuffer(b"ACGT-", np.uint8)[self.bases]
+        rows = zip(names, letters, strict=True)
+        return b"".join(b">%s\n%s\n" % (name.encode(), row.tobytes()) for name, row in rows)
+
+
+def rate_matrix(model: SubstitutionModel) -> tuple[Array, Array]:
+    """The equilibrium, and the generator scaled to one substitution a site."""
+    frequencies = np.array(model.frequencies) / sum(model.frequencies)
+    rates = np.zeros((4, 4))
+    rates[np.triu_indices(4, 1)] = model.rates
+    rates = (rates + rates.T) * frequencies
+    leaving = rates.sum(axis=1)
+    return frequencies, (rates - np.diag(leaving)) / (frequencies * leaving).sum()
+
+
+def site_rates(model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
+    if not model.categories:
+        return rng.gamma(model.shape, 1 / model.shape, sites)
+    from scipy.special import gammainc, gammaincinv
+
+    # The mean of each equally likely category (Yang 1994).
+    cuts = gammaincinv(model.shape, np.linspace(0, 1, model.categories + 1))
+    means: Array = np.diff(gammainc(model.shape + 1, cuts)) * model.categories
+    return means[rng.integers(model.categories, size=sites)]
+
+
+@inlined
+def _site_at(reach: Array, guide: Array, share: float) -> int:
+    """The first site whose cumulative share of the rate passes `share`."""
+    site = guide[int(share * len(guide))]
+    # The usual few steps are taken without a jump, which could not be predicted.
+    for _ in range(2):
+        site += reach[site] <= share
+    while site < len(reach) - 1 and reach[site] <= share:
+        site += 1
+    return int(site)
+
+
+@kernel
+def _evolve(
+    states: Array,
+    parents: Array,
+    events: Array,
+    picking: tuple[Array, Array],
+    jumps: Array,
+    rng: np.random.Generator,
+) -> None:
+    """Fill each node's row of `states` from its parent's. The last row, the root's, is given."""
+    reach, guide = picking
+    for node in range(len(parents) - 2, -1, -1):
+        row, above = states[node], states[parents[node]]
+        for site in range(len(row)):
+            row[site] = above[site]
+        for _ in range(events[node]):
+            site, draw = _site_at(reach, guide, rng.random()), rng.random()
+            base = row[site]
+            row[site] = (draw > jumps[base, 0]) + (draw > jumps[base, 1]) + (draw > jumps[base, 2])
+
+
+def evolve(
+    tree: GeneTree, model: SubstitutionModel, sites: int, rng: np.random.Generator
+) -> Alignment:
+    frequencies, generator = rate_matrix(model)
+    fastest = -generator.diagonal().min()
+    jumps = np.cumsum(np.eye(4) + generator / fastest, axis=1)
+    summed = np.cumsum(site_rates(model, sites, rng) + 1e-300)
+    reach = summed / summed[-1]
+    guide = np.searchsorted(reach, np.arange(sites) / sites)
+    lengths = np.minimum(np.nan_to_num(tree.lengths), _SATURATED)
+    events = rng.poisson(lengths * fastest * summed[-1])
+    states = np.empty((len(tree.nodes), sites), np.uint8)
+    states[-1] = rng.choice(4, sites, p=frequencies)
+    _evolve(states, parents_of(tree.nodes), events, (reach, guide), jumps, rng)
+    leaves = np.flatnonzero(tree.nodes >= 0)
+    return Alignment(tree.taxa, states[leaves[np.argsort(tree.nodes[leaves])]])
