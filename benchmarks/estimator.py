@@ -5,6 +5,9 @@ and speed-ups are against the first estimator of each group. Times are core mill
 and ours include simulating the alignment. Use a sequential RAxML: threads spin while they wait.
 """
 
+import hashlib
+import io
+import json
 import resource
 import shutil
 import subprocess
@@ -57,7 +60,8 @@ class Gene(NamedTuple):
         return self.identity.rng("estimation", self.number)
 
 
-Estimator = Callable[[Gene], list[Array]]  # the nodes of its tree, or of its bootstrap trees
+Timed = tuple[list[Array], float]  # the nodes of a tree or of bootstrap trees, and core-seconds
+Estimator = Callable[[Gene], Timed]
 
 
 def core_seconds() -> float:
@@ -65,17 +69,46 @@ def core_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def program(executable: str, options: str, output: str, gene: Gene) -> list[Array]:
-    alignment, rng = gene.simulated(), gene.rng()
-    order = rng.permutation(len(alignment.taxa))  # programs break ties by the order of their input
-    fasta = Alignment(order, alignment.bases[order]).fasta([f"s{row}" for row in order])
-    words = [executable, *options.format(seed=program_seed(rng)).split()]
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "in.fasta").write_bytes(fasta)
-        subprocess.run(words, cwd=folder, capture_output=True, check=True)
-        trees = read_trees(Path(folder, output))
-    rows = np.array([int(name[1:]) for name in trees.taxa])
-    return [GeneTree.of(trees, index).relabelled(rows).nodes for index in range(len(trees))]
+class Program(NamedTuple):
+    executable: str
+    options: str
+    output: str
+    kept: Path | None  # a folder of its earlier answers
+
+    def _run(self, words: list[str], fasta: bytes) -> tuple[str, float]:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "in.fasta").write_bytes(fasta)
+            start = core_seconds()
+            subprocess.run([self.executable, *words], cwd=folder, capture_output=True, check=True)
+            return Path(folder, self.output).read_text(), core_seconds() - start
+
+    def _answer(self, words: list[str], fasta: bytes) -> tuple[str, float]:
+        if self.kept is None:
+            return self._run(words, fasta)
+        question = repr((Path(self.executable).name, words, fasta)).encode()
+        file = self.kept / f"{hashlib.sha256(question).hexdigest()}.json"
+        if not file.exists():
+            self.kept.mkdir(parents=True, exist_ok=True)
+            file.write_text(json.dumps(self._run(words, fasta)))
+        newick, seconds = json.loads(file.read_text())
+        return newick, seconds
+
+    def __call__(self, gene: Gene) -> Timed:
+        alignment, rng = gene.simulated(), gene.rng()
+        order = rng.permutation(len(alignment.taxa))  # programs break ties by the order of rows
+        fasta = Alignment(order, alignment.bases[order]).fasta([f"s{row}" for row in order])
+        newick, seconds = self._answer(self.options.format(seed=program_seed(rng)).split(), fasta)
+        trees = read_trees(io.StringIO(newick))
+        rows = np.array([int(name[1:]) for name in trees.taxa])
+        return [GeneTree.of(trees, i).relabelled(rows).nodes for i in range(len(trees))], seconds
+
+
+def timed(estimate: Callable[[Gene], list[Array]]) -> Estimator:
+    def with_seconds(gene: Gene) -> Timed:
+        start = core_seconds()
+        return estimate(gene), core_seconds() - start
+
+    return with_seconds
 
 
 def likelihood(thorough: bool, gene: Gene) -> list[Array]:
@@ -91,9 +124,8 @@ def bootstrap(replicates: int, rapid: bool, gene: Gene) -> list[Array]:
 
 
 def error_and_cost(estimator: Estimator, gene: Gene) -> tuple[float, float]:
-    start = core_seconds()
-    found = estimator(gene)
-    milliseconds = 1000 * (core_seconds() - start) / len(found)
+    found, seconds = estimator(gene)
+    milliseconds = 1000 * seconds / len(found)
     names = [str(taxon) for taxon in gene.truth.taxa]
     trees = tree_set(names, [GeneTree.unsupported(nodes, np.zeros(len(nodes))) for nodes in found])
     return 100 * robinson_foulds(trees, tree_set(names, [gene.truth])).mean(), milliseconds
@@ -129,10 +161,10 @@ def a200_replicates(condition: str, options: Namespace) -> Iterator[list[Gene]]:
 
 def compare_on_a200(options: Namespace) -> None:
     estimators: dict[str, Estimator] = {
-        "FastTree": partial(program, options.fasttree, FASTTREE, "trees"),
-        "VeryFastTree": partial(program, str(VFT_BINARY), f"-threads 1 {FASTTREE}", "trees"),
-        "likelihood": partial(likelihood, False),
-        "nj": nj,
+        "FastTree": Program(options.fasttree, FASTTREE, "trees", options.keep),
+        "VeryFastTree": Program(str(VFT_BINARY), f"-threads 1 {FASTTREE}", "trees", options.keep),
+        "likelihood": timed(partial(likelihood, False)),
+        "nj": timed(nj),
     }
     pooled = []
     for condition in HEIGHTS:
@@ -145,16 +177,16 @@ def compare_on_avian(options: Namespace) -> None:
     trees, identity = read_trees(options.avian), Identity(options.seed, "avian", "", 1)
     chosen = identity.rng("genes").permutation(len(trees))[: options.avian_genes].tolist()
     best: dict[str, Estimator] = {
-        "RAxML": partial(program, options.raxml, RAXML, "RAxML_bestTree.out"),
-        "likelihood, thorough": partial(likelihood, True),
-        "likelihood, fast": partial(likelihood, False),
-        "nj": nj,
+        "RAxML": Program(options.raxml, RAXML, "RAxML_bestTree.out", options.keep),
+        "likelihood, thorough": timed(partial(likelihood, True)),
+        "likelihood, fast": timed(partial(likelihood, False)),
+        "nj": timed(nj),
     }
     rapid = f"{RAXML} -x {{seed}} -N {options.bootstrap}"
     resampled: dict[str, Estimator] = {
-        "RAxML, rapid": partial(program, options.raxml, rapid, "RAxML_bootstrap.out"),
-        "likelihood, rapid": partial(bootstrap, options.bootstrap, True),
-        "likelihood, thorough": partial(bootstrap, options.bootstrap, False),
+        "RAxML, rapid": Program(options.raxml, rapid, "RAxML_bootstrap.out", options.keep),
+        "likelihood, rapid": timed(partial(bootstrap, options.bootstrap, True)),
+        "likelihood, thorough": timed(partial(bootstrap, options.bootstrap, False)),
     }
     for data, estimators, count in (
         ("avian", best, options.avian_genes),
@@ -189,11 +221,18 @@ def main() -> None:
     add("--genes", type=int, default=2, help="of each A-200 replicate")
     add("--avian", type=Path, metavar="FILE", help="true gene trees, in substitutions a site")
     add("--avian-genes", type=int, default=20)
-    add("--sites", type=int, nargs="+", default=[1500, 500, 250], help="of the avian alignments")
+    add(
+        "--sites",
+        type=int,
+        nargs="+",
+        default=[1500, 1000, 500, 250],
+        help="of the avian alignments",
+    )
     add("--bootstrap", type=int, default=50, help="replicates of each bootstrapped gene")
     add("--bootstrap-genes", type=int, default=5, help="of the avian genes; 0 leaves them out")
     add("--fasttree", type=executable, default="FastTree", metavar="PROGRAM")
     add("--raxml", type=executable, default="raxmlHPC", metavar="PROGRAM")
+    add("--keep", type=Path, metavar="FOLDER", help="keep and reuse other programs' answers")
     add("--seed", type=int, default=2016)
     options = parser.parse_args()
     warm_up()

@@ -13,7 +13,7 @@ from evaluation.storage.layout import CONFIG_FOLDER, IMPORT_ROOT
 # It only passes names on. A job depends on the homes of the names that it takes, not on all.
 _FACADE = "localpp"
 # Settings reach a job through its task, and the rest cannot change a result.
-_IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.compiling.kernel_cache")
+_IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.compiling.shortcuts")
 _NEVER_IGNORED = ("evaluation.settings.seeds",)
 _DATA_READ_BY = {
     "evaluation.simulate.avian_lengths": (CONFIG_FOLDER, "avian-lengths.tsv"),

@@ -1,1 +1,11 @@
-"""The one way to compile a function, in `jit`, and the shortcuts behind it."""
+"""The one way to compile a function, and the shortcuts behind it.
+
+cache_files   where compiled code is kept
+modes         whether the shortcuts are in use
+shortcuts     all that relies on Numba's internals
+dispatchers   Numba's object for a function, in each mode
+lazy          stand-ins for those, which fall back to a plainer mode
+standalone    running a cached kernel without Numba
+jit           the decorators: the way in
+vectors       arithmetic on several numbers at once
+"""

@@ -3,39 +3,62 @@
 import hashlib
 import os
 import pickle
+import platform
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from localpp.base.files import replacing
-from localpp.compiling.lazy import Compiled
+from localpp.base.folders import private_temporary_folder, user_cache, writable
 
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT")
+_CHECKSUM_BYTES = 32
+
+
+class ObjectCode(NamedTuple):
+    """A kernel that can be run without Numba."""
+
+    object_file: bytes
+    symbol: str
+    results: int  # how many integers it returns
 
 
 @cache
 def cache_folder() -> Path | None:
     """The first folder that can be written, or None: kernels then compile on every run."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = Path(os.environ.get("LOCALPP_CACHE") or Path(user_cache, "localpp"))
-    with suppress(OSError):
-        chosen.mkdir(parents=True, exist_ok=True)
-        if os.access(chosen, os.W_OK):
-            return chosen
-    if hasattr(os, "getuid"):
-        import tempfile
+    named = os.environ.get("LOCALPP_CACHE")
+    chosen = writable(Path(os.path.expanduser(named))) if named else user_cache("localpp")
+    return chosen or private_temporary_folder()
 
-        with suppress(OSError):
-            spare = Path(tempfile.gettempdir(), f"localpp-{os.getuid()}")
-            spare.mkdir(mode=0o700, exist_ok=True)
-            # Cached files are executed, so a folder that another user planted is not used.
-            if spare.lstat().st_uid == os.getuid():
-                return spare
-    return None
+
+@cache
+def numba_version() -> str:
+    """Read from its source, since importing Numba takes longer than most scorings."""
+    spec = find_spec("numba")
+    with suppress(OSError):
+        text = Path(str(spec and spec.origin)).with_name("_version.py").read_text()
+        if found := re.search(r'"version": "(.+?)"', text):
+            return found[1]
+    from importlib.metadata import version
+
+    return version("numba")
+
+
+def processor() -> tuple[str, str]:
+    """The name and features of the processor that Numba compiles for."""
+    from llvmlite import binding  # type: ignore[import-untyped]
+
+    if name := os.environ.get("NUMBA_CPU_NAME"):
+        return name, os.environ.get("NUMBA_CPU_FEATURES", "")
+    try:
+        return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every system
+        return binding.get_host_cpu_name(), ""
 
 
 @cache
@@ -46,33 +69,18 @@ def _module_digest(name: str) -> bytes:
     for key, value in sorted(vars(module).items()):
         if isinstance(value, int | float):
             digest.update(f"{key}={value!r}".encode())
-        elif _is_compiled(value) and value.__module__ != name:
+        elif hasattr(value, "py_func") and value.__module__ != name:
             digest.update(_module_digest(value.__module__))
     return digest.digest()
-
-
-def _is_compiled(value: Any) -> bool:
-    is_numbas = type(value).__module__.startswith("numba.") and hasattr(value, "py_func")
-    return is_numbas or isinstance(value, Compiled)
 
 
 @cache
 def _toolchain_digest() -> bytes:
     """A hash of this package's compiling code, the versions, the processor and Numba's settings."""
-    from llvmlite import binding  # type: ignore[import-untyped]
-
-    numba = find_spec("numba")
-    assert numba
-    sources = [Path(str(numba.origin)).with_name("_version.py")]
-    sources += sorted(Path(__file__).parent.glob("*.py"))
-    try:
-        features = binding.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot tell on every system
-        features = ""
-    processor = (binding.get_process_triple(), binding.get_host_cpu_name(), features)
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     settings = [os.environ.get(f"NUMBA_{name}") for name in _NUMBA_SETTINGS]
-    build = repr((sys.version, processor, settings)).encode()
-    return hashlib.sha256(build + b"".join(path.read_bytes() for path in sources)).digest()
+    build = (sys.version, sys.platform, platform.machine(), numba_version(), processor(), settings)
+    return hashlib.sha256(repr(build).encode() + sources).digest()
 
 
 def cache_path(function: Callable[..., Any], signature: str) -> Path | None:
@@ -85,14 +93,16 @@ def cache_path(function: Callable[..., Any], signature: str) -> Path | None:
 
 
 def read_entry(path: Path | None) -> Any:
-    """None if the file is absent or cut short."""
+    """None if the file is absent or damaged. Running damaged code could give any result."""
     try:
-        return pickle.loads(path.read_bytes()) if path else None
-    except (OSError, EOFError, pickle.UnpicklingError):
+        content = path.read_bytes() if path else b""
+    except OSError:
         return None
+    checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+    return pickle.loads(pickled) if hashlib.sha256(pickled).digest() == checksum else None
 
 
 def write_entry(path: Path | None, pickled: bytes) -> None:
     if path is not None:
         with suppress(OSError), replacing(path) as temporary:
-            temporary.write_bytes(pickled)
+            temporary.write_bytes(hashlib.sha256(pickled).digest() + pickled)

@@ -1,82 +1,56 @@
-"""Numba's options for each kind of function.
+"""Numba's *dispatcher* for each kind of function: the object that compiles it on its first call."""
 
-Left to itself Numba optimises every function, and makes machine code of it, once alone and again in
-each of its callers. Here a routine waits for its kernel, which takes a fraction of the time.
-"""
-
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler, registry
 
-from localpp.compiling.kernel_cache import KernelCache
+from localpp.compiling.cache_files import ObjectCode, cache_path
+from localpp.compiling.modes import Mode
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_BARE_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
-
-
-class _LibraryToLink(codegen.JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_final_module(self) -> None:
-        """Left to the kernel."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
+# Release the GIL, and divide by zero as NumPy does, without a test.
+_PLAIN = {"nogil": True, "error_model": "numpy"}
+_KERNEL = _PLAIN | {"no_cfunc_wrapper": True}
+# No reference counting, and no entry from Python.
+_BARE = _KERNEL | {"_nrt": False, "no_cpython_wrapper": True}
 
 
-class _RoutineCompiler(compiler.Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        # Numba wants a built-in function of its own for each. This one refuses to be called.
-        entry_point = object().__dir__
-        context = self.state.targetctx
-        self.state.library = _LibraryToLink(context.codegen(), function.__qualname__)
-        self.state.flags.no_compile = True
-        result = super().compile_extra(function)
-        context.insert_user_function(entry_point, result.fndesc, [result.library])
-        return result._replace(entry_point=entry_point)
-
-
-class _RoutineDispatcher(registry.CPUDispatcher):  # type: ignore[misc]
-    def get_call_template(self, kinds: Any, keywords: Any) -> Any:
-        """Otherwise each constant that a routine is called with would have it compiled again."""
-        return super().get_call_template(tuple(map(numba.types.unliteral, kinds)), keywords)
-
-
-def routine_dispatcher(function: Callable[..., Any], is_inlined: bool) -> Any:
-    options = _BARE_OPTIONS | {"nopython": True, "forceinline": is_inlined}
-    return _RoutineDispatcher(function, targetoptions=options, pipeline_class=_RoutineCompiler)
-
-
-def cached_dispatcher(function: Callable[..., Any]) -> Any:
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
-    return dispatcher
-
-
-@contextmanager
-def _collection_paused() -> Iterator[None]:
-    """Compiling makes millions of objects, which the garbage collector would keep visiting."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+def _with_numbas_cache(function: Callable[..., Any]) -> Any:
+    """That cache misses an edit to a callee in another file, so each version gets a folder."""
+    folder = cache_path(function, "any")
+    if folder is None:
+        return numba.njit(**_KERNEL)(function)
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        yield
+        return numba.njit(cache=True, **_KERNEL)(function)
     finally:
-        if was_enabled:
-            gc.enable()
+        numba.config.CACHE_DIR = users_folder
 
 
-def object_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[bytes, str, int]:
-    """An object file, the function's symbol in it, and how many integers it returns."""
-    dispatcher, kinds = numba.njit(**_BARE_OPTIONS)(function), tuple(map(numba.typeof, arguments))
-    with _collection_paused():
-        dispatcher.compile(kinds)
-    result = dispatcher.overloads[kinds]
-    returned = result.signature.return_type
-    parts = list(returned) if isinstance(returned, numba.types.BaseTuple) else [returned]
-    parts = [numba.types.unliteral(part) for part in parts if part != numba.types.none]
-    if any(part != numba.types.int64 for part in parts):
-        raise TypeError(f"{function.__name__} returns {returned}, and may only return int64")
-    return result.library._get_compiled_object(), result.fndesc.mangled_name, len(parts)
+def kernel_dispatcher(function: Callable[..., Any], mode: Mode) -> Any:
+    if mode == Mode.SHORTCUTS:
+        from localpp.compiling import shortcuts
+
+        return shortcuts.cached_kernel(function, _KERNEL)
+    if mode == Mode.NUMBA_CACHE:
+        return _with_numbas_cache(function)
+    return numba.njit(**_PLAIN)(function)
+
+
+def routine_dispatcher(function: Callable[..., Any], mode: Mode, is_inlined: bool) -> Any:
+    options = _BARE | {"forceinline": is_inlined}
+    if mode == Mode.SHORTCUTS:
+        from localpp.compiling import shortcuts
+
+        return shortcuts.waiting_routine(function, options)
+    return numba.njit(**options if mode == Mode.NUMBA_CACHE else _PLAIN)(function)
+
+
+def standalone_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> ObjectCode:
+    from localpp.compiling import shortcuts
+
+    return shortcuts.object_code(function, arguments, _BARE)
+
+
+def has_compiled(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
+    return tuple(map(numba.typeof, arguments)) in dispatcher.signatures

@@ -14,8 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from localpp.compiling.cache_files import cache_path, read_entry, write_entry
+from localpp.compiling import modes
+from localpp.compiling.cache_files import ObjectCode, cache_path, read_entry, write_entry
 from localpp.compiling.lazy import Kernel
+from localpp.compiling.modes import Mode
 
 # Elsewhere, and wherever bounds checks must raise, a standalone kernel is an ordinary one.
 _IS_USED = (
@@ -73,22 +75,27 @@ class StandaloneKernel(Kernel):
         self._linked: dict[Any, _Linked] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        if not _IS_USED:
-            return self.dispatcher(*arguments)
+        if not _IS_USED or modes.current != Mode.SHORTCUTS:
+            return super().__call__(*arguments)
         scalars: list[Any] = []
         kinds = _flatten(arguments, scalars)
         if kinds not in self._linked:
-            with _linking:
-                if kinds not in self._linked:
-                    self._linked[kinds] = _Linked(*self._object_code(repr(kinds), arguments))
+            try:
+                self._link(kinds, arguments)
+            except Exception as error:
+                modes.give_up(Mode.SHORTCUTS, error)
+                return super().__call__(*arguments)
         return self._linked[kinds](scalars)
 
-    def _object_code(self, signature: str, arguments: tuple[Any, ...]) -> tuple[bytes, str, int]:
-        path = cache_path(self.py_func, signature)
-        code: tuple[bytes, str, int] | None = read_entry(path)
-        if code is None:
-            from localpp.compiling.dispatchers import object_code
+    def _link(self, kinds: Any, arguments: tuple[Any, ...]) -> None:
+        with _linking:
+            if kinds in self._linked:
+                return
+            path = cache_path(self.py_func, repr(kinds))
+            code: ObjectCode | None = read_entry(path)
+            if code is None:
+                from localpp.compiling.dispatchers import standalone_code
 
-            code = object_code(self.py_func, arguments)
-            write_entry(path, pickle.dumps(code))
-        return code
+                code = standalone_code(self.py_func, arguments)
+                write_entry(path, pickle.dumps(code))
+            self._linked[kinds] = _Linked(*code)

@@ -2,7 +2,8 @@
 
 Numba widens small integers to 64 bits, and vectorises a loop only behind tests that its arrays do
 not overlap. These vectors keep the array's own type and need no tests. LLVM maps them to whatever
-the processor has. Integers wrap around.
+the processor has. Integers wrap around. A product and a sum are never fused, since only some
+processors can do that, and searches would then find different trees on different machines.
 """
 
 import operator
@@ -119,7 +120,7 @@ def define(operation: Callable[[Any, Any], Any], emit: Callable[[Any, Any, Any],
 def _arithmetic(instruction: str, builder: Any, left: Any, right: Any) -> Any:
     if isinstance(left.type.element, ir.IntType):
         return getattr(builder, instruction)(left, right)
-    return getattr(builder, "f" + instruction)(left, right, flags=["contract"])
+    return getattr(builder, "f" + instruction)(left, right)
 
 
 define(operator.add, partial(_arithmetic, "add"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, standalone
+from localpp.compiling.jit import Array, inlined, routine, standalone
 from localpp.compiling.vectors import aligned_empty, load, store
 from localpp.counting.gene import count_before
 from localpp.counting.layout import Clades
@@ -57,7 +57,7 @@ def _group_of(rank: int, clade: Ranks, middle: int, sister: Ranks) -> int:
     return SISTER if sister[0] <= rank < sister[1] else OTHERS
 
 
-@inlined
+@routine
 def _count_branch(clades: Clades, parent: int, child: int, scratch: _Scratch) -> None:
     """Fill the counts of the three topologies around the branch above `child`."""
     nodes, paths = _tree_of(clades, parent, scratch)
