@@ -30,7 +30,8 @@ from evaluation.simulate.alignments import gene_alignment, site_counts
 from evaluation.simulate.replicate import simulate
 from localpp import read_trees
 from localpp.compiling.jit import Array
-from localpp.estimate.search import bootstrap_trees, likelihood_trees
+from localpp.estimate.bootstrap import bootstrap_trees
+from localpp.estimate.search import likelihood_tree
 from localpp.simulate.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds
@@ -112,7 +113,7 @@ def timed(estimate: Callable[[Gene], list[Array]]) -> Estimator:
 
 
 def likelihood(thorough: bool, gene: Gene) -> list[Array]:
-    return [likelihood_trees(gene.simulated().bases, 0, gene.rng(), thorough)[0].nodes]
+    return [likelihood_tree(gene.simulated().bases, gene.rng(), thorough).nodes]
 
 
 def nj(gene: Gene) -> list[Array]:
@@ -207,7 +208,8 @@ def warm_up() -> None:
     truth = GeneTree.of(simulate(Model(taxa=9), 1, identity).gene_trees, 0)
     alignment = gene_alignment(truth, None, 100, identity, 0)
     nj_trees(alignment, 2, identity.rng("estimation"))
-    likelihood_trees(alignment.bases, 2, identity.rng("estimation"))
+    likelihood_tree(alignment.bases, identity.rng("estimation"), thorough=True)
+    bootstrap_trees(alignment.bases, 2, identity.rng("estimation"))
 
 
 def executable(name: str) -> str:

@@ -4,7 +4,8 @@ import numpy as np
 
 from evaluation.settings.variants import Treatment
 from localpp.compiling.jit import Array
-from localpp.estimate.search import likelihood_trees
+from localpp.estimate.bootstrap import bootstrap_trees
+from localpp.estimate.search import likelihood_tree
 from localpp.simulate.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 
@@ -12,5 +13,5 @@ from localpp.trees.gene_tree import GeneTree
 def estimate(
     alignment: Alignment, treatment: Treatment, rng: np.random.Generator
 ) -> tuple[GeneTree, Array]:
-    is_thorough = treatment.search == "thorough"
-    return likelihood_trees(alignment.bases, treatment.bootstrap, rng, is_thorough)
+    tree = likelihood_tree(alignment.bases, rng, treatment.search == "thorough")
+    return tree, bootstrap_trees(alignment.bases, treatment.bootstrap, rng)

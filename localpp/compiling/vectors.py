@@ -2,8 +2,8 @@
 
 Numba widens small integers to 64 bits, and vectorises a loop only behind tests that its arrays do
 not overlap. These vectors keep the array's own type and need no tests. LLVM maps them to whatever
-the processor has. Integers wrap around. A product and a sum are never fused, since only some
-processors can do that, and searches would then find different trees on different machines.
+the processor has. Integers wrap around. LLVM may not fuse a product with a sum, since only some
+processors can, and searches would then find different trees on different machines.
 """
 
 import operator

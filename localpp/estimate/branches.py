@@ -1,15 +1,30 @@
 """The likelihood as a function of one branch's length.
 
 Relative to a length of zero, a site's likelihood is 1 + sum over k of ratio[k] expm1(decay[k] t).
-At zero the three pairings of four subtrees are one tree, so their *gains* over it can be compared.
+That sum runs over the site's rates too. At zero the three pairings of four subtrees are one tree,
+so their *gains* over it can be compared.
 """
 
 from typing import NamedTuple
 
-from localpp.compiling.jit import Array, inlined, routine
-from localpp.estimate.pruning import RATIOS, Partials, dot, states_at, times
+import numpy as np
+
+from localpp.compiling.jit import Array, inlined, routine, unsigned
+from localpp.estimate.partials import RATIOS, Partials
+from localpp.estimate.pruning import blocks_of, dot, joined, times
 from localpp.estimate.topology import LONGEST, SHORTEST
-from localpp.estimate.vectors import LANES, Vector, expm1, larger, load, log, store, total, zeros
+from localpp.estimate.vectors import (
+    LANES,
+    Vector,
+    expm1,
+    fused,
+    larger,
+    load,
+    log,
+    store,
+    total,
+    zeros,
+)
 
 WORTHWHILE = 0.01  # the least gain that moves a subtree, well above the rounding error
 _MOST_STEPS = 8
@@ -24,32 +39,36 @@ class Fit(NamedTuple):
 
 
 @inlined
-def _series(ratios: Array, block: int, values: Array, first: int) -> Vector:
-    near = (
-        load(ratios, 3 * block) * values[first]
-        + load(ratios, 3 * block + 1) * values[first + LANES]
-    )
-    return near + load(ratios, 3 * block + 2) * values[first + 2 * LANES]
+def _series(partials: Partials, ratios: Array, stack: int, values: Array, first: int) -> Vector:
+    """The sum of a stack's ratios, each times its entry in three vectors of `values`."""
+    series, (start, end) = zeros(), blocks_of(partials, stack)
+    for block in range(start, end):
+        at = first + np.int64(partials.categories[unsigned(block)])
+        for k in range(3):
+            series = fused(load(ratios, 4 * block + k), values[unsigned(at + k * LANES)], series)
+    return series * load(ratios, 4 * start + 3)
 
 
 @routine
 def expand(partials: Partials, a: int, b: int, c: int, d: int) -> float:
-    """Keep the ratios of a branch between the messages a, b and c, d: the gain's slope at zero."""
+    """Keep the ratios of a branch between the messages a, b and c, d: the gain's slope at zero.
+
+    Each block keeps three numerators, and a stack's first block then its divisor's inverse.
+    """
     messages, basis, slope = partials.messages, partials.basis, zeros()
     first, second, third, fourth = messages[a], messages[b], messages[c], messages[d]
     ratios = messages[RATIOS]
-    for block in range(len(ratios)):
-        near = times(states_at(first, block), states_at(second, block))
-        far = times(states_at(third, block), states_at(fourth, block))
-        scale = 1 / dot(times(near, far), partials.frequencies, 0, 1)
-        for k in range(3):
-            store(
-                ratios,
-                3 * block + k,
-                dot(near, basis, 4 * k, 1) * dot(far, basis, 4 * k, 1) * scale,
-            )
-        rise = _series(ratios, block, partials.decay, partials.categories[block])
-        slope = slope + load(partials.weights, block) * rise
+    for stack in range(len(partials.stacks) - 1):
+        at_zero, (start, end) = zeros(), blocks_of(partials, stack)
+        for block in range(start, end):
+            near, far = joined(first, second, block), joined(third, fourth, block)
+            at_zero = at_zero + dot(times(near, far), partials.frequencies, 0, 1)
+            for k in range(3):
+                store(ratios, 4 * block + k, dot(near, basis, 4 * k, 1) * dot(far, basis, 4 * k, 1))
+        store(ratios, 4 * start + 3, 1 / at_zero)
+    for stack in range(len(partials.stacks) - 1):
+        rise = _series(partials, ratios, stack, partials.decay, 0)
+        slope = fused(load(partials.weights, stack), rise, slope)
     return float(total(slope))
 
 
@@ -74,16 +93,12 @@ def best_length(partials: Partials, length: float) -> float:
     for _ in range(_MOST_STEPS):
         _tabulate_decay(partials, length)
         slopes = squares = cubes = zeros()
-        for block in range(len(ratios)):
-            category = partials.categories[block]
-            ratio = larger(1 + _series(ratios, block, table, category), _LEAST_RATIO)
-            site = _series(ratios, block, table, 3 * LANES + category) / ratio
-            weighted = load(partials.weights, block) * site
-            slopes, squares, cubes = (
-                slopes + weighted,
-                squares + weighted * site,
-                cubes + weighted * site * site,
-            )
+        for stack in range(len(partials.stacks) - 1):
+            ratio = larger(1 + _series(partials, ratios, stack, table, 0), _LEAST_RATIO)
+            site = _series(partials, ratios, stack, table, 3 * LANES) / ratio
+            weighted = load(partials.weights, stack) * site
+            slopes, squares = slopes + weighted, fused(weighted, site, squares)
+            cubes = fused(weighted * site, site, cubes)
         slope, information = total(slopes), total(squares) + 1e-9
         step = slope / max(information - slope * total(cubes) / information, information / 8)
         # The likelihood is flat for long branches and steep for short: neither is reached at once.
@@ -98,19 +113,20 @@ def _fit_at(partials: Partials, length: float) -> Fit:
     _tabulate_decay(partials, length)
     ratios = partials.messages[RATIOS]
     gains = squares = zeros()
-    for block in range(len(ratios)):
-        ratio = 1 + _series(ratios, block, partials.table, partials.categories[block])
+    for stack in range(len(partials.stacks) - 1):
+        ratio = 1 + _series(partials, ratios, stack, partials.table, 0)
         site = log(larger(ratio, _LEAST_RATIO))
-        weighted = load(partials.weights, block) * site
-        gains, squares = gains + weighted, squares + weighted * site
+        weighted = load(partials.weights, stack) * site
+        gains, squares = gains + weighted, fused(weighted, site, squares)
     return Fit(length, total(gains), total(squares))
 
 
 @routine
 def fit_branch(partials: Partials, a: int, b: int, c: int, d: int, start: float) -> Fit:
     """The best branch between the messages a, b and c, d."""
-    if expand(partials, a, b, c, d) > 0:
+    slope = expand(partials, a, b, c, d)
+    if slope > 0:
         fit = _fit_at(partials, best_length(partials, start))
         if fit.gain > 0:
             return fit
-    return Fit(SHORTEST, 0.0, 0.0)
+    return Fit(SHORTEST, slope * SHORTEST, 0.0)

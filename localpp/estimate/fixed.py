@@ -4,8 +4,9 @@ import numpy as np
 
 from localpp.compiling.jit import Array
 from localpp.estimate.model import site_model
+from localpp.estimate.partials import partials_of
 from localpp.estimate.patterns import Patterns
-from localpp.estimate.pruning import partials_of, pattern_log_likelihoods
+from localpp.estimate.pruning import pattern_log_likelihoods
 from localpp.estimate.topology import from_postorder
 from localpp.trees.gene_tree import GeneTree
 
@@ -19,11 +20,9 @@ def log_likelihood(
     `exchange` is for AC, AG, AT, CG, CT and GT.
     """
     patterns, topology = Patterns.of(bases), from_postorder(tree.nodes, tree.lengths)
-    count, by_rate = len(patterns.weights), []
-    for rate in rates:
-        model = site_model(frequencies, exchange, np.array([rate]), np.zeros(count))
-        partials = partials_of(patterns, model)
-        lanes = np.empty_like(partials.weights)
-        pattern_log_likelihoods(topology, partials, lanes)
-        by_rate.append(lanes[:count].astype(np.float64))
-    return float(patterns.weights @ (np.logaddexp.reduce(by_rate) - np.log(len(rates))))
+    count = len(patterns.weights)
+    slowest, fastest = np.zeros(count), np.full(count, len(rates) - 1)
+    partials = partials_of(patterns, site_model(frequencies, exchange, rates, slowest, fastest))
+    lanes = np.empty_like(partials.weights)
+    pattern_log_likelihoods(topology, partials, lanes)
+    return float(patterns.weights @ (lanes[:count].astype(np.float64) - np.log(len(rates))))

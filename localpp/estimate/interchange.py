@@ -7,11 +7,13 @@ import numpy as np
 
 from localpp.compiling.jit import Array, inlined, kernel
 from localpp.estimate.branches import WORTHWHILE, Fit, best_length, expand, fit_branch
-from localpp.estimate.pruning import STALE, Partials, inputs
+from localpp.estimate.partials import STALE, Partials
+from localpp.estimate.pruning import inputs
 from localpp.estimate.topology import SHORTEST, Topology, beside, children, join, list_ends
 
 _CONFIDENT = 60.0  # a branch with less support is in doubt
 _DECISIVE = 20.0  # a branch that gains this much is not compared with its rivals
+LIKELIEST = -1  # the tie break that goes by the smallest differences in likelihood
 
 
 class Agenda(NamedTuple):
@@ -22,9 +24,9 @@ class Agenda(NamedTuple):
     tie_breaks: Array  # the pairing that each end's branch takes if none gains; 0 is its own
 
     @classmethod
-    def full(cls, tree: Topology) -> "Agenda":
+    def full(cls, tree: Topology, tie_break: int = 0) -> "Agenda":
         ends = len(tree.across)
-        return cls(np.ones(ends // 3, np.int64), np.zeros(ends), np.zeros(ends, np.int64))
+        return cls(np.ones(ends // 3, np.int64), np.zeros(ends), np.full(ends, tie_break))
 
 
 @inlined
@@ -49,7 +51,11 @@ def _support(chosen: Fit, rival: Fit) -> float:
     Different sites speak for different pairings, so their gains are taken as independent.
     """
     lead, variance = chosen.gain - rival.gain, chosen.variance + rival.variance
-    return 100 * math.erf(lead / math.sqrt(2 * variance)) if lead > WORTHWHILE else 0.0
+    return (
+        100 * math.erf(lead / math.sqrt(2 * variance))
+        if lead > WORTHWHILE and variance > 0
+        else 0.0
+    )
 
 
 @inlined
@@ -71,6 +77,8 @@ def _improve(tree: Topology, partials: Partials, agenda: Agenda, near: int, far:
         with_d = fit_branch(partials, a, d, b, c, start)
     fits, rival = (own, with_c, with_d), 1 + (with_d.gain > with_c.gain)
     pairing = 0 if own.gain > WORTHWHILE else agenda.tie_breaks[near]
+    if pairing == LIKELIEST:
+        pairing = rival if fits[rival].gain > own.gain else 0
     pairing = rival if fits[rival].gain > own.gain + WORTHWHILE else pairing
     if pairing:
         _swap(tree, agenda.supports, near, far, pairing)

@@ -1,16 +1,18 @@
-"""GTR with one of a few rates at each site, and its estimate from the changes on a tree."""
+"""GTR with rates that vary among sites, counted from the changes on a tree and not optimised."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, kernel
-from localpp.estimate.patterns import Patterns
-from localpp.estimate.topology import Topology, children, list_ends
+from localpp.compiling.jit import Array
+from localpp.estimate.parsimony import PAIRS, Changes
 from localpp.estimate.vectors import LANES
+from localpp.simulate.sequences import category_rates
 
-_PAIRS = np.triu_indices(4, 1)
-_SATURATED = 0.6  # about the share of nodes at which random bases need a change
+_SHAPES = np.geomspace(0.1, 10, 41)  # of the gamma, among which the likeliest is taken
+_CATEGORIES = 4
+_PLAUSIBLE = 0.1  # the least posterior of a category that a site's mixture includes
 # Floors that keep every product of four messages within the range of float32.
 _SLOWEST = 0.02
 _RAREST = 0.01
@@ -23,13 +25,16 @@ class SiteModel(NamedTuple):
     frequencies: Array
     basis: Array  # the three left eigenvectors that decay, flattened
     decay: Array  # for each of them and each category, the eigenvalue times the category's rate
-    categories: Array  # of each pattern
+    slowest: Array  # each pattern is an even mixture of the categories from this one
+    fastest: Array  # to this one
 
 
-def site_model(frequencies: Array, exchange: Array, rates: Array, categories: Array) -> SiteModel:
+def site_model(
+    frequencies: Array, exchange: Array, rates: Array, slowest: Array, fastest: Array
+) -> SiteModel:
     """`exchange` is for AC, AG, AT, CG, CT and GT. There are at most `LANES` rates."""
     symmetric = np.zeros((4, 4))
-    symmetric[_PAIRS] = exchange
+    symmetric[PAIRS] = exchange
     symmetric += symmetric.T
     leaving, roots = symmetric @ frequencies, np.sqrt(frequencies)
     values, vectors = np.linalg.eigh(symmetric * np.outer(roots, roots) - np.diag(leaving))
@@ -38,52 +43,9 @@ def site_model(frequencies: Array, exchange: Array, rates: Array, categories: Ar
         frequencies.astype(np.float32),
         (vectors.T[:3] * roots).astype(np.float32).ravel(),
         decay.astype(np.float32).ravel(),
-        categories.astype(np.uint8),
+        slowest.astype(np.uint8),
+        fastest.astype(np.uint8),
     )
-
-
-@inlined
-def _fitch(first: Array, second: Array, joint: Array, unions: Array) -> None:
-    for pattern in range(len(joint)):
-        x, y = first[pattern], second[pattern]
-        joint[pattern], unions[pattern] = (x & y, 0) if x & y else (x | y, x | y)
-
-
-@kernel
-def _find_changes(tree: Topology, sets: Array, unions: Array) -> None:
-    """Fitch's (1971) pass. A row of `unions` gets the bases involved where its node has a change.
-
-    `sets[node, pattern]` has a bit for each base, and is given for the tips. The last row of each
-    array is for the branch of tip 0.
-    """
-    for position in range(list_ends(tree) - 1, -1, -1):
-        node = tree.order[position] // 3
-        if node >= tree.tips:
-            left, right = children(tree.across, tree.order[position])
-            _fitch(sets[left // 3], sets[right // 3], sets[node], unions[node - tree.tips])
-    _fitch(sets[0], sets[tree.across[0] // 3], sets[-1], unions[-1])
-
-
-@kernel
-def _tally(sets: Array, wanted: int, counts: Array) -> None:
-    for row in range(len(sets)):
-        values = sets[row]
-        for pattern in range(len(counts)):
-            counts[pattern] += values[pattern] == np.uint8(wanted)
-
-
-def _occurrences(sets: Array, wanted: int) -> Array:
-    """How often a set of bases occurs in each pattern."""
-    counts = np.zeros(sets.shape[1], np.int32)
-    _tally(sets, wanted, counts)
-    return counts
-
-
-def _with_hidden(changes: Array, joins: int) -> Array:
-    """Parsimony misses more changes the nearer a site is to random."""
-    most = _SATURATED * joins
-    corrected: Array = -most * np.log1p(-np.minimum(changes / most, 0.9))
-    return corrected
 
 
 def _site_rates(changes: Array, weights: Array) -> Array:
@@ -104,23 +66,33 @@ def _categorised(rates: Array, weights: Array) -> tuple[Array, Array]:
     return np.bincount(categories, weights * rates, LANES) / np.maximum(sites, 1), categories
 
 
-def counted_model(patterns: Patterns, trees: list[Topology]) -> SiteModel:
-    """From the bases, and from the fewest changes that explain them, averaged over some trees."""
-    columns, weights = patterns
-    tips = columns.shape[1]
-    sets = np.empty((2 * tips - 1, len(columns)), np.uint8)
-    sets[:tips] = 1 << columns.T
-    unions = np.empty((len(trees), tips - 1, len(columns)), np.uint8)
-    for tree, its_unions in zip(trees, unions, strict=True):
-        _find_changes(tree, sets, its_unions)
-    bases = np.array([weights @ _occurrences(sets[:tips], 1 << base) for base in range(4)])
-    frequencies = np.maximum(bases / bases.sum(), _RAREST)
+def _gtr(changes: Changes) -> tuple[Array, Array]:
+    """The frequencies of the bases, and their rates of exchange."""
+    frequencies = np.maximum(changes.bases / changes.bases.sum(), _RAREST)
     frequencies /= frequencies.sum()
-    first, second = _PAIRS
-    pairs = (1 << first | 1 << second).tolist()
-    swaps = 1 + np.array([weights @ _occurrences(unions[0], pair) for pair in pairs])
-    exchange = swaps / (frequencies[first] * frequencies[second])
-    exchange = np.maximum(exchange / exchange.max(), _LEAST_EXCHANGE)
-    unchanged = _occurrences(unions.reshape(-1, len(columns)), 0) / len(trees)
-    rates = _site_rates(_with_hidden(tips - 1 - unchanged, tips - 1), weights)
-    return site_model(frequencies, exchange, *_categorised(rates, weights))
+    exchange = (1 + changes.swaps) / (frequencies[PAIRS[0]] * frequencies[PAIRS[1]])
+    return frequencies, np.maximum(exchange / exchange.max(), _LEAST_EXCHANGE)
+
+
+def fixed_rates_model(changes: Changes, weights: Array) -> SiteModel:
+    """One rate for each site, as in FastTree. It is quick, but favours the tree that it is from."""
+    rates, categories = _categorised(_site_rates(changes.by_pattern, weights), weights)
+    return site_model(*_gtr(changes), rates, categories, categories)
+
+
+@cache
+def _rates_by_shape() -> Array:
+    return np.maximum([category_rates(shape, _CATEGORIES) for shape in _SHAPES], _SLOWEST)
+
+
+def gamma_model(changes: Changes, weights: Array) -> SiteModel:
+    """A discrete gamma, as in RAxML, less the categories that a site's changes all but rule out."""
+    counts, kind = np.unique(changes.by_pattern, return_inverse=True)
+    sites = np.bincount(kind, weights)
+    expected = _rates_by_shape()[:, :, None] * max((sites * counts).sum() / sites.sum(), 1e-9)
+    poisson = counts * np.log(expected) - expected  # [shape, category, count], in logs
+    mixed = np.logaddexp.reduce(poisson, axis=1)
+    best = (mixed @ sites).round(6).argmax()  # without changes, only rounding tells shapes apart
+    is_plausible = (np.exp(poisson[best] - mixed[best]) > _PLAUSIBLE)[:, kind]
+    slowest, fastest = is_plausible.argmax(axis=0), _CATEGORIES - 1 - is_plausible[::-1].argmax(0)
+    return site_model(*_gtr(changes), _rates_by_shape()[best], slowest, fastest)

@@ -4,8 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.compiling.jit import Array, kernel
 from localpp.trees.gene_tree import GeneTree
+
+
+@kernel
+def _hash_columns(bases: Array, hashes: Array) -> None:
+    """64 bits for each, which two different columns all but never share."""
+    for row in range(len(bases)):
+        sequence = bases[row]
+        for site in range(len(hashes)):
+            mixed = (hashes[site] + sequence[site] + 1) * 0x5851F42D4C957F2D
+            hashes[site] = mixed ^ (mixed >> 29)
 
 
 class Patterns(NamedTuple):
@@ -14,9 +24,10 @@ class Patterns(NamedTuple):
 
     @classmethod
     def of(cls, bases: Array) -> "Patterns":
-        columns = np.ascontiguousarray(bases.T, np.uint8)
-        distinct, weights = np.unique(columns.view(f"V{len(bases)}"), return_counts=True)
-        return cls(distinct.view(np.uint8).reshape(-1, len(bases)), weights)
+        bases, hashes = np.ascontiguousarray(bases, np.uint8), np.zeros(bases.shape[1], np.int64)
+        _hash_columns(bases, hashes)
+        _, first_sites, weights = np.unique(hashes, return_index=True, return_counts=True)
+        return cls(np.ascontiguousarray(bases.take(first_sites, axis=1).T), weights)
 
     def resampled(self, rng: np.random.Generator) -> "Patterns":
         """A bootstrap replicate, in which some weights are zero."""
@@ -38,6 +49,8 @@ def with_copies(tree: GeneTree, groups: list[list[int]], sites: int) -> GeneTree
 
     A polytomy's support is the chance that resampling keeps one of the changes that its rows share.
     """
+    if all(len(group) == 1 for group in groups):
+        return tree.relabelled(np.array(groups).ravel())
     is_leaf = tree.nodes >= 0
     leaves = [groups[leaf] for leaf in tree.nodes[is_leaf].tolist()]
     copies = np.zeros(len(is_leaf), np.int32)

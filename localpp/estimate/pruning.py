@@ -1,4 +1,4 @@
-"""Felsenstein's pruning, on blocks of eight patterns that share a rate.
+"""Felsenstein's pruning.
 
 Each node keeps one *message*: the likelihood of the subtree of one of its ends, given each base
 at the far end of that branch. A message is scaled freely at each site, since the search needs only
@@ -6,71 +6,21 @@ ratios in which the scale cancels. The invariant: if `sender[node]` is an end, t
 message is that end's and is up to date, as are all the messages that it was made from.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, kernel, routine
-from localpp.estimate.model import SiteModel
-from localpp.estimate.patterns import Patterns
+from localpp.compiling.jit import Array, inlined, kernel, routine, unsigned
+from localpp.estimate.partials import NOTHING, OBSERVED, Partials
 from localpp.estimate.topology import Topology, children, list_ends
-from localpp.estimate.vectors import LANES, Vector, aligned, expm1, load, log, matches, store
+from localpp.estimate.vectors import LANES, Vector, expm1, fused, load, log, matches, store, zeros
+from localpp.simulate.sequences import GAP
 
-STALE = -1
-# Rows of `messages` past the nodes', counted from the end.
-NOTHING = -1  # of an empty subtree: all ones
-OBSERVED = -2  # of a tip, before its branch
-RATIOS = -3  # see `branches.expand`
-FARTHEST = 12  # nodes that a subtree may pass in one move; each takes a row, before RATIOS
 States = tuple[Vector, Vector, Vector, Vector]
 
 
-class Partials(NamedTuple):
-    messages: Array  # [row, block, base and lane]
-    sender: Array
-    bases: Array  # [tip, block and lane]
-    weights: Array  # [block and lane]; 0 where a block is padded
-    categories: Array  # of each block
-    frequencies: Array
-    basis: Array
-    decay: Array
-    table: Array  # room for 16 values for each category
-    pending: Array  # room for a stack of ends
-
-
-@kernel
-def _lay_out(partials: Partials, patterns: Patterns, categories: Array, free: Array) -> None:
-    """Put each pattern that has weight in the next `free` lane of its category."""
-    for pattern in range(len(categories)):
-        if patterns.weights[pattern]:
-            lane, column = free[categories[pattern]], patterns.columns[pattern]
-            free[categories[pattern]] += 1
-            partials.weights[lane] = patterns.weights[pattern]
-            partials.categories[lane // LANES] = categories[pattern]
-            for tip in range(len(column)):
-                partials.bases[tip, lane] = column[tip]
-
-
-def partials_of(patterns: Patterns, model: SiteModel) -> Partials:
-    """With no message yet. Patterns keep their order within a category."""
-    sizes = -(-np.bincount(model.categories[patterns.weights > 0]) // LANES)
-    reach, tips = sizes.cumsum(), patterns.columns.shape[1]
-    blocks, nodes = int(reach[-1]), 2 * tips - 2
-    partials = Partials(
-        messages=aligned(nodes + FARTHEST - RATIOS, blocks, 4 * LANES),
-        sender=np.full(nodes, STALE),
-        bases=np.zeros((tips, blocks * LANES), np.float32),
-        weights=np.zeros(blocks * LANES, np.float32),
-        categories=np.empty(blocks, np.uint8),
-        frequencies=model.frequencies,
-        basis=model.basis,
-        decay=model.decay,
-        table=np.empty(16 * LANES, np.float32),
-        pending=np.empty(nodes, np.int64),
-    )
-    partials.messages[NOTHING] = 1
-    _lay_out(partials, patterns, model.categories, LANES * (reach - sizes))
-    return partials
+@inlined
+def blocks_of(partials: Partials, stack: int) -> tuple[int, int]:
+    """Its first block, and the one past its last."""
+    return partials.stacks[unsigned(stack)], partials.stacks[unsigned(stack + 1)]
 
 
 @inlined
@@ -85,12 +35,24 @@ def times(x: States, y: States) -> States:
 
 
 @inlined
+def joined(first: Array, second: Array, block: int) -> States:
+    return times(states_at(first, block), states_at(second, block))
+
+
+@inlined
+def summed(x: States) -> Vector:
+    return x[0] + x[1] + (x[2] + x[3])
+
+
+@inlined
 def dot(x: States, values: Array, first: int, step: int) -> Vector:
-    near = x[0] * values[first] + x[1] * values[first + step]
-    return near + x[2] * values[first + 2 * step] + x[3] * values[first + 3 * step]
+    total = x[0] * values[unsigned(first)]
+    total = fused(x[1], values[unsigned(first + step)], total)
+    total = fused(x[2], values[unsigned(first + 2 * step)], total)
+    return fused(x[3], values[unsigned(first + 3 * step)], total)
 
 
-@routine
+@inlined
 def _tabulate_transitions(partials: Partials, length: float) -> None:
     """As a departure from the identity, which keeps a short branch accurate in float32."""
     basis, decay = partials.basis, partials.decay
@@ -99,39 +61,76 @@ def _tabulate_transitions(partials: Partials, length: float) -> None:
     third = expm1(load(decay, 2) * length)
     for i in range(4):
         scale = np.float32(1) / partials.frequencies[i]
-        x, y, z = first * basis[i], second * basis[4 + i], third * basis[8 + i]
+        x, y = first * (basis[i] * scale), second * (basis[4 + i] * scale)
+        z = third * (basis[8 + i] * scale)
         for j in range(4):
-            change = x * basis[j] + y * basis[4 + j] + z * basis[8 + j]
-            store(partials.table, 4 * i + j, change * scale + int(i == j))
+            change = fused(z, basis[8 + j], fused(y, basis[4 + j], x * basis[j]))
+            store(partials.table, 4 * i + j, change + 1 if i == j else change)
+
+
+@inlined
+def _carry(partials: Partials, states: States, scale: Vector, sent: Array, block: int) -> None:
+    """Along the branch that was tabulated last."""
+    table, category = partials.table, np.int64(partials.categories[unsigned(block)])
+    carried = (
+        dot(states, table, category, LANES),
+        dot(states, table, 4 * LANES + category, LANES),
+        dot(states, table, 8 * LANES + category, LANES),
+        dot(states, table, 12 * LANES + category, LANES),
+    )
+    for base in range(4):
+        store(sent, 4 * block + base, carried[base] * scale)
 
 
 @routine
 def send(partials: Partials, left: int, right: int, length: float, target: int) -> None:
     """Join the messages in two rows, and carry the result along a branch into a third."""
     _tabulate_transitions(partials, length)
-    messages, table = partials.messages, partials.table
+    messages = partials.messages
     first, second, sent = messages[left], messages[right], messages[target]
-    for block in range(len(sent)):
-        joint = times(states_at(first, block), states_at(second, block))
-        scale, category = (
-            1 / (joint[0] + joint[1] + (joint[2] + joint[3])),
-            partials.categories[block],
-        )
-        for base in range(4):
-            store(
-                sent,
-                4 * block + base,
-                dot(joint, table, 4 * LANES * base + category, LANES) * scale,
-            )
+    for stack in range(len(partials.stacks) - 1):
+        start, end = blocks_of(partials, stack)
+        joint = joined(first, second, start)
+        if end == start + 1:
+            _carry(partials, joint, 1 / summed(joint), sent, start)
+            continue
+        total = summed(joint)
+        for block in range(start + 1, end):
+            total = total + summed(joined(first, second, block))
+        for block in range(start, end):
+            _carry(partials, joined(first, second, block), 1 / total, sent, block)
+
+
+@inlined
+def _seen(partials: Partials, tip: int, stack: int) -> States:
+    base = load(partials.bases[tip], stack)
+    gap = matches(base, GAP)
+    return (
+        matches(base, 0) + gap,
+        matches(base, 1) + gap,
+        matches(base, 2) + gap,
+        matches(base, 3) + gap,
+    )
+
+
+@routine
+def _send_tip(partials: Partials, tip: int, length: float) -> None:
+    _tabulate_transitions(partials, length)
+    sent = partials.messages[tip]
+    for stack in range(len(partials.stacks) - 1):
+        start, end = blocks_of(partials, stack)
+        for block in range(start, end):
+            _carry(partials, _seen(partials, tip, stack), zeros() + 1, sent, block)
 
 
 @routine
 def _observe(partials: Partials, tip: int) -> None:
-    bases, observed = partials.bases[tip], partials.messages[OBSERVED]
-    for block in range(len(observed)):
-        seen = load(bases, block)
-        for base in range(4):
-            store(observed, 4 * block + base, matches(seen, base))
+    observed = partials.messages[OBSERVED]
+    for stack in range(len(partials.stacks) - 1):
+        seen, (start, end) = _seen(partials, tip, stack), blocks_of(partials, stack)
+        for block in range(start, end):
+            for base in range(4):
+                store(observed, 4 * block + base, seen[base])
 
 
 @routine
@@ -142,8 +141,7 @@ def message(tree: Topology, partials: Partials, wanted: int) -> int:
     while waiting:
         end = pending[waiting - 1]
         if end < 3 * tree.tips:
-            _observe(partials, end // 3)
-            left, right = OBSERVED, NOTHING
+            _send_tip(partials, end // 3, tree.lengths[end])
         else:
             first, second = children(tree.across, end)
             left, right = first // 3, second // 3
@@ -151,7 +149,7 @@ def message(tree: Topology, partials: Partials, wanted: int) -> int:
                 pending[waiting] = first if sender[left] != first else second
                 waiting += 1
                 continue
-        send(partials, left, right, tree.lengths[end], end // 3)
+            send(partials, left, right, tree.lengths[end], end // 3)
         sender[end // 3] = end
         waiting -= 1
     return wanted // 3
@@ -167,20 +165,29 @@ def inputs(tree: Topology, partials: Partials, end: int) -> tuple[int, int]:
     return message(tree, partials, left), message(tree, partials, right)
 
 
+@inlined
+def _stack_sum(partials: Partials, left: int, right: int, stack: int) -> Vector:
+    """What `send` divides by."""
+    total, (start, end) = zeros(), blocks_of(partials, stack)
+    for block in range(start, end):
+        total = total + summed(joined(partials.messages[left], partials.messages[right], block))
+    return total
+
+
 @kernel
 def pattern_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> None:
-    """For each lane of each block, undoing the scale that `send` gave each inner node."""
-    messages = partials.messages
-    rest, count = messages[message(tree, partials, tree.across[0])], list_ends(tree)
+    """For each lane of each stack, undoing the scale that `send` gave each inner node."""
+    rest = partials.messages[message(tree, partials, tree.across[0])]
     _observe(partials, 0)
-    for block in range(len(rest)):
-        joint = times(states_at(rest, block), states_at(messages[OBSERVED], block))
-        logarithm = log(dot(joint, partials.frequencies, 0, 1))
-        for end in tree.order[:count]:
-            if end >= 3 * tree.tips:
-                left, right = children(tree.across, end)
-                joint = times(
-                    states_at(messages[left // 3], block), states_at(messages[right // 3], block)
-                )
-                logarithm = logarithm + log(joint[0] + joint[1] + (joint[2] + joint[3]))
-        store(result, block, logarithm)
+    for stack in range(len(partials.stacks) - 1):
+        likelihood, (start, end) = zeros(), blocks_of(partials, stack)
+        for block in range(start, end):
+            joint = joined(rest, partials.messages[OBSERVED], block)
+            likelihood = likelihood + dot(joint, partials.frequencies, 0, 1)
+        store(result, stack, log(likelihood))
+    for end in tree.order[: list_ends(tree)]:
+        if end >= 3 * tree.tips:
+            left, right = children(tree.across, end)
+            for stack in range(len(partials.stacks) - 1):
+                scale = _stack_sum(partials, left // 3, right // 3, stack)
+                store(result, stack, load(result, stack) + log(scale))

@@ -9,21 +9,10 @@ import numpy as np
 
 from localpp.compiling.jit import Array, inlined, kernel, routine
 from localpp.estimate.branches import WORTHWHILE, fit_branch
-from localpp.estimate.pruning import (
-    FARTHEST,
-    NOTHING,
-    RATIOS,
-    STALE,
-    Partials,
-    dot,
-    inputs,
-    message,
-    send,
-    states_at,
-    times,
-)
+from localpp.estimate.partials import FARTHEST, NOTHING, RATIOS, STALE, Partials
+from localpp.estimate.pruning import blocks_of, dot, inputs, joined, message, send, states_at, times
 from localpp.estimate.topology import Topology, beside, children, join, list_ends
-from localpp.estimate.vectors import load, log, total, zeros
+from localpp.estimate.vectors import fused, load, log, store, total, zeros
 
 _FIRST_GUESS = 0.002  # for the length of a new branch
 
@@ -33,12 +22,17 @@ def _attachment(partials: Partials, moving: int, a: int, b: int, c: int) -> floa
     """The log-likelihood with a message added where three others meet, less that without it."""
     messages, frequencies, score = partials.messages, partials.frequencies, zeros()
     added, first, second, third = messages[moving], messages[a], messages[b], messages[c]
-    for block in range(len(added)):
-        rest = times(
-            times(states_at(first, block), states_at(second, block)), states_at(third, block)
-        )
-        joint = dot(times(rest, states_at(added, block)), frequencies, 0, 1)
-        score = score + load(partials.weights, block) * log(joint / dot(rest, frequencies, 0, 1))
+    ratios = messages[RATIOS]
+    # Two short loops keep the processor fuller than one long one.
+    for stack in range(len(partials.stacks) - 1):
+        with_it, without, (start, end) = zeros(), zeros(), blocks_of(partials, stack)
+        for block in range(start, end):
+            rest = times(joined(first, second, block), states_at(third, block))
+            with_it = with_it + dot(times(rest, states_at(added, block)), frequencies, 0, 1)
+            without = without + dot(rest, frequencies, 0, 1)
+        store(ratios, stack, with_it / without)
+    for stack in range(len(partials.stacks) - 1):
+        score = fused(load(partials.weights, stack), log(load(ratios, stack)), score)
     return float(total(score))
 
 
@@ -47,6 +41,12 @@ def _push(walk: Array, waiting: int, end: int, sibling: int, depth: int) -> int:
     """Queue the subtree of `end`, whose sibling's message is in a given row."""
     walk[waiting, 0], walk[waiting, 1], walk[waiting, 2] = end, sibling, depth
     return waiting + 1
+
+
+@inlined
+def _leads_on(tree: Topology, end: int) -> bool:
+    """Whether the subtree of an end has an inner node besides its own."""
+    return end >= 3 * tree.tips and max(children(tree.across, end)) >= 3 * tree.tips
 
 
 @inlined
@@ -66,7 +66,7 @@ def _best_graft(
     while waiting:
         waiting -= 1
         end, sibling, depth = walk[waiting, 0], walk[waiting, 1], walk[waiting, 2]
-        if end < 3 * tree.tips or depth == FARTHEST:
+        if end < 3 * tree.tips or depth == FARTHEST or not (depth or _leads_on(tree, end)):
             continue
         behind = RATIOS - 1 - depth
         send(partials, behind + 1 if depth else NOTHING, sibling, tree.lengths[end], behind)
@@ -75,9 +75,10 @@ def _best_graft(
         if at_node < -slack:
             continue
         for child, other in (left, right), (right, left):
-            fit = fit_branch(partials, moving, child // 3, other // 3, behind, _FIRST_GUESS)
-            if at_node + fit.gain > best[0]:
-                best = at_node + fit.gain, child, fit.length
+            if depth:  # a move past one node is an interchange, and is left to those
+                fit = fit_branch(partials, moving, child // 3, other // 3, behind, _FIRST_GUESS)
+                if at_node + fit.gain > best[0]:
+                    best = at_node + fit.gain, child, fit.length
             waiting = _push(walk, waiting, child, other // 3, depth + 1)
     return best
 

@@ -1,12 +1,13 @@
-"""Maximum-likelihood gene trees and their bootstrap replicates."""
+"""The search for a maximum-likelihood gene tree."""
 
 import numpy as np
 
 from localpp.compiling.jit import Array
-from localpp.estimate.interchange import Agenda, interchange
-from localpp.estimate.model import SiteModel, counted_model
+from localpp.estimate.interchange import LIKELIEST, Agenda, interchange
+from localpp.estimate.model import fixed_rates_model, gamma_model
+from localpp.estimate.parsimony import count_changes
+from localpp.estimate.partials import Partials, partials_of
 from localpp.estimate.patterns import Patterns, identical_rows, with_copies
-from localpp.estimate.pruning import partials_of
 from localpp.estimate.regraft import regraft
 from localpp.estimate.start import starting_tree
 from localpp.estimate.topology import Topology, postorder
@@ -14,33 +15,32 @@ from localpp.trees.gene_tree import GeneTree
 
 _MOST_ROUNDS = 20
 _CONVERGED = 0.2  # a round's gain in log-likelihood
-# The log-likelihood that a subtree may lose on its way to a better place.
-_THOROUGH_SLACK = 20.0
-_RAPID_SLACK = 3.0
-# The share of the terminal branches that a rapid replicate refits, and of the subtrees it moves.
-_REFITTED = 0.25
-_MOVED = 0.5
-_COUNTING_TREES = 5
+_SETTLED = 1.0  # the same for a round with regrafting
+_SLACK = 10.0  # the log-likelihood that a subtree may lose on its way to a better place
 
 
-def _climb(tree: Topology, patterns: Patterns, model: SiteModel, slack: float | None) -> Array:
-    """By interchanges, and also by regrafting if given its slack. Returns each end's support."""
+def _by_interchanges(patterns: Patterns) -> tuple[Topology, Array]:
+    """The tree, and each end's support."""
+    tree = starting_tree(patterns)
+    model = fixed_rates_model(count_changes(patterns, [tree]), patterns.weights)
     partials, agenda = partials_of(patterns, model), Agenda.full(tree)
-    everything = np.ones(len(tree.across), np.bool_)
     interchange(tree, partials, agenda)
     for _ in range(_MOST_ROUNDS):
-        gained = 0.0
-        if slack is not None:
-            gained, agenda = regraft(tree, partials, everything, slack), Agenda.full(tree)
-        if gained + interchange(tree, partials, agenda) < _CONVERGED:
+        if interchange(tree, partials, agenda) < _CONVERGED:
+            break
+    return tree, agenda.supports
+
+
+def climb_thoroughly(tree: Topology, partials: Partials) -> Array:
+    """By interchanges and regrafting in turn. Returns each end's support."""
+    everything = np.ones(len(tree.across), np.bool_)
+    interchange(tree, partials, Agenda.full(tree, LIKELIEST))
+    for _ in range(_MOST_ROUNDS):
+        agenda = Agenda.full(tree, LIKELIEST)
+        gained = regraft(tree, partials, everything, _SLACK) + interchange(tree, partials, agenda)
+        if gained < _SETTLED:
             break
     return agenda.supports
-
-
-def _impartial_model(patterns: Patterns, rng: np.random.Generator) -> SiteModel:
-    """Rates counted on one tree would favour its splits, so count on several bootstrap trees."""
-    trees = [starting_tree(patterns.resampled(rng)) for _ in range(_COUNTING_TREES)]
-    return counted_model(patterns, trees)
 
 
 def _gene_tree(tree: Topology, rows: Array, supports: Array) -> GeneTree:
@@ -50,10 +50,11 @@ def _gene_tree(tree: Topology, rows: Array, supports: Array) -> GeneTree:
     return GeneTree(nodes, lengths, np.where(nodes == -2, supports[ends], np.nan))
 
 
-def _thorough_tree(bases: Array, rng: np.random.Generator) -> GeneTree:
+def _thorough_tree(bases: Array) -> GeneTree:
     patterns = Patterns.of(bases)
-    tree = starting_tree(patterns)
-    supports = _climb(tree, patterns, _impartial_model(patterns, rng), _THOROUGH_SLACK)
+    tree, _ = _by_interchanges(patterns)
+    model = gamma_model(count_changes(patterns, [tree]), patterns.weights)
+    supports = climb_thoroughly(tree, partials_of(patterns, model))
     return _gene_tree(tree, np.arange(len(bases)), supports)
 
 
@@ -61,9 +62,7 @@ def _fast_tree(bases: Array) -> GeneTree:
     groups = identical_rows(bases)
     if len(groups) < 3:
         return with_copies(*_unbranched(bases, groups), bases.shape[1])
-    patterns = Patterns.of(bases[[group[0] for group in groups]])
-    tree = starting_tree(patterns)
-    supports = _climb(tree, patterns, counted_model(patterns, [tree]), None)
+    tree, supports = _by_interchanges(Patterns.of(bases[[group[0] for group in groups]]))
     distinct = _gene_tree(tree, np.arange(len(groups)), supports)
     return with_copies(distinct, groups, bases.shape[1])
 
@@ -78,47 +77,8 @@ def _unbranched(bases: Array, groups: list[list[int]]) -> tuple[GeneTree, list[l
     return GeneTree.unsupported(nodes, lengths), leaves
 
 
-def _rapid_step(
-    tree: Topology, replicate: Patterns, model: SiteModel, rng: np.random.Generator
-) -> None:
-    """One sweep of each kind. Ties are broken anew, or they would pass for support."""
-    partials, ends = partials_of(replicate, model), len(tree.across)
-    restless = np.zeros(ends // 3, np.int64)
-    restless[: tree.tips] = rng.random(tree.tips) < _REFITTED
-    tie_breaks = (3 * rng.random(ends)).astype(np.int64)
-    interchange(tree, partials, Agenda(restless, np.zeros(ends), tie_breaks))
-    regraft(tree, partials, rng.random(ends) < _MOVED, _RAPID_SLACK)
-
-
-def bootstrap_trees(
-    bases: Array, replicates: int, rng: np.random.Generator, rapid: bool = True
-) -> Array:
-    """A row of nodes for each replicate, none of which sees the best tree.
-
-    As in RAxML's rapid bootstrap (Stamatakis et al. 2008), a replicate makes a short search from
-    the tree of the one before. The first gets a thorough search, as all do if not `rapid`.
-    """
-    trees = np.empty((replicates, 2 * len(bases) - 2), np.int32)
-    if not replicates:
-        return trees
-    rows, ends = rng.permutation(len(bases)), np.empty(trees.shape[1], np.int64)
-    patterns = Patterns.of(bases[rows])
-    model, tree = _impartial_model(patterns, rng), None
-    for nodes in trees:
-        replicate = patterns.resampled(rng)
-        if rapid and tree is not None:
-            _rapid_step(tree, replicate, model, rng)
-        else:
-            tree = starting_tree(replicate)
-            _climb(tree, replicate, model, _THOROUGH_SLACK)
-        postorder(tree, rows, nodes, ends)
-    return trees
-
-
-def likelihood_trees(
-    bases: Array, replicates: int, rng: np.random.Generator, thorough: bool = False
-) -> tuple[GeneTree, Array]:
-    """The tree, and a row of nodes for each bootstrap tree. Leaves are the rows of `bases`.
+def likelihood_tree(bases: Array, rng: np.random.Generator, thorough: bool = False) -> GeneTree:
+    """Its leaves are the rows of `bases`.
 
     The fast search stands for FastTree, and leaves identical sequences as a polytomy. The thorough
     one stands for RAxML, and gives a binary tree. A support, from 0 to 100, tests a branch
@@ -126,5 +86,4 @@ def likelihood_trees(
     """
     # Ties go by the order of the rows, which must therefore say nothing about the true tree.
     rows = rng.permutation(len(bases))
-    tree = _thorough_tree(bases[rows], rng) if thorough else _fast_tree(bases[rows])
-    return tree.relabelled(rows), bootstrap_trees(bases, replicates, rng)
+    return (_thorough_tree if thorough else _fast_tree)(bases[rows]).relabelled(rows)

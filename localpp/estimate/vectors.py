@@ -2,6 +2,7 @@
 
 import math
 import operator
+import platform
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from numba import extending, types
 from numba.core import cgutils
 
 from localpp.compiling import vectors
+from localpp.compiling.cache_files import processor
 from localpp.compiling.jit import Array, inlined
 
 LANES = 8
@@ -52,6 +54,29 @@ vectors.define(
 
 
 @_intrinsic
+def fused(_typing: Any, x: Any, y: Any, z: Any) -> Any:
+    """x * y + z, rounded once. Any of the three may be a number, which stands for every lane.
+
+    A processor that lacks this instruction works in float64, where the product is exact. That
+    differs in the last bit about once in a billion times, so it finds the same trees.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        terms = [
+            vectors.as_vector(context, builder, value, kind, _VECTOR)
+            for value, kind in zip(values, signature.args, strict=True)
+        ]
+        if platform.machine() in ("aarch64", "arm64") or "+fma" in processor()[1].split(","):
+            kind = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
+            fma = cgutils.get_or_insert_function(builder.module, kind, "llvm.fma.v8f32")
+            return builder.call(fma, terms)
+        x, y, z = (builder.fpext(term, ir.VectorType(ir.DoubleType(), LANES)) for term in terms)
+        return builder.fptrunc(builder.fadd(builder.fmul(x, y), z), _FLOATS)
+
+    return _VECTOR(x, y, z), emit
+
+
+@_intrinsic
 def zeros(_typing: Any) -> Any:
     return _VECTOR(), lambda *_: _FLOATS(None)
 
@@ -90,14 +115,16 @@ def log(x: Vector) -> Vector:
     power, exponent = _binade(x * 2**0.5)
     z = (x - power) / (x + power)
     square = z * z
-    return exponent * math.log(2) + z * (2 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7))))
+    series = fused(square * square, fused(square, 2 / 7, 2 / 5), fused(square, 2 / 3, 2))
+    return fused(z, series, exponent * math.log(2))
 
 
 @inlined
 def expm1(x: Vector) -> Vector:
     """For x <= 0: Taylor's series at x / 64, whose argument is then doubled six times."""
     y = larger(x, -18.0) * (1 / 64)
-    result = y + y * y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120))))
+    square = y * y
+    result = fused(square, fused(square, fused(y, 1 / 120, 1 / 24), fused(y, 1 / 6, 1 / 2)), y)
     for _ in range(6):
         result = result * (result + 2)
     return result

@@ -9,6 +9,7 @@ from localpp.compiling.jit import Array, inlined, kernel
 from localpp.trees.edit import parents_of
 from localpp.trees.gene_tree import GeneTree
 
+GAP = 4
 # Simulation time grows with length, and a branch this long has forgotten its start.
 _SATURATED = 50.0
 
@@ -22,7 +23,7 @@ class SubstitutionModel(NamedTuple):
 
 class Alignment(NamedTuple):
     taxa: Array  # of each row, ascending
-    bases: Array  # 0 to 3 for A, C, G and T; 4 for a gap
+    bases: Array  # 0 to 3 for A, C, G and T, or GAP
 
     def fasta(self, names: list[str]) -> bytes:
         letters = np.frombuffer(b"ACGT-", np.uint8)[self.bases]
@@ -40,15 +41,20 @@ def rate_matrix(model: SubstitutionModel) -> tuple[Array, Array]:
     return frequencies, (rates - np.diag(leaving)) / (frequencies * leaving).sum()
 
 
+def category_rates(shape: float, categories: int) -> Array:
+    """The mean of each equally likely category of a gamma (Yang 1994)."""
+    from scipy.special import gammainc, gammaincinv
+
+    cuts = gammaincinv(shape, np.linspace(0, 1, categories + 1))
+    means: Array = np.diff(gammainc(shape + 1, cuts)) * categories
+    return means
+
+
 def site_rates(model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
     if not model.categories:
         return rng.gamma(model.shape, 1 / model.shape, sites)
-    from scipy.special import gammainc, gammaincinv
-
-    # The mean of each equally likely category (Yang 1994).
-    cuts = gammaincinv(model.shape, np.linspace(0, 1, model.categories + 1))
-    means: Array = np.diff(gammainc(model.shape + 1, cuts)) * model.categories
-    return means[rng.integers(model.categories, size=sites)]
+    rates = category_rates(model.shape, model.categories)
+    return rates[rng.integers(model.categories, size=sites)]
 
 
 @inlined
