@@ -25,8 +25,8 @@ experiments:
 
   avian:
     paper_dataset: avian
-    replicates: 10  # the paper has 20
-    replicates_per_job: 5
+    replicates: 20
+    replicates_per_job: 4
     genes: [1000]
     model:
       species_tree: model_tree

@@ -13,7 +13,7 @@ from localpp import TreeSet
 from localpp.compiling.jit import Array, kernel, routine
 from localpp.trees.tree import Tree
 
-LONGEST = 7.0  # the MP-EST program's own bound
+SHORTEST, LONGEST = 1e-6, 7.0  # the MP-EST program's own bounds
 _ABSENT = -1
 
 
@@ -100,7 +100,7 @@ def mpest_lengths(genes: TreeSet, species_tree: TreeSet) -> dict[int, float]:
         bounds = [(0, LONGEST * factor) for factor in scale]
         strict = {"ftol": 1e-15, "gtol": 1e-9}
         best = minimize(loss, scale, jac=True, method="L-BFGS-B", bounds=bounds, options=strict)
-        by_node[is_spanned] = best.x / scale
+        by_node[is_spanned] = np.maximum(best.x / scale, SHORTEST)
     return lengths_by_split(species, by_node, len(genes.taxa))
 
 
