@@ -10,6 +10,7 @@ from localpp.compiling.jit import Array
 from localpp.trees.edit import remove_nodes, root_edges, unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.resolve import resolved
+from localpp.trees.shuffle import with_children_shuffled
 
 
 def perturbed(genes: TreeSet, sites: Array, c: float, identity: Identity) -> TreeSet:
@@ -21,4 +22,5 @@ def perturbed(genes: TreeSet, sites: Array, c: float, identity: Identity) -> Tre
     is_lost = draws < np.exp(-c * np.repeat(sites, np.diff(genes.offsets)) * lengths)
     supported = replace(genes, supports=np.where(np.isnan(lengths), np.nan, 100.0))
     kept, rng = remove_nodes(supported, is_lost), identity.rng("resolutions")
-    return tree_set(genes.taxa, [resolved(GeneTree.of(kept, i), rng) for i in range(len(kept))])
+    trees = tree_set(genes.taxa, [resolved(GeneTree.of(kept, i), rng) for i in range(len(kept))])
+    return with_children_shuffled(trees, rng)  # or their order would show what was lost

@@ -10,12 +10,14 @@ import numpy as np
 
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.folders import ReplicateFolder
+from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import ReadReplicates
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import MODEL_TREE, Keys, are_enough
 from localpp import InputError, TreeSet, read_trees
 from localpp.compiling.jit import Array
 from localpp.trees.edit import unrooted_values
+from localpp.trees.shuffle import with_children_shuffled, with_taxa_shuffled
 from localpp.trees.treeset import name_key
 
 _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")
@@ -30,16 +32,24 @@ def _renumbered(trees: TreeSet, numbers: Sequence[int], taxa: Sequence[str]) -> 
     return replace(trees, taxa=tuple(taxa), nodes=trees.recoded(numbers))
 
 
-def _species_tree(folder: ReplicateFolder, file: Path, population: float) -> TreeSet:
+def _species_tree(file: Path, population: float) -> TreeSet:
     """In coalescent units."""
     tree = read_trees(file)
     if len(tree) != 1 or len(tree.taxa) < 4:
         raise InputError(f"{file}: a species tree file holds one tree, of at least four species")
-    if folder.taxon_order:  # searches break ties by it
-        order = folder.taxon_order.read_text(encoding="utf-8", errors="replace").splitlines()
-        if sorted(order) == sorted(tree.taxa):
-            tree = _renumbered(tree, [order.index(name) for name in tree.taxa], order)
     return replace(tree, lengths=tree.lengths / population)
+
+
+def _in_blind_order(tree: TreeSet, folder: ReplicateFolder, identity: Identity) -> TreeSet:
+    """Searches break ties by the order of taxa, so it must not be that of the true tree's leaves.
+
+    Our own exports keep the random order that they were made with.
+    """
+    if folder.taxon_order:
+        order = folder.taxon_order.read_text(encoding="utf-8", errors="replace").splitlines()
+        if sorted(order) == sorted(tree.taxa) and tuple(order) != tree.taxa:
+            return _renumbered(tree, [order.index(name) for name in tree.taxa], order)
+    return with_taxa_shuffled(tree, identity.rng("taxon order"))
 
 
 def _leaves(genes: TreeSet, species: dict[str, int], species_source: str) -> list[_Leaf]:
@@ -98,12 +108,15 @@ class _Published(NamedTuple):
     notes: list[str]
 
 
-def _read(folder: ReplicateFolder, task: ReadReplicates, model_tree: list[Path]) -> _Published:
+def _read(
+    folder: ReplicateFolder, task: ReadReplicates, model_tree: list[Path], identity: Identity
+) -> _Published:
     if folder.species_tree:
         source = str(folder.species_tree)
-        species_tree = _species_tree(folder, folder.species_tree, task.model.population)
+        species_tree = _species_tree(folder.species_tree, task.model.population)
     else:
         source, species_tree = "the config's `model_tree`", Archives(model_tree).trees(MODEL_TREE)
+    species_tree = _in_blind_order(species_tree, folder, identity)
     files = {TRUE: folder.true_genes, "estimated": folder.estimated_genes}
     gene_sets = {kind: read_trees(paths) for kind, paths in files.items() if paths}
     notes = list(_shortfalls(gene_sets, task.genes))
@@ -118,10 +131,10 @@ def _read(folder: ReplicateFolder, task: ReadReplicates, model_tree: list[Path])
 def run(task: ReadReplicates, model_tree: list[Path], truth: Path) -> None:
     with writing(truth) as store:
         for identity, folder in zip(task.identities, task.folders, strict=True):
-            keys, replicate = Keys(identity.replicate), _read(folder, task, model_tree)
+            keys, replicate = Keys(identity.replicate), _read(folder, task, model_tree, identity)
             store.trees(keys.true_species_tree, replicate.species_tree)
             store.array(keys.species_of_leaves, replicate.species_of_leaves)
             store.json(keys.notes, replicate.notes)
             for kind, genes in replicate.gene_sets.items():
                 key = keys.gene_trees(TRUE) if kind == TRUE else keys.published_gene_trees
-                store.trees(key, genes)
+                store.trees(key, with_children_shuffled(genes, identity.rng(f"{kind} children")))

@@ -16,6 +16,7 @@ from localpp.simulate.coalescent import Populations, gene_tree, in_time_order
 from localpp.simulate.gene_flow import crossings
 from localpp.simulate.species import birth_death_tree
 from localpp.trees.gene_tree import GeneTree, tree_set
+from localpp.trees.shuffle import with_taxa_shuffled
 
 
 class Truth(NamedTuple):
@@ -81,5 +82,8 @@ def _species_tree(model: Model, identity: Identity) -> TreeSet:
 def simulate(
     model: Model, genes: int, identity: Identity, model_tree: TreeSet | None = None
 ) -> Truth:
-    species_tree = model_tree or _species_tree(model, identity)
+    if model_tree:  # its taxa stand in the order of its leaves, which a method must not see
+        species_tree = with_taxa_shuffled(model_tree, identity.rng("taxon order"))
+    else:
+        species_tree = _species_tree(model, identity)
     return Truth(species_tree, gene_trees(species_tree, model, genes, identity))

@@ -1,7 +1,5 @@
 """A 48-taxon tree built to the published summary of the avian model tree. It is not that tree."""
 
-from itertools import count
-
 import numpy as np
 
 # The published tree's 45 internal branches, as (lower end, upper end, how many).
@@ -25,7 +23,8 @@ def stand_in_newick() -> str:
     """Three deep splits, then a radiation whose ten short branches follow one another."""
     short = _dealt([_SHORTEST, *_spread(*_SHORT)], 3)
     longer = [length for bounds in _LONGER for length in _spread(*bounds)] + [_CAP] * (_AT_CAP - 2)
-    inner, numbers = iter(_dealt(longer, 7)), count(1)
+    # The numbers in the names are mixed too, or sorting them would give the tree away.
+    inner, numbers = iter(_dealt(longer, 7)), iter(np.random.default_rng(0).permutation(47) + 1)
 
     def clade(size: int) -> str:
         if size == 1:

@@ -87,7 +87,8 @@ class InternodeDistances:
 
     def resampled_trees(self, count: int, rng: np.random.Generator) -> list[Array]:
         """The same for Bayesian bootstraps over the groups."""
-        weights = [rng.exponential(size=len(self._sums)) for _ in range(count)]
+        # With few digits the weighted sums are exact, and so the same on every processor.
+        weights = list(np.ceil(1024 * rng.exponential(size=(count, len(self._sums)))))
         threads = min(self._threads, _MOST_TREES_AT_ONCE)
         return list(map_in_order(self._reweighted_tree, weights, threads, "Joining neighbours"))
 

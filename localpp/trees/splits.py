@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from localpp.compiling.jit import Array, kernel
+from localpp.compiling.jit import Array, inlined, kernel
 from localpp.trees.treeset import TreeSet
 
 NO_SPLIT = 0
@@ -39,8 +39,42 @@ def split_keys(nodes: Array, keys: Array) -> Array:
     return sums
 
 
-def _splits(nodes: Array, keys: Array) -> set[int]:
-    return set(split_keys(nodes, keys).tolist()) - {NO_SPLIT}
+@inlined
+def _table_size(entries: int) -> int:
+    size = 64
+    while size < 4 * entries:
+        size *= 2
+    return size
+
+
+@inlined
+def _slot_of(table: Array, key: int) -> int:
+    """Where a key is or belongs. Keys are random, so their low bits serve as a hash."""
+    slot = key & (len(table) - 1)
+    while table[slot] != key and table[slot] != NO_SPLIT:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
+@kernel
+def _differing_splits(nodes: Array, reference: Array, keys: Array) -> float:
+    """As a share of the most that can differ, on the taxa of the first tree."""
+    present, leaves = np.zeros_like(keys), 0
+    for code in nodes:
+        if code >= 0:
+            present[code], leaves = keys[code], leaves + 1
+    size = _table_size(len(nodes) + len(reference))
+    table, holders = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    for holder, splits in ((1, split_keys(nodes, keys)), (2, split_keys(reference, present))):
+        for key in splits:
+            if key != NO_SPLIT:
+                slot = _slot_of(table, key)
+                table[slot] = key
+                holders[slot] |= holder
+    differing = 0
+    for held in holders:
+        differing += held == 1 or held == 2
+    return differing / (2 * max(leaves - 3, 1))
 
 
 def robinson_foulds(trees: TreeSet, references: TreeSet) -> Array:
@@ -48,31 +82,22 @@ def robinson_foulds(trees: TreeSet, references: TreeSet) -> Array:
     keys = taxon_keys(len(trees.taxa))
     distances = np.empty(len(trees))
     for index in range(len(trees)):
-        nodes = trees.nodes[trees.span(index)]
         reference = references.nodes[references.span(index if len(references) > 1 else 0)]
-        leaves, present = nodes[nodes >= 0], np.zeros_like(keys)
-        present[leaves] = keys[leaves]
-        differing = _splits(nodes, keys) ^ _splits(reference, present)
-        distances[index] = len(differing) / (2 * max(len(leaves) - 3, 1))
+        distances[index] = _differing_splits(trees.nodes[trees.span(index)], reference, keys)
     return distances
 
 
 @kernel
 def split_percentages(wanted: Array, trees: Array, keys: Array) -> Array:
     """How often each wanted split occurs among binary trees, given as rows of nodes."""
-    # Keys are random, so their low bits index an open-addressing table.
-    size = 64
-    while size < 8 * len(wanted):
-        size *= 2
+    size = _table_size(len(wanted))
     table, counts = np.zeros(size, np.int64), np.zeros(size)
     last_tree, slots = np.full(size, -1), np.empty(len(wanted), np.int64)
     for tree in range(-1, len(trees)):
         found = wanted if tree < 0 else split_keys(trees[tree], keys)
         for position in range(len(found)):
             key = found[position]
-            slot = key & (size - 1)
-            while table[slot] != key and table[slot] != NO_SPLIT:
-                slot = (slot + 1) & (size - 1)
+            slot = _slot_of(table, key)
             if tree < 0:
                 table[slot], slots[position] = key, slot
             elif last_tree[slot] != tree:  # a two-child root shows its split twice
