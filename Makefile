@@ -2,12 +2,18 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
-PIP := $(BIN)/pip install --quiet --quiet --no-deps
-WITH_FASTTREE := --configfile config/regression-ml.yaml --baseline results/reference/regression-ml
+RUNNABLE := .venv/runnable
+# Nothing is compiled: one small package of Snakemake's, in plain Python, has no wheel.
+PIP := $(BIN)/pip install --quiet --quiet --only-binary :all: --no-binary connection-pool
+# The pinned versions have no wheels for Intel Macs or glibc 2.17. There, take the newest that do.
+install = $(PIP) --constraint requirements.txt --editable '$(1)' 2>/dev/null || \
+    { echo "The pinned versions cannot be had here; taking others."; $(PIP) --editable '$(1)'; }
+GATE = PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/localpp-bench regression --cores $(CORES) $(GATE_OPTIONS)
+part = --configfile config/regression-$(1).yaml --baseline results/reference/regression-$(1)
 
-.PHONY: run test lint regression faults baseline test-cluster test-install reference schema pins
+.PHONY: run test lint regression regression-generic faults baseline test-cluster test-install reference schema pins
 
-run: $(INSTALLED)  ## the quick benchmark; PRESET=paper for another
+run: $(RUNNABLE)  ## the quick benchmark; PRESET=paper for another
 	$(BIN)/localpp-bench run --cores $(CORES) $(if $(PRESET),--preset $(PRESET))
 
 test: $(INSTALLED)
@@ -20,15 +26,19 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 
 regression: $(INSTALLED)  ## the accuracy gate
-	$(BIN)/localpp-bench regression --cores $(CORES)
-	$(BIN)/localpp-bench regression --cores $(CORES) $(WITH_FASTTREE)
+	$(GATE)
+	$(GATE) $(call part,files)
+	@if $(BIN)/python -c "import veryfasttree" 2>/dev/null; then $(GATE) $(call part,ml); \
+	else echo "Not checked: FastTree's part, since VeryFastTree is not installed."; fi
+
+regression-generic:  ## the same without AVX2 and FMA
+	NUMBA_CPU_NAME=generic $(MAKE) regression GATE_OPTIONS=--one-process
 
 faults: $(INSTALLED)  ## plants faults one at a time, to test the gate
 	$(BIN)/python -m benchmarks.faults
 
-baseline: $(INSTALLED)  ## accept what the gate reports
-	$(BIN)/localpp-bench regression --cores $(CORES) --accept
-	$(BIN)/localpp-bench regression --cores $(CORES) --accept $(WITH_FASTTREE)
+baseline:  ## accept what the gate reports
+	$(MAKE) regression GATE_OPTIONS="--one-process --accept"
 
 test-cluster: $(INSTALLED)  ## needs Slurm's programs
 	$(BIN)/pytest -m slurm
@@ -45,6 +55,7 @@ reference:  ## publish results/$(RUN)
 	done
 	# Figure 2 is theory, and so the same in every run. Trees of real data belong to their authors.
 	[ $(RUN) = paper ] || rm -f results/reference/$(RUN)/figures/figure2.*
+	[ $(RUN) != paper ] || $(BIN)/python -m evaluation.report.findings results/paper > config/paper-findings.txt
 	find results/reference/$(RUN) \( -name '*.tre' -o -name '.snakemake*' \) -delete
 
 schema: $(INSTALLED)
@@ -53,9 +64,17 @@ schema: $(INSTALLED)
 pins:  ## needs uv
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate -o requirements.txt
 
-$(INSTALLED): requirements.txt pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'localpp needs Python 3.11 or later')"
 	$(PYTHON) -m venv .venv
-	$(PIP) --requirement requirements.txt
-	$(PIP) --no-build-isolation --editable .
-	touch $@
+
+$(RUNNABLE): requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing localpp into .venv"
+	@$(call install,.)
+	@touch $@
+
+$(INSTALLED): requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing localpp and the tools for working on it into .venv"
+	@$(call install,.[dev,cluster])
+	@$(PIP) --constraint requirements.txt veryfasttree 2>/dev/null || echo "VeryFastTree has no wheel here."
+	@touch $@ $(RUNNABLE)

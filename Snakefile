@@ -1,7 +1,7 @@
 # The localpp benchmark: snakemake --cores N [--configfile config/paper.yaml]
 #
 # Each rule's job calls `run` in the module named above the rule, with the rule's named files as
-# arguments. The input `changed` is there only when the job's settings, code or files are no longer
+# arguments. The input `changed` counts only when the job's settings, code or files are no longer
 # those that it last ran with; see evaluation/workflow/freshness.py.
 
 import sys
@@ -32,8 +32,8 @@ rule all:
 
 
 onstart:
-    plainly(lifecycle.start, plan)
-    expected = steps.expected_seconds(workflow.dag.needrun_jobs())
+    plainly(lifecycle.start, plan, engine)
+    expected = steps.expected_seconds(engine.jobs_to_run)
     full_log = os.path.relpath(log[0]) if log else "not kept"
     logger.info("Ready.", extra={"expected_seconds": expected, "full_log": full_log})
 

@@ -15,6 +15,7 @@ import tempfile
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -70,7 +71,8 @@ def core_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-class Program(NamedTuple):
+@dataclass(frozen=True)
+class Program:
     executable: str
     options: str
     output: str

@@ -21,6 +21,7 @@ _COPIED = (
     "profiles",
     "results/reference",
     "tests/benchmark/data",
+    "example",
 )
 
 
@@ -84,14 +85,14 @@ FAULTS = [
     Fault(
         "the thorough search never regrafts",
         "localpp/estimate/search.py",
-        "_impartial_model(patterns, rng), _THOROUGH_SLACK)",
-        "_impartial_model(patterns, rng), None)",
+        "everything = np.ones(",
+        "everything = np.zeros(",
     ),
     Fault(
         "the fast search stops at its starting tree",
         "localpp/estimate/search.py",
-        "supports = _climb(tree, patterns, counted_model(patterns, [tree]), None)",
-        "supports = np.full(len(tree.across), 100.0)",
+        "    partials, agenda = partials_of(patterns, model), Agenda.full(tree)\n",
+        "    return tree, np.full(len(tree.across), 100.0)\n",
     ),
     Fault(
         "FastTree's supports stay fractions",
@@ -105,7 +106,6 @@ FAULTS = [
         "evaluation/infer/concatenation.py",
         "np.hstack(blocks)",
         "blocks[-1]",
-        "regression-ml",
     ),
     Fault(
         "the quartet search returns the NJst tree",
@@ -136,7 +136,7 @@ FAULTS = [
         "localpp/genes/weights.py",
         "doubts[root_edges(trees)[1]] = 1",
         "doubts[root_edges(trees)[1]] **= 1",
-        gate="regression-ml",
+        gate="regression-files",
     ),
     Fault(
         "length weights decay too fast", "localpp/genes/weights.py", "(-lengths)", "(-2 * lengths)"
@@ -160,38 +160,96 @@ FAULTS = [
         "len(order)",
     ),
     Fault(
-        "bootstrap intervals hold 90%",
-        "evaluation/measure/tally.py",
-        "[0.025, 0.975]",
-        "[0.05, 0.95]",
+        "intervals hold 90%",
+        "evaluation/measure/intervals.py",
+        "_TAIL = 0.025",
+        "_TAIL = 0.05",
+    ),
+    Fault(
+        "gamma categories are not equally likely",
+        "localpp/simulate/sequences.py",
+        "np.linspace(0, 1, categories + 1)",
+        "np.linspace(0, 1, categories + 1) ** 1.1",
+    ),
+    Fault(
+        "simulated sites never get the fastest category",
+        "localpp/simulate/sequences.py",
+        "rng.integers(model.categories,",
+        "rng.integers(model.categories - 1,",
+    ),
+    Fault(
+        "intervals are not widened for the paper's own error",
+        "evaluation/measure/paper.py",
+        "np.sqrt(1 + cells.replicates.astype(float) / theirs)",
+        "np.sqrt(1 + 0 * theirs)",
+    ),
+    Fault(
+        "a claim's margin has the wrong sign",
+        "evaluation/report/verdicts.py",
+        "self.bound - self.sign * self.margin",
+        "self.bound + self.sign * self.margin",
+    ),
+    Fault(
+        "power ignores the second alternative",
+        "localpp/statistics/power.py",
+        "1 - 2 * tails",
+        "1 - tails",
+    ),
+    Fault(
+        "concatenation takes a gap for a base",
+        "evaluation/infer/concatenation.py",
+        "gene.bases.shape[1]), GAP,",
+        "gene.bases.shape[1]), 0,",
+    ),
+    Fault(
+        "another program's alternatives are swapped",
+        "evaluation/score/external.py",
+        '("pp1", "pp2", "pp3")',
+        '("pp1", "pp3", "pp2")',
+        "regression-files",
+    ),
+    Fault(
+        "concordance factors count a gene with most of the quartets",
+        "localpp/counting/sums.py",
+        "count == quartets",
+        "2 * count > quartets",
+        "regression-files",
+    ),
+    Fault(
+        "the consensus takes the rarest splits first",
+        "localpp/bootstrap/consensus.py",
+        "most_common():",
+        "most_common()[::-1]:",
+        "regression-files",
     ),
 ]
 
 
-def gate_verdict(folder: Path, gate: str, cores: int) -> str:
-    options = f"--configfile config/{gate}.yaml --baseline results/reference/{gate} --cores {cores}"
+def gate_verdict(folder: Path, gate: str) -> str:
+    options = f"--configfile config/{gate}.yaml --baseline results/reference/{gate} --one-process"
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
-        [sys.executable, "-m", "evaluation.cli", "regression", *options.split()],
+        [sys.executable, "localpp_bench.py", "evaluation.cli", "regression", *options.split()],
         cwd=folder,
-        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        # The gate's commands must run the copy too.
+        env=os.environ | {"PATH": path, "PYTHONPATH": str(folder)},
         capture_output=True,
         text=True,
     )
     return "passed" if not done.returncode else "caught" if "FAILED" in done.stdout else "crashed"
 
 
-def with_fault(clean: Path, fault: Fault, cores: int) -> str:
+def with_fault(clean: Path, fault: Fault) -> str:
     """The copy includes the clean run, so only the jobs that the fault reaches run again."""
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(shutil.copytree(clean, Path(scratch, "copy")))
         source = (copy / fault.file).read_text()
         (copy / fault.file).write_text(source.replace(fault.right, fault.wrong))
-        return gate_verdict(copy, fault.gate, cores).replace("passed", "MISSED")
+        return gate_verdict(copy, fault.gate).replace("passed", "MISSED")
 
 
 def main() -> int:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--cores", type=int, default=os.cpu_count())
     parser.add_argument("words", nargs="*", help="plant only the faults whose names have one")
     options = parser.parse_args()
     chosen = [f for f in FAULTS if any(word in f.name for word in options.words or [""])]
@@ -201,13 +259,14 @@ def main() -> int:
         clean = Path(scratch)
         for name in _COPIED:
             shutil.copytree(ROOT / name, clean / name)
-        shutil.copy(ROOT / "Snakefile", clean)
+        for name in ("Snakefile", "localpp_bench.py"):
+            shutil.copy(ROOT / name, clean)
         for gate in sorted({fault.gate for fault in chosen}):
-            verdict = gate_verdict(clean, gate, options.cores)
+            verdict = gate_verdict(clean, gate)
             print(f"none\tconfig/{gate}.yaml\t{verdict}", flush=True)
             is_sound &= verdict == "passed"
         for fault in chosen:
-            verdict = with_fault(clean, fault, options.cores)
+            verdict = with_fault(clean, fault)
             print(f"{fault.name}\t{fault.file}\t{verdict}", flush=True)
             is_sound &= verdict == "caught"
     return int(not is_sound)

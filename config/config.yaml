@@ -4,7 +4,7 @@ version: 1
 run: quick
 title: Quick run
 seed: 1
-model_tree: stand-in  # docs/reproducing.md has the line for the published avian tree
+model_tree: stand-in  # paper.yaml downloads the published avian tree
 
 experiments:
   a200:

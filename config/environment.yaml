@@ -8,7 +8,7 @@ dependencies:
   - dendropy>=5
   - jinja2>=3.1
   - matplotlib-base>=3.9
-  - numba>=0.68,<0.69
+  - numba>=0.60
   - numpy>=2
   - pandas>=2.2
   - psutil>=6

@@ -5,7 +5,10 @@ version: 1
 run: paper-ml
 title: A-200 and avian experiments with maximum-likelihood gene trees
 seed: 1
-model_tree: stand-in  # docs/reproducing.md has the line for the published avian tree
+model_tree:  # the avian tree of Mirarab et al. (2014)
+  url: https://raw.githubusercontent.com/smirarab/binning-extra-data/21175c31b856b02dbc620f0bf22d40580cd90153/main/simulation/avian-model-species.tre
+  sha256: 7495e4ad8dc2e185b947d825b0d3998730c5963c17b384a8db9bc25a9c949cd5
+  fallback: stand-in
 
 experiments:
   a200:
@@ -21,7 +24,7 @@ experiments:
       estimated:
         error_model: sequences
         estimator: fasttree
-    species_trees: ["true", quartet, njst, concatenation]
+    species_trees: ["true", quartet, njst, concatenation-fasttree]
 
   avian:
     paper_dataset: avian

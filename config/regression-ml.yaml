@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schema.json
-# The part of the accuracy gate that needs a checkout and the extra `ml`. Alignments are long, so
+# The part of the accuracy gate that needs the extra `ml`. Alignments are long, so
 # that no topology hangs on the rounding of one processor.
 version: 1
 run: regression-ml
@@ -14,13 +14,6 @@ experiments:
     model: {taxa: 8, height: 1.0e+6, clock: {rate: 1.0e-7, gene_shape: 20, branch_shape: 20}}
     gene_trees:
       fasttree: {error_model: sequences, estimator: fasttree, sites: 2000}
-    species_trees: ["true", concatenation]
+    species_trees: ["true", concatenation-fasttree]
     scoring:
       collapsed: {collapse: 50}
-
-  published:  # rooted gene trees with supports, which no estimator gives
-    model: {folders: tests/benchmark/data/rooted/*}
-    genes: [11]
-    scoring:
-      collapsed: {collapse: 50}
-      weighted: {weight: hybrid}

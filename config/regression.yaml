@@ -7,27 +7,46 @@ title: Accuracy gate
 seed: 1
 figures: false
 
+studies:
+  genes_needed: yule
+
 experiments:
   yule:
-    replicates: 4
-    genes: [200]
+    paper_dataset: a200
+    replicates: 6
+    genes: [50, 200]
     model: {taxa: 30}
     conditions:
       med: {height: 2.0e+6}
       high: {height: 5.0e+5}
     gene_trees:
+      noisy: {error_model: perturb, c: 0.4}
       gappy: {error_model: perturb, c: 0.4, missing: {fraction: 0.3}}
     species_trees: ["true", quartet, njst]
     scoring:
       pooled: {normalization: pooled, collapse: 50}
       weighted: {weight: support, prior_rate: auto, length: ml}
 
+  avian:
+    paper_dataset: avian
+    replicates: 2
+    genes: [1000]
+    model: {species_tree: model_tree, substitution_lengths: avian}
+    gene_trees:
+      500bp: {error_model: perturb, c: 0.4, sites: 500}
+    species_trees: ["true", quartet]
+    scoring:
+      mpest: {length: mpest}
+    thresholds: [0.7, 0.95]
+
   sequences:
+    paper_dataset: avian
     replicates: 2
     genes: [100]
     model:
       species_tree: model_tree
       clock: {rate: 1.0e-8, terminal_factor: 0.3}
+      substitution: {frequencies: [3, 2, 2, 3], rates: [1, 4, 1, 1, 5, 1], shape: 0.4, categories: 4}
     gene_trees:
       nj: {error_model: sequences, sites: 500, bootstrap: 10}
     scoring:
@@ -47,6 +66,9 @@ experiments:
         sites: 200
         first_sites_of: 300
         bootstrap: 5
+      gappy: {error_model: sequences, estimator: likelihood, sites: 100, missing: {fraction: 0.2}}
+      short: {error_model: sequences, estimator: likelihood, sites: 1}
+    species_trees: ["true", concatenation]
     scoring:  # nothing that would see the last digits of a float32
       collapsed: {collapse: 33}
       short: {collapse_length: 0.002}

@@ -3,15 +3,19 @@
 import argparse
 import os
 import shlex
+import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from evaluation.cli.supervisor import run_snakemake
+from evaluation.cli.supervisor import run_in_this_process, run_snakemake
+from evaluation.external.machine import processor_name
 from evaluation.settings.config import Config
 from evaluation.settings.load import PRESETS, checked_settings, schema_text
 from evaluation.storage import layout
+from evaluation.storage.stamps import read_stamps
+from evaluation.workflow.internals import parse_changes
 from evaluation.workflow.lifecycle import COMMAND_VARIABLE
 from localpp import InputError, __version__
 
@@ -49,6 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     gate.add_argument("--configfile", type=Path, default=PRESETS["regression"])
     gate.add_argument("--baseline", type=Path, default=Path("results/reference/regression"))
     gate.add_argument("--accept", action="store_true", help="make this run the baseline")
+    gate.add_argument("--one-process", action="store_true", help="use less time, on one core")
 
     for starter in (run, gate):
         starter.add_argument("--config", "-C", metavar="KEY=VALUE", **several)
@@ -63,10 +68,8 @@ def _run_folder(name: str) -> Path:
 def _settings(files: Sequence[str | Path], changes: list[str]) -> dict[str, Any]:
     if not changes:
         return checked_settings(files)
-    from snakemake.cli import parse_config
-
     try:
-        parsed = parse_config(changes)
+        parsed = parse_changes(changes)
     except ValueError as error:
         raise InputError(f"--config: {error}") from None
     return checked_settings(files, parsed)
@@ -94,7 +97,12 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
     folder = layout.RESULTS / Config.model_validate(settings).run
     if not arguments.accept and not (arguments.baseline / layout.RECORD).exists():
         raise InputError(f"{arguments.baseline}: there is no baseline; --accept makes one")
-    if status := run_snakemake(settings, None, _for_snakemake(arguments, others)):
+    # An earlier run on another processor would pass for this one's, and check nothing.
+    if any(stamp.processor != processor_name() for stamp in read_stamps(folder).values()):
+        shutil.rmtree(folder / layout.STAMPS)
+    if arguments.one_process:
+        run_in_this_process(settings)
+    elif status := run_snakemake(settings, None, _for_snakemake(arguments, others)):
         return status
     if arguments.accept:
         gate.accept(folder, arguments.baseline)

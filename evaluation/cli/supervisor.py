@@ -16,16 +16,16 @@ from typing import Any
 import psutil
 
 from evaluation.external.family import Family
+from evaluation.settings.config import Config
 from evaluation.storage import layout
+from evaluation.workflow.internals import pending_orders
+from evaluation.workflow.job import Order, carry_out
+from evaluation.workflow.lifecycle import check_programs
+from evaluation.workflow.ownership import lock
 from localpp.base.files import replacing
 
 _SIZING = re.compile(r"-[a-z]*[cj]|--cores|--jobs")
 _SECONDS_TO_CANCEL = 5
-# This very code, even if the working folder has another `evaluation`.
-_LAUNCH = (
-    "import sys; sys.path[0] = sys.argv[1]; "
-    "from evaluation.workflow.launch import main; sys.exit(main(sys.argv[2:]))"
-)
 
 
 class _Stopped(Exception):
@@ -93,4 +93,13 @@ def run_snakemake(
         ]
     elif not any(map(_SIZING.match, others)):
         options += ["--cores", "all"]
-    return _supervised([sys.executable, "-c", _LAUNCH, str(layout.IMPORT_ROOT), *options, *others])
+    return _supervised([*layout.PYTHON, "evaluation.workflow.launch", *options, *others])
+
+
+def run_in_this_process(settings: dict[str, Any]) -> None:
+    """One job after another. For a small run that beats starting Python for each."""
+    config = Config.model_validate(settings)
+    check_programs(config)
+    lock(layout.RESULTS / config.run)
+    for order in pending_orders(layout.SNAKEFILE, _frozen(settings)):
+        carry_out(Order.model_validate_json(order))

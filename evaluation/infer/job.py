@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
+
 from evaluation.estimate.job import starting_trees
 from evaluation.estimate.sequences import alignments
 from evaluation.external.usage import attempting
@@ -13,7 +15,8 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Infer
 from evaluation.storage.archives import Archives, Writer, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
-from localpp import InputError
+from localpp import InputError, TreeSet
+from localpp.genes.gene_set import Genes
 from localpp.simulate.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 from localpp.trees.resolve import resolved
@@ -45,11 +48,16 @@ def _evidence(
     return Evidence(genes, replicate.species_tree.taxa, identity, simulated_again, task.external)
 
 
-def _load_compiled_code(task: Infer, evidence: Evidence) -> None:
-    """An untimed call on one gene, so that the first replicate is not charged for the loading."""
-    one_gene = evidence.genes._replace(trees=evidence.genes.trees.first(1))
+def _load_compiled_code(task: Infer, identity: Identity) -> None:
+    """An untimed call on five taxa, so that the first replicate is not charged for the loading."""
+    nodes = np.array([0, 1, -2, 2, 3, -2, 4, -3])
+    values = np.full(len(nodes), 0.5)
+    trees = TreeSet.from_arrays("abcde", nodes, lengths=values, supports=values)
+    taxa = np.arange(len(trees.taxa))
+    alignment = Alignment(taxa, np.tri(len(taxa), dtype=np.uint8))
+    evidence = Evidence(Genes(trees, taxa), trees.taxa, identity, lambda: iter([alignment]), None)
     with attempting(in_process=False, may_fail=True):
-        species_tree_method(task.method)(evidence._replace(genes=one_gene))
+        species_tree_method(task.method)(evidence)
 
 
 def _infer(task: Infer, evidence: Evidence, count: int, store: Writer) -> None:
@@ -68,7 +76,8 @@ def _infer(task: Infer, evidence: Evidence, count: int, store: Writer) -> None:
 
 def run(task: Infer, truth: Path, genes: list[Path], species: Path) -> None:
     archives = Archives([truth, *genes])
-    must_load = not task.external and not species_tree_method(task.method).program
+    if task.identities and not task.external and not species_tree_method(task.method).program:
+        _load_compiled_code(task, task.identities[0])
     with writing(species) as store:
         for identity in task.identities:
             replicate = StoredReplicate(archives, identity.replicate)
@@ -76,9 +85,6 @@ def run(task: Infer, truth: Path, genes: list[Path], species: Path) -> None:
                 evidence = _evidence(task, replicate, identity, count)
                 if evidence is None:
                     continue
-                if must_load:
-                    _load_compiled_code(task, evidence)
-                    must_load = False
                 try:
                     _infer(task, evidence, count, store)
                 except InputError as error:

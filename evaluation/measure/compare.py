@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from evaluation.measure.intervals import difference, spread_of_difference
 from evaluation.measure.metrics import SIGNIFICANT, Tallies, by_case, run_tallies
-from evaluation.measure.tally import Tally, difference
+from evaluation.measure.tally import Tally
 from evaluation.storage import layout
 from evaluation.storage.records import CASE, read_run
 from localpp import InputError
-from localpp.compiling.jit import Array
 from localpp.statistics.hypotheses import holm_adjusted
 
 _NO_CHANGE = 1e-9
@@ -34,28 +34,16 @@ def direction(metric: str, before: float, after: float) -> str:
     return "better" if abs(after - ideal) < abs(before - ideal) else "worse"
 
 
-def _jackknife_variance(without_each: Array) -> float:
-    return float((len(without_each) - 1) * np.var(without_each))
-
-
 def p_value(before: Tally, after: Tally, paired: bool) -> float:
-    """Of no change, by a t test on the jackknife's standard error (Welch's, if not paired).
-
-    A bootstrap interval from a few replicates is far too narrow in its extreme tails, which is
-    where a table of hundreds of measures is judged.
-    """
-    first, second = before.without_each(), after.without_each()
-    samples = [second - first] if paired else [first, second]
-    if any(len(sample) < 2 or np.isnan(sample).any() for sample in samples):
+    """Of no change, by the t test that goes with the difference's interval."""
+    variance, freedom = spread_of_difference(before, after, paired)
+    if not freedom:
         return 1
-    variances = np.array([_jackknife_variance(sample) for sample in samples])
-    change = abs(after.value - before.value)
-    if variances.sum() <= (1e-9 * change) ** 2:
+    change, first, second = abs(after.value - before.value), len(before.sums), len(after.sums)
+    if variance <= (1e-9 * change) ** 2:
         # Counts can tie in every replicate. Then only the number of arrangements is evidence.
-        orders = 2 ** len(first) if paired else math.comb(len(first) + len(second), len(first))
-        return 2 / orders
-    freedom = variances.sum() ** 2 / sum(variances**2 / [len(sample) - 1 for sample in samples])
-    return float(2 * stats.t.sf(change / math.sqrt(variances.sum()), freedom))
+        return 2 / (2**first if paired else math.comb(first + second, first))
+    return float(2 * stats.t.sf(change / math.sqrt(variance), freedom))
 
 
 def _verdicts(table: pd.DataFrame) -> Iterator[str]:

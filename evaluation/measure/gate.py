@@ -32,6 +32,12 @@ _TABLES = {
     "roc": [*CASE, "threshold"],
     "reliability": [*CASE, "bin_low"],
 }
+# These are compared row by row.
+_OTHER_TABLES = (
+    *(f"tables/{name}.tsv" for name in ("claims", "genes_needed", "method_pairs", "paper_*")),
+    "real_data/*/*/branches.tsv",
+    "real_data/*/*/paper_comparison.tsv",
+)
 # Above the noise of rounding and of MP-EST's optimiser, and far below any change of method.
 _TOLERANCES = {
     **dict.fromkeys([*SUPPORT_COLUMNS, "asymmetry_p_holm", "polytomy_p", "true_topology"], 1e-6),
@@ -41,8 +47,15 @@ _NEWER_MEASURES = ("recall_of_branches", "log_error_floored", "polytomy_rejected
 _SHOWN = 25
 
 
+def _other_tables(folder: Path) -> list[Path]:
+    return sorted(file.relative_to(folder) for name in _OTHER_TABLES for file in folder.glob(name))
+
+
 def accept(run: Path, baseline: Path) -> None:
-    for name in (*_BASELINE_FILES, *(layout.TABLE.format(name=name) for name in _TABLES)):
+    for outdated in _other_tables(baseline):
+        (baseline / outdated).unlink()
+    keyed = (layout.TABLE.format(name=name) for name in _TABLES)
+    for name in map(str, (*_BASELINE_FILES, *keyed, *_other_tables(run))):
         (baseline / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(baseline / name) as temporary:
             shutil.copyfile(run / name, temporary)
@@ -87,6 +100,30 @@ def _table_changes(baseline: Path, run: Path, name: str, keys: list[str]) -> lis
         for column in numbers
         if (moved := _have_moved(both, column)).any()
     ]
+
+
+def _row_changes(baseline: Path, run: Path, name: Path) -> list[str]:
+    """Every cell, be it a number or a verdict. Timings are left out."""
+    if not (run / name).exists():
+        return [f"{name} is only in the baseline."]
+    old, new = (read_table(folder / name) for folder in (baseline, run))
+    if "experiment" in new:
+        new = new[new.experiment.isin(old.experiment)]
+    if "metric" in new:
+        old, new = (table[table.metric != "core_seconds"] for table in (old, new))
+    if len(old) != len(new):
+        return [f"{name} has {counted(len(new), 'row')}, and had {len(old):,}."]
+    both = old.reset_index().join(new.reset_index(), lsuffix="_old", rsuffix="_new")
+    lines = []
+    for column in old.columns.intersection(new.columns):
+        if all(pd.api.types.is_numeric_dtype(table[column]) for table in (old, new)):
+            moved = _have_moved(both, column)
+        else:
+            moved = old[column].fillna("").to_numpy() != new[column].fillna("").to_numpy()
+        if moved.any():
+            rows, line = counted(int(moved.sum()), "row"), old.index[moved][0] + 2
+            lines.append(f"{name}: {column} moved in {rows}, first on line {line}.")
+    return lines
 
 
 def _measure_changes(baseline: Path, run: Path) -> list[str]:
@@ -146,4 +183,6 @@ def changes(baseline: Path, run: Path) -> list[str]:
     found = _measure_changes(baseline, run) + _branch_changes(baseline, run)
     for name, keys in _TABLES.items():
         found += _table_changes(baseline, run, name, keys)
+    for file in _other_tables(baseline):
+        found += _row_changes(baseline, run, file)
     return found

@@ -7,6 +7,7 @@ import pandas as pd
 from evaluation.measure.methods import failure_table, method_table, pair_table
 from evaluation.measure.metrics import Tallies, by_case, cases, experiment_tallies
 from evaluation.measure.paper import paper_comparison
+from evaluation.measure.readings import readings_table
 from evaluation.measure.tables import (
     RELIABILITY_COLUMNS,
     ROC_COLUMNS,
@@ -54,6 +55,7 @@ def run(
         "left_out": _left_out(remarks),
         "paper_comparison": paper_comparison(measures, task.config),
         "paper_comparison_all_branches": paper_comparison(measures, task.config, all_branches=True),
+        "paper_readings": readings_table(measures, task.config),
     }
     for name, path in tables.items():
         write_table(made[name], path)

@@ -9,8 +9,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from evaluation.measure.compare import p_value
+from evaluation.measure.intervals import difference, estimate
 from evaluation.measure.metrics import Tallies
-from evaluation.measure.tally import Tally, difference, ratio
+from evaluation.measure.tally import Tally, ratio
 from evaluation.settings.experiment import DEFAULT
 from evaluation.storage.records import CASE
 
@@ -42,6 +44,7 @@ _PAIR_COLUMNS = [
     "ci_low",
     "ci_high",
     "replicates",
+    "p",
 ]
 
 
@@ -72,7 +75,7 @@ def method_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
             "failed": len(group) - len(finished),
         }
         if error:
-            row["species_tree_error"], row["ci_low"], row["ci_high"], _ = error.estimate()
+            row["species_tree_error"], row["ci_low"], row["ci_high"], _ = estimate(error)
         rows.append(row if labels["scoring"] else row | dict.fromkeys(_OF_SUPPORT, ""))
     return pd.DataFrame(rows, columns=_METHOD_COLUMNS)
 
@@ -95,9 +98,9 @@ def pair_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
         for against, method in combinations(methods, 2):
             for metric, own in methods[method].items():
                 other = methods[against][metric]
-                values = (own.shared_with(other).value, other.shared_with(own).value)
-                change = difference(other, own, paired=True)
-                rows.append((*setting, method, against, metric, *values, *change))
+                own, other = own.shared_with(other), other.shared_with(own)
+                change, p = difference(other, own, paired=True), p_value(other, own, paired=True)
+                rows.append((*setting, method, against, metric, own.value, other.value, *change, p))
     return pd.DataFrame(rows, columns=_PAIR_COLUMNS)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evaluation.measure.tally import Tally, percent, ratio, root_mean
+from evaluation.measure.tally import Tally, percent, ratio, root_mean, share_tally
 from evaluation.storage import layout
 from evaluation.storage.records import CASE, LABELS, SUPPORT_COLUMNS, read_records
 from localpp.compiling.jit import Array
@@ -54,7 +54,7 @@ class Branches:
 
     def mean(self, values: Array, among: Array, reduce: Any = ratio) -> Tally:
         sums = [self.summed(np.where(among, values, 0)), self.summed(among)]
-        return Tally(self.replicates, np.column_stack(sums), reduce)
+        return Tally(self.replicates, np.column_stack(sums), reduce, is_share=reduce is percent)
 
     def at_threshold(self, threshold: float) -> dict[str, Tally]:
         accepted = self.supports >= threshold - _SLACK
@@ -87,7 +87,7 @@ class Branches:
             yield f"log_error{suffix}", self.mean(abs(logs), subsets[suffix] & positive)
             yield f"rmse{suffix}", self.mean((estimate - truth) ** 2, subsets[suffix], root_mean)
             yield f"log_error_floored{suffix}", self.mean(abs(floored), subsets[suffix])
-        yield "log_bias", self.mean(logs, positive)
+        yield "log_bias", self.mean(logs, positive)._replace(is_signed=True)
         yield "zero_lengths", self.mean(estimate == 0, known, percent)
         is_covered = (low <= truth) & (truth <= high)
         yield "coverage", self.mean(is_covered, known & ~np.isnan(low), percent)
@@ -97,7 +97,10 @@ class Branches:
             for name, tally in self.at_threshold(threshold).items():
                 yield (name, threshold), tally
         curves = self.roc_counts.reshape(len(self.replicates), -1)
-        yield ("recall_at_fpr", LOW_FPR), Tally(self.replicates, curves, _recall_at_low_fpr)
+        yield (
+            ("recall_at_fpr", LOW_FPR),
+            Tally(self.replicates, curves, _recall_at_low_fpr, is_share=True, size_column=0),
+        )
         every = np.ones(self.supports.shape, bool)
         yield ("brier", None), self.mean((self.supports - self.is_true) ** 2, every)
         yield ("prior_rate", None), self.mean(self.records.prior_rate.to_numpy(), every[:, 0])
@@ -108,8 +111,8 @@ class Branches:
             yield ("polytomy_rejected", SIGNIFICANT), self.mean(is_resolved, every[:, 0], percent)
         yield ("confident_false", CONFIDENT), self.mean(misleads, every[:, 0], percent)
         yield ("false_flagged", SIGNIFICANT), self.mean(is_asymmetric, misleads, percent)
-        flagged = np.column_stack([self.summed(is_asymmetric) > 0, np.ones(len(self.replicates))])
-        yield ("trees_flagged", SIGNIFICANT), Tally(self.replicates, flagged, percent)
+        flagged, trees = self.summed(is_asymmetric) > 0, np.ones(len(self.replicates))
+        yield ("trees_flagged", SIGNIFICANT), share_tally(self.replicates, flagged, trees)
         if self.records.species_tree.iloc[0] == "true":
             yield from (((name, None), tally) for name, tally in self._length_errors())
 
@@ -119,22 +122,23 @@ def cases(records: pd.DataFrame) -> Iterator[tuple[Key, Branches]]:
         yield key, Branches(group)
 
 
-def distance_tallies(distances: pd.DataFrame) -> Iterator[tuple[Key, Metric, Tally]]:
+def distance_tallies(
+    distances: pd.DataFrame, tree_sizes: Mapping[Key, float]
+) -> Iterator[tuple[Key, Metric, Tally]]:
+    """A distance is a share of branches. `tree_sizes` has their number in each condition."""
     totalled = distances.assign(total=distances.distance * distances.trees)
     for (*case, metric), group in totalled.groupby([*LABELS, "metric"], observed=True):
         sums = group.groupby("replicate")[["total", "trees"]].sum()
-        yield (
-            tuple(case),
-            (metric, None),
-            Tally(sums.index.to_numpy(), sums.to_numpy(float), percent),
-        )
+        differing, branches = sums.to_numpy(float).T * tree_sizes.get(tuple(case[:2]), 1)
+        yield tuple(case), (metric, None), share_tally(sums.index.to_numpy(), differing, branches)
 
 
 def experiment_tallies(
     branches: dict[Key, Branches], distances: pd.DataFrame, thresholds: Sequence[float]
 ) -> Tallies:
     found = {key: dict(own.tallies(thresholds)) for key, own in branches.items()}
-    for key, metric, tally in distance_tallies(distances):
+    sizes = {key[:2]: len(own.records) / len(own.replicates) for key, own in branches.items()}
+    for key, metric, tally in distance_tallies(distances, sizes):
         found.setdefault(key, {})[metric] = tally
     return found
 

@@ -26,16 +26,19 @@ def paper_values(all_branches: bool = False) -> pd.DataFrame:
     return table.astype({"threshold": float, "paper": float}).assign(rounding=0.5 / 10**decimals)
 
 
-def is_consistent(cells: pd.DataFrame) -> pd.Series:
-    """Whether the paper's value, give or take its rounding, lies in our 95% interval once that is
-    widened for the paper's own sampling error."""
+def consistent_range(cells: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Our 95% interval, widened for the paper's own sampling error and for its rounding."""
     theirs = cells.dataset.map(PAPER_REPLICATES).astype(float)
     widening = np.sqrt(1 + cells.replicates.astype(float) / theirs)
     below, above = (
         (widening * reach).astype(float).fillna(0) + cells.rounding + 1e-9
         for reach in (cells.measured - cells.ci_low, cells.ci_high - cells.measured)
     )
-    return cells.paper.between(cells.measured - below, cells.measured + above)
+    return cells.measured - below, cells.measured + above
+
+
+def is_consistent(cells: pd.DataFrame) -> pd.Series:
+    return cells.paper.between(*consistent_range(cells))
 
 
 def metric_suffix(scoring: Scoring) -> str | None:
@@ -121,4 +124,5 @@ def paper_comparison(
         for row in table.itertuples()
     ]
     table["consistent"] = is_consistent(table).astype(str).str.lower()
+    table["consistent_from"], table["consistent_to"] = consistent_range(table)
     return table.drop(columns=["rounding", "Index"])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from evaluation.measure.intervals import estimate
 from evaluation.measure.metrics import CONFIDENT, cases
 from evaluation.measure.tally import percent
 from evaluation.settings.experiment import DEFAULT, TRUE
@@ -31,7 +32,7 @@ def power_table(records: pd.DataFrame) -> pd.DataFrame:
         for number, middle in enumerate(middles):
             low, high = _EDGES[number : number + 2]
             if (inside := (low <= lengths) & (lengths < high)).any():
-                simulated = branches.mean(is_resolved, inside, percent).estimate()._asdict()
+                simulated = estimate(branches.mean(is_resolved, inside, percent))._asdict()
                 rows.append(
                     labels
                     | {"length_low": low, "length_high": high, "length": middle}

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from evaluation.measure.intervals import Estimate, difference, estimate
 from evaluation.measure.metrics import ROC_THRESHOLDS, Branches, Key, Tallies
-from evaluation.measure.tally import Estimate, Tally, difference, percent
+from evaluation.measure.tally import percent, share_tally
 from evaluation.settings.experiment import DEFAULT
 from evaluation.storage.records import LABELS
 
@@ -30,7 +31,7 @@ def _table(rows: list[Key], value: str) -> pd.DataFrame:
 
 def measure_table(tallies: Tallies) -> pd.DataFrame:
     rows = [
-        (*key, *metric, *tally.estimate())
+        (*key, *metric, *estimate(tally))
         for key, metrics in tallies.items()
         for metric, tally in metrics.items()
     ]
@@ -59,9 +60,7 @@ def roc_rows(key: Key, branches: Branches) -> Iterator[dict[str, object]]:
             ("recall", (true, counts[:, 0, 0])),
             ("fpr", (false, counts[:, 1, 0])),
         ):
-            value, low, high, _ = Tally(
-                branches.replicates, np.column_stack(sums), percent
-            ).estimate()
+            value, low, high, _ = estimate(share_tally(branches.replicates, *sums))
             row |= {name: value, f"{name}_low": low, f"{name}_high": high}
         yield row
 
@@ -77,5 +76,5 @@ def reliability_rows(key: Key, branches: Branches) -> Iterator[dict[str, object]
                 "bin_high": high,
                 "candidates": inside.sum(),
                 "support": 100 * branches.supports[inside].mean(),
-                **branches.mean(branches.is_true, inside, percent).estimate()._asdict(),
+                **estimate(branches.mean(branches.is_true, inside, percent))._asdict(),
             }

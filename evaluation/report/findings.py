@@ -1,16 +1,23 @@
 """The few sentences with which the report opens."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
 
 from evaluation.measure.methods import SETTING
-from evaluation.report.claims import REPRODUCED
-from evaluation.report.wording import span
+from evaluation.report.verdicts import WORST_FIRST
+from evaluation.report.wording import error_model_name, span
 from evaluation.settings.config import Config
 from evaluation.settings.experiment import TRUE
+from evaluation.storage.layout import CONFIG_FOLDER, TABLE
+from evaluation.storage.records import read_table
 from localpp.base.errors import counted
+
+# What the committed run of the preset `paper` found. `make reference RUN=paper` writes it.
+FULL_RUN = CONFIG_FOLDER / "paper-findings.txt"
 
 
 def _in_words(items: list[str]) -> str:
@@ -28,9 +35,9 @@ def what_was_run(config: Config, measures: pd.DataFrame | None) -> Iterator[str]
         errors = list(
             dict.fromkeys(t.label for t in design.gene_trees.values() if t.label != "none")
         )
-        trees = f"gene tree error from {_in_words(errors)}" if errors else "true gene trees"
+        trees = _in_words(list(map(error_model_name, errors or ["none"])))
         count = f"{span(replicates, 0)} {kind} replicates{each}"
-        yield f"{name}: {count}, with {genes} genes and {trees}."
+        yield f"{name}: {count}, with {genes} genes. Gene trees were {trees}."
     for name, data in config.real_data.items():
         yield f"{name}: real gene trees, as given and collapsed below {data.collapse:g} support."
 
@@ -56,10 +63,22 @@ def agreement(cells: pd.DataFrame) -> str:
 
 
 def claim_count(claims: pd.DataFrame) -> str:
-    verdicts = claims.drop_duplicates(["experiment", "claim"]).verdict
-    reproduced = (verdicts == REPRODUCED).sum()
-    rest = "" if reproduced == len(verdicts) else " These are not:"
-    return f"{reproduced} of the paper's {len(verdicts)} claims that it tests are reproduced.{rest}"
+    verdicts = Counter(claims.drop_duplicates(["experiment", "claim"]).verdict)
+    parts = [
+        f"{counted(verdicts[verdict], 'is', 'are')} {verdict}"
+        for verdict in reversed(WORST_FIRST)
+        if verdicts[verdict]
+    ]
+    return f"Of the {counted(verdicts.total(), 'claim')} tested, {_in_words(parts)}."
+
+
+def headline(run: Path) -> str:
+    """A finished run's agreement with the paper, in two sentences."""
+    readings, claims = (
+        read_table(run / TABLE.format(name=n)) for n in ("paper_readings", "claims")
+    )
+    consistent, values = readings[["consistent_values", "values"]].iloc[0]
+    return f"{consistent} of the paper's {values} values are consistent. {claim_count(claims)}"
 
 
 def _winner(pairs: pd.DataFrame) -> str | None:
@@ -88,3 +107,7 @@ def winners(pairs: pd.DataFrame) -> Iterator[str]:
             f"{experiment}: of {methods}, the most accurate is {_in_words(clear)} of {settings}"
             f"{undecided}."
         )
+
+
+if __name__ == "__main__":
+    print(headline(Path(sys.argv[1])))

@@ -14,7 +14,9 @@ from evaluation.report import findings
 from evaluation.report.catalogue import figure_names
 from evaluation.report.paper_tables import paper_tables
 from evaluation.report.record import run_record
+from evaluation.report.wording import number
 from evaluation.settings.config import STAND_IN, Config
+from evaluation.settings.limits import ENOUGH_REPLICATES
 from evaluation.settings.tasks import Summary
 from evaluation.storage.records import read_table, write_text
 
@@ -76,9 +78,14 @@ def _summaries(measures: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _results(files: list[Path]) -> dict[str, Any]:
     tables = {file.stem: read_table(file) for file in files}
-    cells, claims, methods = tables["paper_comparison"], tables["claims"], tables["methods"]
+    claims, methods = tables["claims"], tables["methods"]
+    compared = [tables["paper_comparison"], tables["paper_comparison_all_branches"]]
+    cells = pd.concat([table for table in compared if len(table)] or compared)
+    few = cells.replicates.max() if cells.replicates.max() < ENOUGH_REPLICATES else 0
     return tables | {
         "agreement": findings.agreement(cells) if len(cells) else "",
+        "few_replicates": few,
+        "full_run": findings.FULL_RUN.read_text(encoding="utf-8"),
         "claim_count": findings.claim_count(claims) if len(claims) else "",
         "claim_groups": [own for _, own in claims.groupby(["experiment", "claim"], sort=False)],
         "winners": list(findings.winners(tables["method_pairs"])),
@@ -86,17 +93,13 @@ def _results(files: list[Path]) -> dict[str, Any]:
         "failure_count": len(tables["failures"]),
         "failures": tables["failures"].head(_MOST_FAILURES),
         "has_stand_in": (tables["measures"].model_tree == STAND_IN).any(),
-        "paper_tables": list(
-            paper_tables(pd.concat([cells, tables["paper_comparison_all_branches"]]))
-        ),
+        "paper_tables": list(paper_tables(cells)),
         "summaries": list(_summaries(tables["measures"])),
     }
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return "" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
-    return str(value)
+    return number(value) if isinstance(value, float) else str(value)
 
 
 def run(

@@ -44,14 +44,14 @@ class _Shape(NamedTuple):
 
 
 def _with_genes(cell: Any) -> str:
-    return f"{cell.condition} ILS, {cell.genes} genes"
+    return f"{cell.condition} ILS, {cell.genes:.0f} genes"
 
 
 _SHAPES = {
     "table1": _Shape(
         "Table 1. Discordance and tree errors (%)",
         lambda cell: cell.condition,
-        lambda cell: (_NAMES[cell.metric], f"{cell.genes} genes"),
+        lambda cell: (_NAMES[cell.metric], f"{cell.genes:.0f} genes"),
         1,
     ),
     "table2": _Shape(

@@ -37,6 +37,7 @@ def run_record(config: Config, folder: Path, products: Iterable[Path]) -> dict[s
     names = [path.relative_to(folder).as_posix() for path in products]
     for stamp in stamps_behind(folder, names).values():
         stages.setdefault(stamp.stage, []).append(stamp)
+    stamps = [stamp for own in stages.values() for stamp in own]
     command = folder / layout.COMMAND
     return {
         "format": FORMAT_VERSION,
@@ -46,7 +47,9 @@ def run_record(config: Config, folder: Path, products: Iterable[Path]) -> dict[s
         "versions": {"localpp": localpp.__version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
+        "processors": sorted({stamp.processor for stamp in stamps} - {""}),
+        "programs": {name: said for stamp in stamps for name, said in stamp.programs.items()},
         "stages": {name: _summed(costs) for name, costs in stages.items()},
-        "total": _summed(cost for costs in stages.values() for cost in costs),
+        "total": _summed(stamps),
         "config": config.model_dump(mode="json"),
     }

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from evaluation.settings.config import STAND_IN
 from evaluation.settings.experiment import ONLY_CONDITION, TRUE, Experiment
+from evaluation.settings.methods import ESTIMATORS
 
 TRUE_GENES, ESTIMATED_GENES = "True gene trees", "Estimated gene trees"
 _LEVELS_OF_ILS = {"low": "Low ILS", "med": "Medium ILS", "high": "High ILS"}
@@ -53,6 +55,23 @@ def species_tree_name(method: str) -> str:
     return "the true species tree" if method == TRUE else f"the species tree from {method}"
 
 
+def error_model_name(label: str) -> str:
+    """It completes `gene trees were ...`."""
+    kind, _, estimator = label.partition("/")
+    if estimator:
+        return f"estimated from sequences by {ESTIMATORS[estimator].label}"
+    return {"none": "true", "perturb": "perturbed at random", "published": "as published"}[kind]
+
+
+def number(value: float) -> str:
+    """To four digits, with no exponent. What rounding error leaves of a zero is zero."""
+    if pd.isna(value):
+        return ""
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return np.format_float_positional(round(value, 6) + 0.0, 4, fractional=False, trim="-")
+
+
 def joined(*parts: str) -> str:
     return ", ".join(filter(None, parts))
 
@@ -71,5 +90,5 @@ def provenance(rows: pd.DataFrame) -> str:
         for name in dict.fromkeys(rows.model_tree)
         if name
     ]
-    text = f"Error model: {', '.join(models) or 'none'}."
+    text = f"Gene trees were {', or '.join(map(error_model_name, models)) or 'true'}."
     return f"{text} Model tree: {', '.join(trees)}." if trees else text

@@ -1,5 +1,6 @@
 # The config, and the functions that list a job's inputs where their number depends on it.
 import os
+import shlex
 from typing import get_args
 
 from snakemake.exceptions import WorkflowError
@@ -7,12 +8,10 @@ from snakemake.exceptions import WorkflowError
 from evaluation.report.catalogue import CAPTION, figure_names
 from evaluation.settings.config import Study
 from evaluation.settings.experiment import TRUE
-from evaluation.settings.load import read_config
 from evaluation.workflow import lifecycle
-from evaluation.workflow.freshness import remove_leftovers
+from evaluation.workflow.freshness import marker, remove_leftovers
 from evaluation.workflow.grouping import Groups
-from evaluation.workflow.plan import Plan
-from evaluation.workflow.resources import keep_names_as_text
+from evaluation.workflow.internals import Engine
 from evaluation.workflow.steps import Steps
 from localpp import InputError
 
@@ -25,19 +24,18 @@ def plainly(function, *arguments, **keywords):
         raise WorkflowError(str(error)) from None
 
 
-settings = plainly(read_config, *workflow.configfiles, changes=workflow.config_settings.config)
-plan = plainly(Plan, settings)
-steps = Steps(plan, workflow.is_main_process)
+engine = Engine(workflow)
+plan = plainly(lifecycle.planned, engine, config)
+steps = Steps(plan, engine.is_main_process)
 groups = Groups(plan)
 
 RUN = plan.folder
 # A batch is some replicates of one condition, such as 1-10.
 BATCH = RUN / "work/{experiment}/{condition}/{replicates}"
 BATCH_LOGS = RUN / "logs/{experiment}/{condition}/{replicates}"
-ENVIRONMENT = str(layout.CONFIG_FOLDER / "environment.yaml")
+# It reads its order from standard input, since that may be longer than an argument can be.
+JOB = shlex.join([*layout.PYTHON, "evaluation.workflow.job"])
 
-shell.prefix(lifecycle.shell_prefix())
-keep_names_as_text(workflow.resource_settings.default_resources)
 logger.info(f"The run's folder is {RUN}", extra={"run_folder": plan.folder})
 
 
@@ -48,6 +46,12 @@ wildcard_constraints:
     treatment="[^/]+",
     name="[^/]+",
     study="|".join(get_args(Study)),
+
+
+def if_changed(step):
+    """A file that is newer than any output, and whose age counts only if the job is out of date."""
+    file = str(marker(RUN))
+    return lambda wildcards: file if step.has_changed(wildcards) else ancient(file)
 
 
 def by_content(step):

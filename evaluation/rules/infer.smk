@@ -7,22 +7,21 @@ rule infer:
         truth=truth,
         genes=genes_of_treatment,
         given=by_content(inferring),
-        changed=inferring.changed,
+        changed=if_changed(inferring),
     output:
         species=BATCH / "species/{treatment}/{method}.npz",
     log:
         BATCH_LOGS / "infer/{treatment}/{method}.log",
     group:
         groups.of_inference
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=inferring.memory,
         runtime=inferring.minutes,
     params:
+        job=JOB,
         order=inferring.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 bootstrapping = steps.add("bootstrap", "evaluation.infer.bootstrap", plan.bootstrap)
@@ -33,19 +32,18 @@ rule bootstrap:
     input:
         truth=truth,
         genes=genes_of_treatment,
-        changed=bootstrapping.changed,
+        changed=if_changed(bootstrapping),
     output:
         species=BATCH / "bootstrap/{treatment}/{resampling}.npz",
     log:
         BATCH_LOGS / "bootstrap/{treatment}/{resampling}.log",
     group:
         groups.of_inference
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=bootstrapping.memory,
         runtime=bootstrapping.minutes,
     params:
+        job=JOB,
         order=bootstrapping.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"

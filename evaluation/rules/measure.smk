@@ -8,7 +8,7 @@ rule measure:
         distances=RUN / "distances.parquet",
         attempts=RUN / "attempts.parquet",
         notes=RUN / "work/notes.parquet",
-        changed=measuring.changed,
+        changed=if_changed(measuring),
     output:
         measures=table(RUN / "tables/measures.tsv"),
         differences=table(RUN / "tables/differences.tsv"),
@@ -20,16 +20,16 @@ rule measure:
         left_out=table(RUN / "tables/left_out.tsv"),
         paper_comparison=table(RUN / "tables/paper_comparison.tsv"),
         paper_comparison_all_branches=table(RUN / "tables/paper_comparison_all_branches.tsv"),
+        paper_readings=table(RUN / "tables/paper_readings.tsv"),
     log:
         RUN / "logs/measure.log",
     group:
         "summary"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=measuring.memory,
         runtime=measuring.minutes,
     params:
+        job=JOB,
         order=measuring.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"

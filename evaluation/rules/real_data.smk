@@ -5,7 +5,7 @@ rule real_data:
     """A biological data set, scored before and after its weak gene tree branches are collapsed."""
     input:
         given=by_content(analysing),
-        changed=analysing.changed,
+        changed=if_changed(analysing),
     output:
         results=report(
             directory(RUN / "real_data/{name}"),
@@ -15,12 +15,11 @@ rule real_data:
         ),
     log:
         RUN / "logs/real_data/{name}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=analysing.memory,
         runtime=analysing.minutes,
     params:
+        job=JOB,
         order=analysing.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"

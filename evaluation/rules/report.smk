@@ -9,22 +9,21 @@ rule claims:
     input:
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
-        changed=judging.changed,
+        changed=if_changed(judging),
     output:
         claims=table(RUN / "tables/claims.tsv"),
     log:
         RUN / "logs/claims.log",
     group:
         "summary"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=judging.memory,
         runtime=judging.minutes,
     params:
+        job=JOB,
         order=judging.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 drawing = steps.add("figures", "evaluation.report.figures.job", plan.summary)
@@ -36,7 +35,7 @@ rule figures:
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
         tables=rules.measure.output,
-        changed=drawing.changed,
+        changed=if_changed(drawing),
     output:
         pictures=[shown(RUN / f"figures/{name}.png") for name in FIGURES],
         vector_copies=expand(RUN / "figures/{name}.pdf", name=FIGURES),
@@ -46,15 +45,14 @@ rule figures:
         RUN / "logs/figures.log",
     group:
         "summary"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=drawing.memory,
         runtime=drawing.minutes,
     params:
+        job=JOB,
         order=drawing.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 answering = steps.add("study", "evaluation.report.figures.studies", plan.answer)
@@ -65,7 +63,7 @@ rule study:
     input:
         branches=RUN / "branches.parquet",
         tables=rules.measure.output,
-        changed=answering.changed,
+        changed=if_changed(answering),
     output:
         table=table(RUN / "tables/{study}.tsv"),
         picture=shown(RUN / "figures/{study}.png"),
@@ -76,15 +74,14 @@ rule study:
         RUN / "logs/study/{study}.log",
     group:
         "summary"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=answering.memory,
         runtime=answering.minutes,
     params:
+        job=JOB,
         order=answering.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 reporting = steps.add("page", "evaluation.report.page", plan.summary)
@@ -97,7 +94,7 @@ rule page:
         figures=rules.figures.output if FIGURES else [],
         studies=expand(rules.study.output, study=plan.config.studies),
         real_data=expand(RUN / "real_data/{name}", name=plan.config.real_data),
-        changed=reporting.changed,
+        changed=if_changed(reporting),
     output:
         page=RUN / "report.html",
         record=RUN / "run.json",
@@ -105,12 +102,11 @@ rule page:
         RUN / "logs/page.log",
     group:
         "summary"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=reporting.memory,
         runtime=reporting.minutes,
     params:
+        job=JOB,
         order=reporting.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"

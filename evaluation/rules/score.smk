@@ -9,7 +9,7 @@ rule score:
         species=species_of_every_method,
         bootstrap_species=species_of_every_bootstrap,
         given=by_content(scoring),
-        changed=scoring.changed,
+        changed=if_changed(scoring),
     output:
         branches=BATCH / "branches.parquet",
         distances=BATCH / "distances.parquet",
@@ -19,15 +19,14 @@ rule score:
         BATCH_LOGS / "score.log",
     group:
         groups.of_scoring
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=scoring.memory,
         runtime=scoring.minutes,
     params:
+        job=JOB,
         order=scoring.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 gathering = steps.add("gather", "evaluation.score.gather", plan.summary)
@@ -40,7 +39,7 @@ rule gather:
         batch_distances=of_every_batch(BATCH / "distances.parquet"),
         batch_attempts=of_every_batch(BATCH / "attempts.parquet"),
         batch_notes=of_every_batch(BATCH / "notes.parquet"),
-        changed=gathering.changed,
+        changed=if_changed(gathering),
     output:
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
@@ -50,12 +49,11 @@ rule gather:
         RUN / "logs/gather.log",
     group:
         "summary"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=gathering.memory,
         runtime=gathering.minutes,
     params:
+        job=JOB,
         order=gathering.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"

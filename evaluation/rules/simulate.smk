@@ -5,20 +5,19 @@ rule model_tree:
     """The fixed species tree, checked: the stand-in, a user's file, or a download."""
     input:
         given=by_content(fetching),
-        changed=fetching.changed,
+        changed=if_changed(fetching),
     output:
         tree=RUN / "work/model_tree.npz",
     log:
         RUN / "logs/model_tree.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=fetching.memory,
         runtime=fetching.minutes,
     params:
+        job=JOB,
         order=fetching.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 simulating = steps.add("simulate", "evaluation.simulate.job", plan.simulate)
@@ -28,22 +27,21 @@ rule simulate:
     """Each replicate's true species tree, and its gene trees under the coalescent."""
     input:
         model_tree=model_tree_if_used,
-        changed=simulating.changed,
+        changed=if_changed(simulating),
     output:
         truth=BATCH / "truth.npz",
     log:
         BATCH_LOGS / "simulate.log",
     group:
         groups.of_truth
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=simulating.memory,
         runtime=simulating.minutes,
     params:
+        job=JOB,
         order=simulating.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"
 
 
 reading = steps.add("read_replicates", "evaluation.simulate.published", plan.read_replicates)
@@ -54,19 +52,18 @@ rule read_replicates:
     input:
         given=by_content(reading),
         model_tree=model_tree_if_used,
-        changed=reading.changed,
+        changed=if_changed(reading),
     output:
         truth=BATCH / "published.npz",
     log:
         BATCH_LOGS / "read_replicates.log",
     group:
         groups.of_truth
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=reading.memory,
         runtime=reading.minutes,
     params:
+        job=JOB,
         order=reading.order(),
     shell:
-        "job {params.order:q} &>{log:q}"
+        "{params.job} <<<{params.order:q} &>{log:q}"

@@ -39,6 +39,11 @@ class Download(Section):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
 
 
+class ModelTreeDownload(Download):
+    fallback: Literal["stand-in"] | None = None
+    """What to use, with a notice, if the file cannot be had. Null stops the run."""
+
+
 class External(Section):
     """Another program, as a source of species trees or of support."""
 
@@ -98,7 +103,7 @@ class Config(Section):
     seed: Whole = 1
     figures: bool = True
     """False leaves the experiments' figures out, which saves a small run much of its time."""
-    model_tree: Text | Download = STAND_IN
+    model_tree: Text | ModelTreeDownload = STAND_IN
     """`stand-in`, a path, or a URL with its checksum: a tree in coalescent units."""
     external: dict[Name, External] = Field(default_factory=dict)
     experiments: dict[Name, Experiment] = Field(default_factory=dict)

@@ -82,6 +82,8 @@ class Experiment(Section):
     """The true gene trees are always there too, under the name `true`."""
     species_trees: OneOrMore[Name] = (TRUE,)
     """`true`, a built-in method such as `quartet` or `njst`, or the name of an external command."""
+    replicates_by_method: dict[Name, ReplicateCount] = Field(default_factory=dict)
+    """A costly species tree method may be run on only this many of the first replicates."""
     scoring: Annotated[dict[Name, Scoring], Field(validate_default=True)] = {}
     """Variants to run beside `default`."""
     thresholds: OneOrMore[Share] = (0.95, 0.99)
@@ -153,6 +155,8 @@ class Experiment(Section):
                 )
             if LENGTH_METHODS[scoring.length].needs_true_tree and TRUE not in self.species_trees:
                 raise ValueError(f"`scoring.{name}` needs `true` among `species_trees`")
+        if unused := self.replicates_by_method.keys() - (set(self.species_trees) - {TRUE}):
+            raise ValueError(f"`replicates_by_method.{min(unused)}` is not in `species_trees`")
         for name in self.species_trees:
             method = species_tree_method(name)
             if method.reads_sequences and not self.sources(name):

@@ -19,3 +19,6 @@ EventRate = Annotated[float, Field(ge=0, le=100_000), NUMBER]
 MOST_CONDITIONS = 10_000
 MOST_JOBS = 200_000
 MOST_LEAVES = 1_000_000_000  # in all the gene trees of one replicate
+
+# With fewer, intervals are so wide that almost any value is consistent with them.
+ENOUGH_REPLICATES = 10

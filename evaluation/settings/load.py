@@ -108,3 +108,13 @@ def checked_settings(
 
 def read_config(*files: str | Path, changes: Mapping[str, Any] | None = None) -> Config:
     return Config.model_validate(checked_settings(files, changes))
+
+
+def given_config(settings: Mapping[str, Any]) -> Config:
+    """From another workflow. Unless they say what to run, the settings change the quick run."""
+    if not settings.keys() & {"experiments", "real_data"}:
+        return read_config(changes=settings)
+    try:
+        return Config.model_validate(settings)
+    except ValidationError as failure:
+        raise InputError(_explained(failure, settings, {}, "the module's config")) from None

@@ -16,23 +16,28 @@ class Program:
     """Another program that a method runs."""
 
     name: str
-    executables: tuple[str, ...]  # the first that is found is used
+    executables: tuple[str, ...]  # the first that is found, and that the processor can run
     remedy: str
+    version_option: str
     needs_two_cores: tuple[str, ...] = ()  # executables that refuse to run on one
 
 
 FASTTREE = Program(
     "fasttree",
     ("VeryFastTree", "veryfasttree", "FastTree", "fasttree"),
-    "install localpp's extra `ml`, or run: pip install veryfasttree",
+    "install FastTree, or localpp's extra `ml`",
+    "-help",
 )
 RAXML = Program(
     "raxml",
     ("raxmlHPC-AVX2", "raxmlHPC-AVX", "raxmlHPC-SSE3", "raxmlHPC"),
-    "install RAxML 8 (raxmlHPC)",
+    "install RAxML 8 (raxmlHPC), in a build that this processor can run",
+    "-v",
     needs_two_cores=("raxmlHPC",),  # on Debian, a launcher of a threaded build
 )
-IQTREE = Program("iqtree", ("iqtree3", "iqtree2", "iqtree"), "install IQ-TREE 2 or later")
+IQTREE = Program(
+    "iqtree", ("iqtree3", "iqtree2", "iqtree"), "install IQ-TREE 2 or later", "--version"
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class Method:
 class Estimator(Method):
     """(Alignment, Treatment, Generator) -> a GeneTree, and the nodes of its bootstrap trees."""
 
+    label: str
     seconds_per_taxon: float  # for one tree of up to 1000 sites
     bootstrap_share: float | None  # of that, for each bootstrap tree; None if it makes none
     has_own_supports: bool = False
@@ -62,26 +68,39 @@ class Estimator(Method):
 ESTIMATORS = {
     "likelihood": Estimator(
         "evaluation.estimate.likelihood:estimate",
+        label="maximum likelihood",
         seconds_per_taxon=3e-5,
-        bootstrap_share=0.7,
+        bootstrap_share=0.55,
         has_own_supports=True,
         thorough_factor=10,
     ),
     "nj": Estimator(
-        "evaluation.estimate.nj:estimate", seconds_per_taxon=5e-5, bootstrap_share=0.04
+        "evaluation.estimate.nj:estimate",
+        label="neighbour joining",
+        seconds_per_taxon=5e-5,
+        bootstrap_share=0.04,
     ),
     "fasttree": Estimator(
         "evaluation.estimate.programs:fasttree",
         FASTTREE,
+        label="FastTree",
         seconds_per_taxon=0.02,
         bootstrap_share=None,
         has_own_supports=True,
     ),
     "raxml": Estimator(
-        "evaluation.estimate.programs:raxml", RAXML, seconds_per_taxon=0.1, bootstrap_share=0.1
+        "evaluation.estimate.programs:raxml",
+        RAXML,
+        label="RAxML",
+        seconds_per_taxon=0.1,
+        bootstrap_share=0.1,
     ),
     "iqtree": Estimator(
-        "evaluation.estimate.programs:iqtree", IQTREE, seconds_per_taxon=0.1, bootstrap_share=0.5
+        "evaluation.estimate.programs:iqtree",
+        IQTREE,
+        label="IQ-TREE",
+        seconds_per_taxon=0.1,
+        bootstrap_share=0.5,
     ),
 }
 
@@ -95,6 +114,7 @@ class SpeciesTreeMethod(Method):
     reads_sequences: bool = False
     needs_supports: bool = False
     needs_lengths: bool = False
+    in_paper: str = ""  # its name there, if the paper sets its trees beside ASTRAL's
 
 
 SPECIES_TREE_METHODS = {
@@ -109,10 +129,20 @@ SPECIES_TREE_METHODS = {
         )
         for weight in ("support", "length", "hybrid")
     },
-    "njst": SpeciesTreeMethod("evaluation.infer.njst:species_tree", seconds_per_leaf=2e-6),
+    "njst": SpeciesTreeMethod(
+        "evaluation.infer.njst:species_tree", seconds_per_leaf=2e-6, in_paper="NJst"
+    ),
     "concatenation": SpeciesTreeMethod(
         "evaluation.infer.concatenation:species_tree",
+        seconds_per_leaf=5e-8,
+        megabytes_per_leaf=5e-6,
+        reads_sequences=True,
+        in_paper="concatenation",
+    ),
+    "concatenation-fasttree": SpeciesTreeMethod(
+        "evaluation.infer.concatenation:by_fasttree",
         FASTTREE,
+        in_paper="concatenation",
         seconds_per_leaf=2e-5,
         megabytes_per_leaf=2.5e-5,
         reads_sequences=True,

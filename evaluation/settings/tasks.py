@@ -5,7 +5,7 @@ fingerprint changes exactly when the job must run again.
 """
 
 from evaluation.settings.base import Section
-from evaluation.settings.config import STAND_IN, Config, DataSet, Download, External, Study
+from evaluation.settings.config import STAND_IN, Config, DataSet, External, ModelTreeDownload, Study
 from evaluation.settings.experiment import Case
 from evaluation.settings.folders import ReplicateFolder
 from evaluation.settings.methods import (
@@ -40,7 +40,7 @@ class Task(Section):
 
 
 class ModelTree(Task):
-    source: str | Download
+    source: str | ModelTreeDownload
 
     @property
     def files(self) -> list[str]:
@@ -93,6 +93,12 @@ class Estimate(TreatmentTask):
 class Infer(TreatmentTask):
     method: str
     external: External | None
+    last_replicate: int | None  # that the method is run on
+
+    @property
+    def identities(self) -> list[Identity]:
+        last = self.last_replicate or self.replicates[1]
+        return [identity for identity in super().identities if identity.replicate <= last]
 
     @property
     def methods(self) -> list[Method]:

@@ -3,6 +3,7 @@
 The rules in `evaluation/rules` say which job writes which file.
 """
 
+import sys
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -12,9 +13,12 @@ SNAKEFILE = _HOME / "Snakefile"
 CONFIG_FOLDER = _HOME / "config"
 RULES = _PACKAGE / "rules"
 IMPORT_ROOT = _PACKAGE.parent
+# Followed by a module's name, this runs it with this Python and this code.
+PYTHON = (sys.executable, "-P", str(IMPORT_ROOT / "localpp_bench.py"))
 
 RESULTS = Path("results")
 SCRATCH = Path(".snakemake/localpp")
+DOWNLOADS = SCRATCH / "downloads"  # each named by its SHA-256
 
 # Within a run's folder:
 BRANCHES = "branches.parquet"
@@ -25,3 +29,4 @@ REPORT = "report.html"
 WORK = "work"
 COMMAND = "work/command.txt"
 STAMPS = "work/stamps"
+CLUSTER_LOGS = "logs/cluster"

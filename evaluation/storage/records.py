@@ -26,7 +26,7 @@ CASE = [
 ]
 LABELS = [*CASE, "error_model", "model_tree"]
 _TEXT = [name for name in LABELS if name != "genes"]
-_TEXT_IN_TABLES = [*_TEXT, "method", "against", "message", "agrees", "consistent", "case"]
+_TEXT_IN_TABLES = [*_TEXT, "method", "against", "message", "agrees", "consistent", "case", "caveat"]
 
 _PLACE: dict[str, type] = dict.fromkeys(LABELS, str) | {"genes": int, "replicate": int}
 BRANCH_NUMBERS = (

@@ -27,6 +27,8 @@ class Stamp(BaseModel):
     end: float
     core_seconds: float
     megabytes: float
+    processor: str = ""
+    programs: dict[str, str] = {}  # the versions of those that it ran
 
     def write(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,18 +7,22 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from evaluation.external.programs import version_of
 from evaluation.settings.tasks import Task
 from evaluation.storage.layout import CONFIG_FOLDER, IMPORT_ROOT
+from evaluation.workflow.syntax import spelt
 
 # It only passes names on. A job depends on the homes of the names that it takes, not on all.
 _FACADE = "localpp"
 # Settings reach a job through its task, and the rest cannot change a result.
 _IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.compiling.shortcuts")
 _NEVER_IGNORED = ("evaluation.settings.seeds",)
+_LIBRARIES = ("numpy", "numba", "scipy")  # whose random streams and arithmetic may change
 _DATA_READ_BY = {
     "evaluation.simulate.avian_lengths": (CONFIG_FOLDER, "avian-lengths.tsv"),
     "evaluation.measure.paper": (CONFIG_FOLDER, "paper-values*.tsv"),
     "evaluation.real_data.paper": (CONFIG_FOLDER, "paper-biology.tsv"),
+    "evaluation.report.findings": (CONFIG_FOLDER, "paper-findings.txt"),
     "evaluation.report.page": (IMPORT_ROOT / "evaluation/report", "page.*"),
 }
 
@@ -71,9 +75,9 @@ def modules_behind(roots: Iterable[str]) -> set[str]:
 
 @cache
 def _code_hash(roots: tuple[str, ...]) -> str:
-    digest = hashlib.sha256(version("numpy").encode())  # its random streams may change
+    digest = hashlib.sha256(repr(list(map(version, _LIBRARIES))).encode())
     for module in sorted(modules_behind(roots)):
-        digest.update(ast.dump(_syntax(module)).encode())
+        digest.update(spelt(_syntax(module)).encode())
         if module in _DATA_READ_BY:
             folder, pattern = _DATA_READ_BY[module]
             for file in sorted(folder.glob(pattern)):
@@ -84,4 +88,7 @@ def _code_hash(roots: tuple[str, ...]) -> str:
 def fingerprint(module: str, task: Task) -> str:
     calls = [(method.function, method.arguments) for method in task.methods]
     code = _code_hash((module, *(method.module for method in task.methods)))
-    return hashlib.sha256(f"{code} {calls} {task.model_dump_json()}".encode()).hexdigest()
+    programs = [version_of(method.program) for method in task.methods if method.program]
+    return hashlib.sha256(
+        f"{code} {calls} {programs} {task.model_dump_json()}".encode()
+    ).hexdigest()

@@ -1,8 +1,8 @@
 """Which of a run's files are still what its config says.
 
 Snakemake judges by times, and by notes in `.snakemake/` that do not travel with a run's folder.
-Here a job is current if its stamp matches its fingerprint and the content of its files. One that
-is not gets a newly written file as an input, which is what makes Snakemake run it again.
+Here a job is current if its stamp matches its fingerprint and the content of its files. Every job
+has a newly written marker as an input, whose age counts only if the job is not current.
 """
 
 import os
@@ -19,6 +19,10 @@ from evaluation.storage.stamps import Stamp, digest, read_stamps, stamps_behind
 _COARSEST_CLOCK = 2 * 10**9  # nanoseconds, of any file system
 
 
+def marker(folder: Path) -> Path:
+    return layout.SCRATCH / f"{folder.name}.changed"
+
+
 class Freshness:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -27,9 +31,8 @@ class Freshness:
         for stamp in sorted(self._stamps.values(), key=lambda stamp: stamp.end):
             with suppress(OSError):
                 self._put_times_in_order(stamp)
-        self.marker = layout.SCRATCH / f"{folder.name}.changed"
-        self.marker.parent.mkdir(parents=True, exist_ok=True)
-        self.marker.write_text(os.urandom(16).hex())
+        layout.SCRATCH.mkdir(parents=True, exist_ok=True)
+        marker(folder).write_text(os.urandom(16).hex())
 
     def _put_times_in_order(self, stamp: Stamp) -> None:
         """Copying gives files new times, by which Snakemake would remake what is current."""

@@ -1,4 +1,4 @@
-"""The entry of every job: `python -m evaluation.workflow.job < ORDER`."""
+"""The entry of every job: it reads an `Order` from standard input."""
 
 import os
 import signal
@@ -11,6 +11,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from evaluation.external.dependencies import files_used
+from evaluation.external.machine import processor_name
+from evaluation.external.programs import version_of
 from evaluation.external.usage import job_usage
 from evaluation.settings import tasks
 from evaluation.storage import layout
@@ -60,6 +63,15 @@ def _clear_the_way(order: Order) -> None:
             (order.folder / layout.REPORT).unlink(missing_ok=True)
 
 
+def _programs(task: tasks.Task) -> dict[str, str]:
+    """A user's own program cannot be asked for its version, so its checksum stands for that."""
+    versions = {m.program.name: version_of(m.program) for m in task.methods if m.program}
+    for command in task.commands:
+        for file in map(Path, files_used(command)):
+            versions[file.name] = f"SHA-256 {str(digest(file))[:16]}"
+    return versions
+
+
 def carry_out(order: Order) -> None:
     start = time.time()
     given = {name: digest(Path(name)) for name in order.given}
@@ -79,6 +91,8 @@ def carry_out(order: Order) -> None:
         end=time.time(),
         core_seconds=core_seconds,
         megabytes=megabytes,
+        processor=processor_name(),
+        programs=_programs(task),
     ).write(order.stamp)
 
 

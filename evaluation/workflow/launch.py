@@ -1,19 +1,12 @@
 """Snakemake's own command, with our progress."""
 
-import io
-import re
+import os
 import signal
 import sys
-from contextlib import redirect_stderr
 from types import FrameType
-from typing import Any
 
-from snakemake import cli
-from snakemake.exceptions import print_exception
-from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
-from evaluation.workflow import progress
-from evaluation.workflow.resources import with_names_quoted
+from evaluation.workflow import internals, progress
+from localpp.base.folders import private_temporary_folder, user_cache
 
 FULL_LOG = "--full-log"
 
@@ -25,33 +18,17 @@ def _interrupt_once(_number: int, _frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
-def _parsed(argv: list[str]) -> tuple[Any, Any]:
-    said = io.StringIO()
-    try:
-        with redirect_stderr(said):
-            parser, options = cli.parse_args(argv)
-    finally:
-        sys.stderr.write(re.sub(r"(?m)^Using .*profile.*\n", "", said.getvalue()))
-    return parser, options
-
-
 def main(argv: list[str]) -> int:
     signal.signal(signal.SIGINT, _interrupt_once)
-    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_localpp", progress)
+    # Snakemake writes to the user's cache, even if the home is read-only or there is none.
+    if not user_cache("snakemake") and (spare := private_temporary_folder()):
+        os.environ["XDG_CACHE_HOME"] = str(spare)
+    words = [word for word in argv if word != FULL_LOG]
     try:
-        parser, options = _parsed([with_names_quoted(word) for word in argv if word != FULL_LOG])
-        asks_for_own_output = (
-            options.dryrun or options.verbose or options.printshellcmds or options.report
-        ) or options.quiet is not None
-        if FULL_LOG not in argv and not asks_for_own_output and not options.logger:
-            options.logger = ["localpp"]
-        if options.executor in (None, "local"):
-            # The limit is for a cluster's queue. It leaves a timer ticking for every finished job,
-            # which together take a tenth of a core.
-            options.max_jobs_per_timespan = None
-        return 0 if cli.args_to_api(options, parser) else 1
+        return 0 if internals.run_command(words, None if FULL_LOG in argv else progress) else 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    except Exception as error:
-        print_exception(error)
-        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,34 +1,48 @@
 """What happens before a run's first job, and after its last."""
 
 import csv
-import fcntl
 import os
 import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from evaluation.external.programs import find
 from evaluation.settings.config import Config
+from evaluation.settings.limits import ENOUGH_REPLICATES
+from evaluation.settings.load import given_config, read_config
 from evaluation.settings.methods import ESTIMATORS, species_tree_method
 from evaluation.storage import layout
+from evaluation.workflow import ownership
+from evaluation.workflow.fallback import with_available_model_tree
+from evaluation.workflow.internals import Engine
 from evaluation.workflow.plan import Plan
 from localpp import InputError
 from localpp.base.errors import counted
 
 COMMAND_VARIABLE = "LOCALPP_BENCH_COMMAND"
+_CLUSTER_LOGS_VARIABLE = "LOCALPP_CLUSTER_LOGS"  # for the generic profile
 
 
-def shell_prefix() -> str:
-    """Defines `job`, which runs this code with this Python, whatever is on the path."""
-    root, python = shlex.quote(str(layout.IMPORT_ROOT)), shlex.quote(sys.executable)
-    path = f"PYTHONPATH={root}${{PYTHONPATH:+:$PYTHONPATH}}"
-    # An order may be longer than an argument can be.
-    body = f'{path} {python} -P -m evaluation.workflow.job <<<"$1"'
-    prefix = f"set -euo pipefail; job() {{ {body}; }}; "
-    return prefix.replace("{", "{{").replace("}", "}}")
+def planned(engine: Engine, module_config: Mapping[str, Any]) -> Plan:
+    """`module_config` is what an importing workflow passes, and counts only then."""
+    if engine.is_imported:
+        config = given_config(module_config)
+    elif engine.uses_conda:
+        raise InputError(
+            "`--sdm conda` is not supported: jobs run in the environment that holds localpp. "
+            "config/environment.yaml makes one for conda"
+        )
+    else:
+        config = read_config(*engine.config_files, changes=engine.config_changes)
+    folder, is_real = layout.RESULTS / config.run, not engine.is_dry_run
+    if engine.is_main_process and is_real:
+        ownership.await_abandoned_jobs(folder)
+    engine.keep_names_as_text()
+    return Plan(with_available_model_tree(config, may_download=engine.is_main_process and is_real))
 
 
 def check_programs(config: Config) -> None:
@@ -45,16 +59,6 @@ def check_programs(config: Config) -> None:
                 raise InputError(f"external.{name}: the program {program} was not found")
 
 
-def _lock(folder: Path) -> None:
-    """Unlike Snakemake's lock, this one ends with the process, so a killed run can just resume."""
-    descriptor = os.open(folder / layout.WORK / "lock", os.O_CREAT | os.O_WRONLY, 0o666)
-    with suppress(OSError):  # some network file systems have no locks
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{folder}: another run is writing here") from None
-
-
 def _warm_cache(config: Config) -> None:
     """Compile once, in two halves side by side, so that the jobs need not each do it."""
     estimators = {
@@ -63,13 +67,9 @@ def _warm_cache(config: Config) -> None:
         for treatment in design.gene_trees.values()
         if treatment.has_sequences and not ESTIMATORS[treatment.estimator].program
     }
-    cache = {k: os.path.abspath(v) for k, v in os.environ.items() if k == "LOCALPP_CACHE" and v}
     started = [
         subprocess.Popen(
-            [sys.executable, "-m", "evaluation.workflow.warm", *half],
-            cwd=layout.IMPORT_ROOT,
-            env=os.environ | cache,
-            stderr=subprocess.DEVNULL,
+            [*layout.PYTHON, "evaluation.workflow.warm", *half], stderr=subprocess.DEVNULL
         )
         for half in (["species-trees"], ["gene-trees", *sorted(estimators)])
     ]
@@ -77,10 +77,13 @@ def _warm_cache(config: Config) -> None:
         process.wait()  # a failure will show again, with its log, in the job that it affects
 
 
-def start(plan: Plan) -> None:
+def start(plan: Plan, engine: Engine) -> None:
     check_programs(plan.config)
-    (plan.folder / layout.WORK).mkdir(parents=True, exist_ok=True)
-    _lock(plan.folder)
+    ownership.lock(plan.folder)
+    ownership.note_scheduler(plan.folder, engine)
+    if engine.executor == "cluster-generic":
+        (plan.folder / layout.CLUSTER_LOGS).mkdir(parents=True, exist_ok=True)
+        os.environ[_CLUSTER_LOGS_VARIABLE] = str((plan.folder / layout.CLUSTER_LOGS).absolute())
     command = os.environ.get(COMMAND_VARIABLE) or shlex.join(["snakemake", *sys.argv[1:]])
     (plan.folder / layout.COMMAND).write_text(command, encoding="utf-8")
     _warm_cache(plan.config)
@@ -99,9 +102,14 @@ def closing_message(folder: Path) -> str:
     if not (folder / layout.REPORT).exists():
         return f"The files that were asked for are in {folder}/"
     lines = []
-    if cells := [row["consistent"] for row in _rows(folder, "paper_comparison")]:
+    if cells := _rows(folder, "paper_comparison") + _rows(folder, "paper_comparison_all_branches"):
+        replicates = max(int(row["replicates"]) for row in cells)
+        consistent = sum(row["consistent"] == "true" for row in cells)
         lines.append(
-            f"{cells.count('true')} of {len(cells)} values are consistent with the paper's."
+            f"{consistent} of {len(cells)} values are consistent with the paper's."
+            if replicates >= ENOUGH_REPLICATES
+            else f"With {counted(replicates, 'replicate')} this shows the machinery; the preset "
+            "`paper` tests the paper."
         )
     if failures := _rows(folder, "failures"):
         lines.append(f"{counted(len(failures), 'call')} of a method failed; the report shows why.")

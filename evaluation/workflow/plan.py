@@ -9,6 +9,7 @@ from evaluation.settings import tasks
 from evaluation.settings.config import STAND_IN, Config, Download
 from evaluation.settings.experiment import Experiment
 from evaluation.settings.folders import ReplicateFolder, replicate_folders
+from evaluation.settings.letter_case import check_letter_case
 from evaluation.settings.limits import MOST_JOBS
 from evaluation.settings.variants import Treatment
 from evaluation.storage import layout
@@ -44,6 +45,7 @@ def _check_files(config: Config) -> None:
 class Plan:
     def __init__(self, config: Config) -> None:
         _check_files(config)
+        check_letter_case(config)
         self.folder = layout.RESULTS / config.run
         self._published: dict[tuple[str, str], list[ReplicateFolder]] = {}
         designs = {name: self._with_published(name, e) for name, e in config.experiments.items()}
@@ -159,8 +161,12 @@ class Plan:
 
     def infer(self, wildcards: Wildcards) -> tasks.Infer:
         method = wildcards["method"]
-        external = self.config.external.get(method)
-        return tasks.Infer(**self._treated(wildcards), method=method, external=external)
+        return tasks.Infer(
+            **self._treated(wildcards),
+            method=method,
+            external=self.config.external.get(method),
+            last_replicate=self.design(wildcards).replicates_by_method.get(method),
+        )
 
     def bootstrap(self, wildcards: Wildcards) -> tasks.Bootstrap:
         return tasks.Bootstrap(**self._treated(wildcards), resampling=wildcards["resampling"])

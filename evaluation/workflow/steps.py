@@ -40,12 +40,12 @@ class Steps:
         self.by_rule[rule] = Step(self, rule, module, task_of)
         return self.by_rule[rule]
 
-    def expected_seconds(self, jobs: Iterable[Any]) -> dict[int, float]:
+    def expected_seconds(self, jobs: Iterable[tuple[int, str, Wildcards]]) -> dict[int, float]:
         """By the number of each of Snakemake's jobs."""
         return {
-            job.jobid: self.by_rule[job.rule.name].cost(job.wildcards).seconds
-            for job in jobs
-            if job.rule.name in self.by_rule
+            number: self.by_rule[rule].cost(wildcards).seconds
+            for number, rule, wildcards in jobs
+            if rule in self.by_rule
         }
 
 
@@ -64,15 +64,14 @@ class Step:
         task = self._task_of(wildcards)
         return [*task.files, *(file for command in task.commands for file in files_used(command))]
 
-    def changed(self, wildcards: Wildcards) -> list[str]:
-        """Nothing if the job is current; else a file newer than its output."""
+    def has_changed(self, wildcards: Wildcards) -> bool:
         freshness = self._steps.freshness
         if freshness is None:
-            return []
+            return False
         expected = fingerprint(self._module, self._task_of(wildcards))
-        if freshness.is_current(self._stamp_file(wildcards), expected, self.given(wildcards)):
-            return []
-        return [str(freshness.marker)]
+        return not freshness.is_current(
+            self._stamp_file(wildcards), expected, self.given(wildcards)
+        )
 
     def order(self, **places: Path) -> Callable[..., str]:
         def as_json(wildcards: Wildcards, input: Any, output: Any) -> str:

@@ -82,34 +82,47 @@ def _tabulate_decay(partials: Partials, length: float) -> None:
         store(partials.table, 3 + k, decay * change + decay)
 
 
-@routine
-def best_length(partials: Partials, length: float) -> float:
-    """For the branch expanded last, by Halley's method from `length`.
+@inlined
+def slope_moments(partials: Partials, length: float) -> tuple[float, float, float]:
+    """For the branch expanded last: the sums of the sites' slopes, their squares and cubes."""
+    ratios, table = partials.messages[RATIOS], partials.table
+    _tabulate_decay(partials, length)
+    slopes = squares = cubes = zeros()
+    for stack in range(len(partials.stacks) - 1):
+        ratio = larger(1 + _series(partials, ratios, stack, table, 0), _LEAST_RATIO)
+        site = _series(partials, ratios, stack, table, 3 * LANES) / ratio
+        weighted = load(partials.weights, stack) * site
+        slopes, squares = slopes + weighted, fused(weighted, site, squares)
+        cubes = fused(weighted * site, site, cubes)
+    return total(slopes), total(squares), total(cubes)
+
+
+@inlined
+def halley_step(length: float, slope: float, squares: float, cubes: float) -> tuple[float, float]:
+    """The next length, and the size of the step that was wanted, in squared standard errors.
 
     The moments of the sites' slopes stand for the higher derivatives. That is exact for
     k log(t + c) - n t, the shape of a short branch's gain, on which Newton's method crawls.
     """
-    ratios, table = partials.messages[RATIOS], partials.table
+    information = squares + 1e-9
+    step = slope / max(information - slope * cubes / information, information / 8)
+    # The likelihood is flat for long branches and steep for short: neither is reached at once.
+    return min(max(length + step, length / 16, SHORTEST), 2 * length + 0.1, LONGEST), slope * step
+
+
+@routine
+def best_length(partials: Partials, length: float) -> float:
+    """For the branch expanded last, starting from `length`."""
     for _ in range(_MOST_STEPS):
-        _tabulate_decay(partials, length)
-        slopes = squares = cubes = zeros()
-        for stack in range(len(partials.stacks) - 1):
-            ratio = larger(1 + _series(partials, ratios, stack, table, 0), _LEAST_RATIO)
-            site = _series(partials, ratios, stack, table, 3 * LANES) / ratio
-            weighted = load(partials.weights, stack) * site
-            slopes, squares = slopes + weighted, fused(weighted, site, squares)
-            cubes = fused(weighted * site, site, cubes)
-        slope, information = total(slopes), total(squares) + 1e-9
-        step = slope / max(information - slope * total(cubes) / information, information / 8)
-        # The likelihood is flat for long branches and steep for short: neither is reached at once.
-        length = min(max(length + step, length / 16, SHORTEST), 2 * length + 0.1, LONGEST)
-        if slope * step < _SETTLED:
+        slope, squares, cubes = slope_moments(partials, length)
+        length, size = halley_step(length, slope, squares, cubes)
+        if size < _SETTLED:
             break
     return length
 
 
 @routine
-def _fit_at(partials: Partials, length: float) -> Fit:
+def fit_at(partials: Partials, length: float) -> Fit:
     _tabulate_decay(partials, length)
     ratios = partials.messages[RATIOS]
     gains = squares = zeros()
@@ -126,7 +139,7 @@ def fit_branch(partials: Partials, a: int, b: int, c: int, d: int, start: float)
     """The best branch between the messages a, b and c, d."""
     slope = expand(partials, a, b, c, d)
     if slope > 0:
-        fit = _fit_at(partials, best_length(partials, start))
+        fit = fit_at(partials, best_length(partials, start))
         if fit.gain > 0:
             return fit
     return Fit(SHORTEST, slope * SHORTEST, 0.0)

@@ -30,7 +30,7 @@ class Agenda(NamedTuple):
 
 
 @inlined
-def _swap(tree: Topology, supports: Array, near: int, far: int, pairing: int) -> None:
+def swap(tree: Topology, supports: Array, near: int, far: int, pairing: int) -> None:
     """Pair the first subtree behind `near` with the first (1) or second (2) behind `far`.
 
     Of the two exchanges that do so, this takes the one that leaves the sweep's order valid.
@@ -81,7 +81,7 @@ def _improve(tree: Topology, partials: Partials, agenda: Agenda, near: int, far:
         pairing = rival if fits[rival].gain > own.gain else 0
     pairing = rival if fits[rival].gain > own.gain + WORTHWHILE else pairing
     if pairing:
-        _swap(tree, agenda.supports, near, far, pairing)
+        swap(tree, agenda.supports, near, far, pairing)
     chosen, second, third = fits[pairing], fits[(pairing + 1) % 3], fits[(pairing + 2) % 3]
     join(tree, near, far, chosen.length)
     support = _support(chosen, second if second.gain > third.gain else third)

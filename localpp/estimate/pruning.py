@@ -71,7 +71,7 @@ def _tabulate_transitions(partials: Partials, length: float) -> None:
 @inlined
 def _carry(partials: Partials, states: States, scale: Vector, sent: Array, block: int) -> None:
     """Along the branch that was tabulated last."""
-    table, category = partials.table, np.int64(partials.categories[unsigned(block)])
+    table, category = partials.table, int(partials.categories[unsigned(block)])
     carried = (
         dot(states, table, category, LANES),
         dot(states, table, 4 * LANES + category, LANES),

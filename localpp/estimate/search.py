@@ -43,7 +43,7 @@ def climb_thoroughly(tree: Topology, partials: Partials) -> Array:
     return agenda.supports
 
 
-def _gene_tree(tree: Topology, rows: Array, supports: Array) -> GeneTree:
+def as_gene_tree(tree: Topology, rows: Array, supports: Array) -> GeneTree:
     nodes, ends = np.empty(2 * tree.tips - 2, np.int32), np.empty(2 * tree.tips - 2, np.int64)
     postorder(tree, rows, nodes, ends)
     lengths = np.where(nodes == -3, 0.0, tree.lengths[ends])
@@ -55,7 +55,7 @@ def _thorough_tree(bases: Array) -> GeneTree:
     tree, _ = _by_interchanges(patterns)
     model = gamma_model(count_changes(patterns, [tree]), patterns.weights)
     supports = climb_thoroughly(tree, partials_of(patterns, model))
-    return _gene_tree(tree, np.arange(len(bases)), supports)
+    return as_gene_tree(tree, np.arange(len(bases)), supports)
 
 
 def _fast_tree(bases: Array) -> GeneTree:
@@ -63,7 +63,7 @@ def _fast_tree(bases: Array) -> GeneTree:
     if len(groups) < 3:
         return with_copies(*_unbranched(bases, groups), bases.shape[1])
     tree, supports = _by_interchanges(Patterns.of(bases[[group[0] for group in groups]]))
-    distinct = _gene_tree(tree, np.arange(len(groups)), supports)
+    distinct = as_gene_tree(tree, np.arange(len(groups)), supports)
     return with_copies(distinct, groups, bases.shape[1])
 
 

@@ -1,15 +1,12 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
-from snakemake.api import SnakemakeApi
-from snakemake.settings.enums import Quietness, RerunTrigger
-from snakemake.settings.types import ConfigSettings, DAGSettings, OutputSettings, ResourceSettings
 
 from evaluation.storage import layout
+from evaluation.workflow.internals import pending_orders
 from evaluation.workflow.job import Order, carry_out
 
 ROOT = Path(__file__).parents[2]
@@ -31,19 +28,8 @@ def tiny(**changes):
 def orders(settings):
     """The jobs that Snakemake would run in the working folder, in an order that works."""
     Path("config.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
-    with SnakemakeApi(OutputSettings(quiet={Quietness.ALL}, dryrun=True)) as api:
-        flow = api.workflow(
-            ResourceSettings(cores=1),
-            ConfigSettings(configfiles=[Path("config.yaml")]),
-            snakefile=layout.SNAKEFILE,
-        )
-        flow.dag(DAGSettings(rerun_triggers={RerunTrigger.MTIME}))
-        workflow = flow._workflow
-        workflow._prepare_dag(forceall=False, ignore_incomplete=True, lock_warn_only=True)
-        workflow._build_dag()
-        jobs = [job for level in workflow.dag.toposorted() for job in level]
-        wanted = [job for job in jobs if workflow.dag.needrun(job) and job.rule.name != "all"]
-        return [Order.model_validate_json(job.params.order) for job in wanted]
+    pending = pending_orders(layout.SNAKEFILE, Path("config.yaml"))
+    return list(map(Order.model_validate_json, pending))
 
 
 def planned(settings):
@@ -75,8 +61,8 @@ def tables(folder):
 def bench_command(folder, settings, *words, code=ROOT):
     """The arguments of a subprocess that runs `localpp-bench` on a config."""
     (folder / "config.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
-    command = [sys.executable, "-m", "evaluation.cli", "run", "--configfile", "config.yaml", *words]
-    return {"args": command, "cwd": folder, "env": os.environ | {"PYTHONPATH": str(code)}}
+    command = [sys.executable, code / "localpp_bench.py", "evaluation.cli", "run"]
+    return {"args": [*command, "--configfile", "config.yaml", *words], "cwd": folder}
 
 
 def bench(folder, settings, *words, code=ROOT, status=0):

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from evaluation.storage import layout
-from evaluation.workflow.resources import with_names_quoted
+from evaluation.workflow.internals import with_names_quoted
 from tests.benchmark.conftest import bench, tiny
 
 PROFILE = yaml.safe_load((layout.CONFIG_FOLDER / "profiles/generic/config.yaml").read_text())

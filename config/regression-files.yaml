@@ -1,0 +1,40 @@
+# yaml-language-server: $schema=schema.json
+# The part of the accuracy gate that needs the files of a checkout, and `localpp` on the path.
+version: 1
+run: regression-files
+title: Accuracy gate, with files and commands
+seed: 1
+figures: false
+
+external:
+  command: {command: "localpp infer -i {genes} -a {astral_mapping} -o {output} -s {seed}"}
+  consensus:
+    command: sh -c 'localpp infer -i "$0" --gene-only -r 5 | tail -n 2 | head -n 1' {genes}
+  posteriors: {command: "localpp score -i {genes} -q {species} -a {mapping} -t 2 -o {output}"}
+
+experiments:
+  published:  # rooted gene trees with supports, which no estimator gives
+    model: {folders: tests/benchmark/data/rooted/*}
+    genes: [11]
+    scoring:
+      collapsed: {collapse: 50}
+      weighted: {weight: hybrid}
+
+  simphy:  # several individuals of a species, and fewer genes than are asked for
+    model: {folders: tests/benchmark/data/simphy/*, population: 100000}
+    genes: [4]
+
+  commands:
+    replicates: 2
+    genes: [8]
+    model: {taxa: 12, height: 3.0e+5}
+    species_trees: [command, consensus]
+    scoring:
+      theirs: {support: posteriors}
+
+real_data:
+  example:
+    paper_dataset: 1kp  # for the comparison's sums; these are not its data
+    gene_trees: example/genes.tre
+    bootstrap_trees: tests/benchmark/data/bootstraps
+    outgroup: Mus
