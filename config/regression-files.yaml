@@ -10,6 +10,9 @@ external:
   command: {command: "localpp infer -i {genes} -a {astral_mapping} -o {output} -s {seed}"}
   consensus:
     command: sh -c 'localpp infer -i "$0" --gene-only -r 5 | tail -n 2 | head -n 1' {genes}
+  resampled:  # the gene trees serve as each gene's bootstrap trees
+    command: >-
+      sh -c 'yes "$0" | head -n 8 | localpp infer -i "$0" -b - -g -r 2 | head -n 1' {genes}
   posteriors: {command: "localpp score -i {genes} -q {species} -a {mapping} -t 2 -o {output}"}
 
 experiments:
@@ -28,7 +31,7 @@ experiments:
     replicates: 2
     genes: [8]
     model: {taxa: 12, height: 3.0e+5}
-    species_trees: [command, consensus]
+    species_trees: [command, consensus, resampled]
     scoring:
       theirs: {support: posteriors}
 
@@ -38,3 +41,8 @@ real_data:
     gene_trees: example/genes.tre
     bootstrap_trees: tests/benchmark/data/bootstraps
     outgroup: Mus
+  untidy:  # a polytomy, a taxon too many, a tree too small, and supports on two scales
+    gene_trees: tests/benchmark/data/untidy/genes.tre
+    species_tree: tests/benchmark/data/untidy/species.tre
+    prune: true
+    collapse: 60

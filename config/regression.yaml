@@ -85,6 +85,12 @@ experiments:
       length: {weight: length}
       hybrid: {weight: hybrid, normalization: wastral}
 
+  large:  # the search takes other paths with this many species
+    replicates: 1
+    genes: [10]
+    model: {taxa: 405, height: 1.0e+7}
+    species_trees: [quartet]
+
   simulators:
     replicates: 2
     genes: [30]

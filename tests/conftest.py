@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -26,3 +27,10 @@ def cli(capsys, tmp_path, monkeypatch):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _log_level():
+    """A benchmark job that a test runs in this process quietens the library."""
+    yield
+    logging.getLogger("localpp").setLevel(logging.NOTSET)

@@ -2,6 +2,7 @@
 
 import ast
 import pkgutil
+import re
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
@@ -109,3 +110,12 @@ def test_a_methods_name_stands_only_in_its_table(name):
 def test_every_entry_names_a_function():
     for table in TABLES:
         assert all(callable(pkgutil.resolve_name(entry.function)) for entry in table.values())
+
+
+def test_snakemakes_internals_are_used_in_one_module():
+    imports = imports_in(ROOT / "evaluation")
+    assert {file.name for file, name in imports if name.startswith("snakemake.")} == {
+        "internals.py"
+    }
+    rules = "".join(f.read_text() for f in [ROOT / "Snakefile", *ROOT.glob("evaluation/rules/*")])
+    assert set(re.findall(r"(?<![\w./])workflow\.(\w+)", rules)) == {"basedir"}

@@ -104,6 +104,7 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
         run_in_this_process(settings)
     elif status := run_snakemake(settings, None, _for_snakemake(arguments, others)):
         return status
+    gate.compare_halves(folder)
     if arguments.accept:
         gate.accept(folder, arguments.baseline)
         print(f"{arguments.baseline} is now this run.")

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from evaluation.measure.compare import direction
+from evaluation.measure.compare import compare_tallies, direction
+from evaluation.measure.metrics import CONFIDENT, by_case, run_tallies
 from evaluation.storage import layout
 from evaluation.storage.records import (
     CASE,
@@ -18,6 +19,7 @@ from evaluation.storage.records import (
     read_run,
     read_table,
     require_columns,
+    write_table,
 )
 from localpp.base.errors import counted
 from localpp.base.files import replacing
@@ -34,7 +36,10 @@ _TABLES = {
 }
 # These are compared row by row.
 _OTHER_TABLES = (
-    *(f"tables/{name}.tsv" for name in ("claims", "genes_needed", "method_pairs", "paper_*")),
+    *(
+        f"tables/{name}.tsv"
+        for name in ("claims", "genes_needed", "halves", "method_pairs", "paper_*")
+    ),
     "real_data/*/*/branches.tsv",
     "real_data/*/*/paper_comparison.tsv",
 )
@@ -45,6 +50,17 @@ _TOLERANCES = {
 }
 _NEWER_MEASURES = ("recall_of_branches", "log_error_floored", "polytomy_rejected")
 _SHOWN = 25
+
+
+def compare_halves(run: Path) -> None:
+    """Compare one case's odd and even replicates, so that the gate sees `compare` at work too."""
+    experiment = next(iter(read_run(run / layout.RECORD)["config"]["experiments"]))
+    case, tallies = next(iter(by_case(run_tallies(run, {experiment: [CONFIDENT]})).items()))
+    odd, even = (
+        {case: {metric: t.only(t.replicates % 2 == half) for metric, t in tallies.items()}}
+        for half in (1, 0)
+    )
+    write_table(compare_tallies(odd, even, paired=False), run / layout.TABLE.format(name="halves"))
 
 
 def _other_tables(folder: Path) -> list[Path]:

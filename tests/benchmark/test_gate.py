@@ -10,11 +10,12 @@ import pytest
 import yaml
 
 from benchmarks.faults import FAULTS
+from evaluation.cli.main import main
 from evaluation.measure import gate
 from evaluation.storage import layout
-from evaluation.storage.records import read_table, write_table
+from evaluation.storage.records import read_run, read_table, write_table
 from localpp.counting.sums import DECISIVE
-from tests.benchmark.conftest import ROOT, run_here
+from tests.benchmark.conftest import ROOT, run_here, tiny
 
 BASELINE = ROOT / "results/reference/regression"
 
@@ -27,13 +28,16 @@ def changes_with(monkeypatch, module, name, spoil):
     settings = yaml.safe_load((layout.CONFIG_FOLDER / "regression.yaml").read_text())
     kept = {name: settings["experiments"][name] for name in ("yule", "sequences")}
     run, baseline = (
-        run_here(settings | {"experiments": kept}),
+        run_here(settings | {"experiments": kept, "studies": {}}),
         Path(shutil.copytree(BASELINE, "old")),
     )
     for records in baseline.glob("*.parquet"):
         pq.write_table(pq.read_table(records, filters=[("experiment", "in", list(kept))]), records)
     for table in baseline.glob("tables/*.tsv"):
         rows = read_table(table)
+        if "experiment" not in rows or table.stem in ("halves", "genes_needed"):
+            table.unlink()
+            continue
         write_table(rows[rows.experiment.isin(kept)], table)
     return "\n".join(gate.changes(baseline, run))
 
@@ -93,3 +97,22 @@ def test_a_wrong_divisor_under_missing_data_is_caught(monkeypatch):
 )
 def test_changes_are_judged(metric, after, verdict):
     assert gate.direction(metric, 90, after) == verdict
+
+
+def test_a_changed_verdict_is_caught():
+    run = Path(shutil.copytree(BASELINE, "new"))
+    assert gate.changes(BASELINE, run) == []
+    claims = run / "tables/claims.tsv"
+    claims.write_text(claims.read_text().replace("\tinconclusive\t", "\treproduced\t", 1))
+    (said,) = gate.changes(BASELINE, run)
+    assert "claims.tsv: verdict moved in 1 row" in said
+
+
+def test_the_gate_runs_again_on_another_processor(monkeypatch):
+    Path("gate.yaml").write_text(yaml.safe_dump(tiny(genes=[10]) | {"figures": False}))
+    command = ["regression", "--one-process", "--configfile", "gate.yaml", "--baseline", "old"]
+    assert main([*command, "--accept"]) == 0
+    for module in ("cli.main", "workflow.job"):
+        monkeypatch.setattr(f"evaluation.{module}.processor_name", lambda: "another")
+    assert main(command) == 0
+    assert read_run(Path("results/tiny/run.json"))["processors"] == ["another"]

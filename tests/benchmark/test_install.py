@@ -68,7 +68,7 @@ def test_the_quick_run(source, tmp_path):
     assert lines[-1].endswith("results/quick/report.html")
     cells = read_table(work / "results/quick/tables/paper_comparison.tsv")
     assert len(cells) == len(paper_values().query("genes < 1000"))
-    assert "Error model: sequences/likelihood" in (work / "results/quick/report.html").read_text()
+    assert "by maximum likelihood" in (work / "results/quick/report.html").read_text()
     assert "results/paper/" in call(
         bench, "run", "--preset", "paper", "--profile", "local", "-n", cwd=work
     )

@@ -1,4 +1,4 @@
-"""Measures against values worked out by hand, and intervals against theory."""
+"""Measures against values worked out by hand."""
 
 import math
 
@@ -10,7 +10,7 @@ from evaluation.infer.bootstrap import resampled
 from evaluation.measure.compare import compare_tallies
 from evaluation.measure.metrics import Branches
 from evaluation.measure.paper import is_consistent, paper_comparison, paper_values, tolerance
-from evaluation.measure.tally import Tally, difference, percent, ratio
+from evaluation.measure.tally import Tally, percent
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.settings.load import read_config
 from evaluation.storage.records import LABELS, read_table, write_table
@@ -79,21 +79,6 @@ def test_a_candidate_is_true_if_the_true_tree_has_its_split():
         keys = candidate_keys(tree, internal_branches(tree), truth.taxa)
         found[text] = looked_up(keys, true_lengths(truth), 0)[0].tolist()
     assert list(found.values()) == [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]]
-
-
-def test_intervals_have_the_normal_width_and_pairing_narrows_them():
-    values = np.random.default_rng(1).normal(size=400)
-    before, after = (
-        Tally(np.arange(400), np.column_stack([v, np.ones(400)]), ratio)
-        for v in (values, values + 1)
-    )
-    _, low, high, _ = before.estimate()
-    assert high - low == pytest.approx(2 * 1.96 * values.std() / 20, rel=0.1)
-    assert difference(before, after, paired=True)[:3] == pytest.approx([1, 1, 1])
-    unpaired = difference(before, after, paired=False)
-    assert unpaired.ci_high - unpaired.ci_low == pytest.approx(
-        math.sqrt(2) * (high - low), rel=0.15
-    )
 
 
 def test_cells_take_the_papers_names_and_tolerances():

@@ -3,14 +3,22 @@
 import hashlib
 import io
 import threading
+import tracemalloc
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
+import numpy as np
 import pytest
 
+from evaluation.external import download
+from evaluation.fit.avian_lengths import percentile_table, unrooted_lengths
+from evaluation.settings.config import Config, Download
+from evaluation.simulate.avian_lengths import DATA_FILE
 from evaluation.simulate.model_tree import read_model_tree
+from evaluation.storage import layout
 from evaluation.storage.records import read_records
-from localpp import InputError
+from evaluation.workflow.fallback import with_available_model_tree
+from localpp import InputError, read_trees
 from tests.benchmark.conftest import run_here, tiny
 
 TREE = b"(out,((a:9,b:2):0.5,(c,d):1.5):2);"
@@ -18,10 +26,30 @@ SHA256 = hashlib.sha256(TREE).hexdigest()
 
 
 @pytest.fixture
-def server(tmp_path, monkeypatch):
+def mishaps():
+    """What the server does to its next requests."""
+    return []
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch, mishaps):
+    class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            mishap = mishaps.pop(0) if mishaps else None
+            if mishap == "cut":
+                self.send_response(200)
+                self.send_header("Content-Length", str(len(TREE)))
+                self.end_headers()
+                self.wfile.write(TREE[:10])
+            elif mishap:
+                self.send_error(mishap)
+            else:
+                super().do_GET()
+
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "_PAUSES", (0, 0, 0))
     (tmp_path / "mine.tre").write_bytes(TREE)
-    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as own:
+    with HTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as own:
         threading.Thread(target=own.serve_forever).start()
         yield f"http://127.0.0.1:{own.server_port}"
         own.shutdown()
@@ -59,3 +87,46 @@ def test_a_bad_download_leaves_no_tree(name, message, server, tmp_path):
 def test_unusable_trees_are_refused(text, message):
     with pytest.raises(InputError, match=message):
         read_model_tree(io.BytesIO(text))
+
+
+def test_a_busy_server_and_a_broken_connection_are_tried_again(server, mishaps):
+    mishaps += [503, "cut"]
+    tracemalloc.start()
+    copy = download.download(Download(url=f"{server}/mine.tre", sha256=SHA256))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert copy.read_bytes() == TREE
+    assert peak < 2**24  # the limit on a file's size is 64 times this
+
+
+@pytest.mark.parametrize(
+    ("mishap", "message"), [("cut", f"cut short after 10 of {len(TREE)} bytes"), (503, "503")]
+)
+def test_a_download_that_keeps_failing_says_why(mishap, message, server, mishaps):
+    mishaps += [mishap] * 4
+    with pytest.raises(InputError, match=message):
+        download.download(Download(url=f"{server}/mine.tre", sha256=SHA256))
+    assert not list(layout.DOWNLOADS.iterdir())
+
+
+def test_the_stand_in_serves_with_a_notice_until_the_tree_can_be_had(server, mishaps, capsys):
+    source = {"url": f"{server}/mine.tre", "sha256": SHA256, "fallback": "stand-in"}
+    config = Config.model_validate(tiny() | {"model_tree": source})
+    mishaps.append(404)
+    assert with_available_model_tree(config, may_download=True).model_tree == "stand-in"
+    assert "This run uses a stand-in" in capsys.readouterr().err
+    assert with_available_model_tree(config, may_download=False).model_tree == "stand-in"
+    assert with_available_model_tree(config, may_download=True) == config
+    assert with_available_model_tree(config, may_download=False) == config
+
+
+def test_the_wrong_file_is_no_reason_to_fall_back(server):
+    source = {"url": f"{server}/mine.tre", "sha256": "0" * 64, "fallback": "stand-in"}
+    with pytest.raises(InputError, match="its SHA-256 is"):
+        with_available_model_tree(Config.model_validate(tiny() | {"model_tree": source}), True)
+
+
+def test_the_table_of_avian_lengths_is_made_from_the_published_trees(shared):
+    trees = read_trees(shared / "reference/avian-true-genes.tre.xz")
+    assert percentile_table(trees) == DATA_FILE.read_text()
+    assert np.count_nonzero(~np.isnan(unrooted_lengths(trees)[trees.nodes < 0])) == 500 * 45

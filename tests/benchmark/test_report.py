@@ -2,16 +2,19 @@
 
 import math
 import os
+import re
 import shutil
 from typing import get_args
 
 import pandas as pd
 import pytest
 
-from evaluation.measure.tally import Estimate
-from evaluation.report.claims import CLAIMS, overall
+from evaluation.measure.intervals import Estimate
 from evaluation.report.descriptions import labels, scoring_in_words
 from evaluation.report.findings import winners
+from evaluation.report.paper_claims import CLAIMS
+from evaluation.report.verdicts import overall
+from evaluation.report.wording import number
 from evaluation.settings.config import Study
 from evaluation.settings.variants import Scoring
 from evaluation.storage.records import read_table
@@ -27,20 +30,41 @@ def claim(words):
     ("words", "low", "high", "verdict"),
     [
         ("larger log error", 0.01, 0.1, "reproduced"),
-        ("larger log error", -0.01, 0.1, "not reproduced"),
+        ("larger log error", -0.01, 0.1, "inconclusive"),
+        ("larger log error", -0.01, 0.01, "not reproduced"),
         ("larger log error", -0.1, -0.01, "reversed"),
-        ("larger log error", math.nan, math.nan, "not reproduced"),
+        ("larger log error", math.nan, math.nan, "inconclusive"),
         ("costs recall", -5, -1, "reproduced"),
+        ("costs recall", -5, 5, "inconclusive"),
         ("costs recall", 1, 5, "reversed"),
-        ("at 0.7 is", 96, 98.3, "not reproduced"),
-        ("at 0.7 is", 98, 99.5, "reproduced"),
-        ("do not grow", -0.2, 0, "reproduced"),
-        ("do not grow", 0.01, 0.2, "not reproduced"),
-        ("at most 0.6", 0.7, 1, "not reproduced"),
+        ("at 0.7 is", 96, 98, "not reproduced"),
+        ("at 0.7 is", 98, 99.5, "inconclusive"),
+        ("at 0.7 is", 98.2, 99.5, "reproduced"),
+        ("do not grow", -0.2, 0.2, "reproduced"),
+        ("do not grow", -0.2, 0.5, "inconclusive"),
+        ("do not grow", 0.4, 0.5, "not reproduced"),
+        ("NJst trees, recall", -2, 2, "reproduced"),
+        ("NJst trees, recall", -4, 2, "inconclusive"),
+        ("NJst trees, recall", -9, -4, "not reproduced"),
+        ("NJst trees, recall", 4, 9, "not reproduced"),
     ],
 )
 def test_a_verdict_follows_from_the_interval(words, low, high, verdict):
-    assert claim(words).judge(Estimate((low + high) / 2, low, high, 10)) == verdict
+    assert claim(words).rule.judge(Estimate((low + high) / 2, low, high, 10)) == verdict
+
+
+@pytest.mark.parametrize("rule", [claim.rule for claim in CLAIMS], ids=repr)
+def test_no_verdict_comes_of_knowing_nothing(rule):
+    for reach in (1000, math.nan):
+        assert rule.judge(Estimate(0, -reach, reach, 2)) == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(8.882e-16, "0"), (-1e-17, "0"), (50.0, "50"), (3.2e-5, "0.000032"), (12345.6, "12,346")],
+)
+def test_numbers_are_plain(value, text):
+    assert number(value) == text
 
 
 def test_one_case_that_fails_decides_a_claim():
@@ -49,7 +73,7 @@ def test_one_case_that_fails_decides_a_claim():
 
 
 def test_unbiased_error_does_not_reproduce_the_growth_of_false_branches():
-    folder = run_here(tiny(paper_dataset="a200", replicates=8, genes=[20, 200]))
+    folder = run_here(tiny(paper_dataset="a200", replicates=12, genes=[20, 200]))
     verdicts = read_table(folder / "tables/claims.tsv").set_index("claim").verdict
     assert verdicts[claim("when gene trees are estimated").text] != "reproduced"
     assert verdicts[claim("too short").text] == "reproduced"
@@ -116,10 +140,14 @@ def browser():
 def test_the_page_in_a_browser(browser):
     settings = tiny(paper_dataset="a200", species_trees=["true", "njst", "quartet"], genes=[9, 100])
     browser.get((run_here(settings, draw=True) / "report.html").absolute().as_uri())
+    text = browser.execute_script("return document.body.textContent").split("How it was made")[1]
+    assert not re.search(r"\d\.0 genes|\de-\d\d|sequences/", text)
+    assert "machinery on 3 replicates" in browser.find_element("css selector", "p").text
     for width in (1366, 375):
         screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+        assert browser.execute_script("return document.images[0].y") < 1600
     assert browser.execute_script("return [...document.images].every(i => i.naturalWidth)")
     assert not browser.execute_script("return performance.getEntriesByType('resource')")
     for link in browser.find_elements("css selector", "nav a"):

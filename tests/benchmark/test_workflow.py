@@ -1,5 +1,6 @@
 """The workflow under Snakemake itself."""
 
+import json
 import os
 import re
 import shutil
@@ -25,7 +26,8 @@ def rules_in(output):
 def copy_of_code(target):
     for name in ("localpp", "evaluation", "config", "profiles"):
         shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "Snakefile", target)
+    for name in ("Snakefile", "localpp_bench.py"):
+        shutil.copy(ROOT / name, target)
     return target
 
 
@@ -51,7 +53,7 @@ def test_a_killed_run_resumes_and_edits_rerun_only_what_they_reach(tmp_path):
     bench(work, SETTINGS, "--report", "flow.html", code=code)
     assert "figure2.png" in (work / "flow.html").read_text()
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == set()
-    replace_in(code / "localpp/statistics/posterior.py", "RATE = 0.5", "RATE = 0.6")
+    replace_in(code / "localpp/statistics/posterior.py", "rate, 0.975", "rate, 0.95")
     after_scoring = {"score", "gather", "measure", "claims", "figures", "page", "all"}
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring
     replace_in(code / "evaluation/estimate/perturb.py", "100.0", "99.0")
@@ -76,9 +78,11 @@ def test_mistakes_stop_the_run_before_any_job(settings, message, tmp_path):
 
 
 def test_the_workflow_passes_lint():
-    command = [sys.executable, "-m", "snakemake", "--lint", "--snakefile", layout.SNAKEFILE]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    """But for conda environments, since jobs run in the one that holds localpp."""
+    command = [sys.executable, "-m", "snakemake", "--lint", "json", "--snakefile", layout.SNAKEFILE]
+    found = json.loads(subprocess.run(command, capture_output=True, text=True).stdout)
+    titles = {lint["title"] for part in found.values() for item in part for lint in item["lints"]}
+    assert titles == {"Specify a conda environment or container for each rule."}
 
 
 def test_a_failure_names_its_step_its_cause_and_its_log(tmp_path):

@@ -9,22 +9,25 @@ from scipy import stats
 from scipy.linalg import expm
 
 from evaluation.estimate.nj import nj_trees
-from evaluation.settings.model import Substitution
 from localpp.estimate import pruning
+from localpp.estimate.bootstrap import bootstrap_trees
 from localpp.estimate.fixed import log_likelihood
 from localpp.estimate.interchange import Agenda, interchange
-from localpp.estimate.model import counted_model
+from localpp.estimate.model import fixed_rates_model, gamma_model
+from localpp.estimate.parsimony import count_changes
+from localpp.estimate.partials import partials_of
 from localpp.estimate.patterns import Patterns
 from localpp.estimate.regraft import regraft
-from localpp.estimate.search import bootstrap_trees, likelihood_trees
+from localpp.estimate.search import as_gene_tree, likelihood_tree
 from localpp.estimate.start import starting_tree
-from localpp.simulate.sequences import Alignment, evolve, rate_matrix
+from localpp.estimate.supermatrix import supermatrix_tree
+from localpp.simulate.sequences import GAP, Alignment, SubstitutionModel, evolve, rate_matrix
 from localpp.trees.edit import parents_of
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys
 
 FREQUENCIES, EXCHANGE = (0.35, 0.15, 0.2, 0.3), (0.8, 4.0, 0.5, 1.3, 5.0, 1.0)
-MODEL = Substitution(frequencies=FREQUENCIES, rates=EXCHANGE, shape=0.5)
+MODEL = SubstitutionModel(frequencies=FREQUENCIES, rates=EXCHANGE, shape=0.5)
 GAMMA_RATES = (0.03338775, 0.25191592, 0.82026848, 2.89442785)  # shape 0.5 (Yang 1994)
 both_searches = pytest.mark.parametrize("thorough", [False, True])
 
@@ -43,6 +46,11 @@ def radiation(rng, sites):
     """Long terminal branches and tiny inner ones, as in birds."""
     tree = random_tree(30, rng, terminal=(0.05, 0.2), inner=(0.001, 0.01))
     return tree, evolve(tree, MODEL, sites, rng)
+
+
+def likelihood_trees(bases, replicates, rng, thorough=False):
+    bases = np.array(bases, np.uint8)
+    return likelihood_tree(bases, rng, thorough), bootstrap_trees(bases, replicates, rng)
 
 
 def aligned(bases):
@@ -118,7 +126,8 @@ def test_thousands_of_rows_do_not_underflow():
     assert computed(tree, bases, (10.0,)) == pytest.approx(independent, rel=1e-5)
 
 
-def test_moves_gain_what_they_claim_and_leave_no_stale_message():
+@pytest.mark.parametrize("model_of", [fixed_rates_model, gamma_model])
+def test_moves_gain_what_they_claim_and_leave_no_stale_message(model_of):
     def value(partials):
         lanes = np.empty_like(partials.weights)
         pruning.pattern_log_likelihoods(tree, partials, lanes)
@@ -126,8 +135,8 @@ def test_moves_gain_what_they_claim_and_leave_no_stale_message():
 
     patterns = Patterns.of(radiation(np.random.default_rng(3), 500)[1].bases)
     tree = starting_tree(patterns)
-    model = counted_model(patterns, [tree])
-    partials = pruning.partials_of(patterns, model)
+    model = model_of(count_changes(patterns, [tree]), patterns.weights)
+    partials = partials_of(patterns, model)
     start = value(partials)
     swapped = interchange(tree, partials, Agenda.full(tree))
     between = value(partials)
@@ -135,7 +144,7 @@ def test_moves_gain_what_they_claim_and_leave_no_stale_message():
     grafted = regraft(tree, partials, np.ones(len(tree.across), bool), 20.0)
     assert grafted > 1
     assert value(partials) == pytest.approx(between + grafted, abs=0.05)
-    assert value(partials) == value(pruning.partials_of(patterns, model))
+    assert value(partials) == value(partials_of(patterns, model))
 
 
 def awkward_alignments():
@@ -147,6 +156,8 @@ def awkward_alignments():
     yield "one odd row", np.eye(6)[:, :1]
     yield "saturated", rng.integers(4, size=(40, 200))
     yield "absent bases", 2 * rng.integers(2, size=(12, 100))
+    yield "gaps", rng.integers(GAP + 1, size=(10, 60))
+    yield "no shared site", np.where(np.eye(6), rng.integers(4, size=6), GAP)
     yield "four taxa", rng.integers(4, size=(4, 64))
     yield "many rows", evolve(random_tree(600, rng), MODEL, 40, rng).bases
     for sites in range(1, 6):
@@ -158,7 +169,8 @@ def awkward_alignments():
 def test_awkward_alignments_give_valid_trees(bases, thorough):
     rows = len(bases)
     tree, bootstrap = likelihood_trees(bases, 3, np.random.default_rng(5), thorough)
-    for nodes in tree.nodes, *bootstrap:
+    joined = supermatrix_tree(np.array(bases, np.uint8), np.random.default_rng(5))
+    for nodes in tree.nodes, joined.nodes, *bootstrap:
         assert sorted(nodes[nodes >= 0]) == list(range(rows))
         subtrees = np.cumsum(np.where(nodes >= 0, 1, 1 + nodes))
         assert subtrees.min() == subtrees[-1] == 1
@@ -250,3 +262,24 @@ def test_supports_tell_true_branches_from_false(thorough):
     bins = np.digitize(supports, [33, 90])
     weak, middling, strong = np.bincount(bins, is_true) / np.bincount(bins)
     assert weak < 0.4 < middling < 0.95 < strong
+
+
+def test_a_gap_is_any_base():
+    tree, bases = frozen_gene()
+    site = bases[:, 20:21].copy()
+    each = []
+    for base in range(GAP + 1):
+        site[7] = base
+        each.append(computed(tree, site, GAMMA_RATES))
+    assert each[GAP] == pytest.approx(np.logaddexp.reduce(each[:GAP]), abs=1e-4)
+
+
+@pytest.mark.parametrize("missing", [0, 0.4])
+def test_a_supermatrix_gives_the_true_tree_where_neighbour_joining_does_not(missing):
+    rng = np.random.default_rng(15)
+    truth = random_tree(30, rng, terminal=(0.02, 0.6), inner=(0.004, 0.01))
+    bases = evolve(truth, MODEL, 40_000, rng).bases
+    bases[(rng.random((30, 40)) < missing).repeat(1000, axis=1)] = GAP
+    start = as_gene_tree(starting_tree(Patterns.of(bases)), np.arange(30), np.zeros(200))
+    assert missed(start.nodes, truth) >= 5
+    assert missed(supermatrix_tree(bases, rng).nodes, truth) <= missed(start.nodes, truth) / 3
