@@ -101,7 +101,7 @@ def difference(before: Tally, after: Tally, paired: bool) -> Estimate:
     """`after` less `before`; if paired, on the replicates that both have."""
     if paired:
         before, after = before.shared_with(after), after.shared_with(before)
-    if not len(before.sums):
+    if not len(before.sums) or not len(after.sums):
         return Estimate(math.nan, math.nan, math.nan, 0)
     change, replicates = after.value - before.value, min(len(before.sums), len(after.sums))
     reach = spread_of_difference(before, after, paired).reach + _unseen_change(before, after)
