@@ -1,17 +1,19 @@
 PYTHON ?= python3
 CORES ?= all
-BIN := .venv/bin
-INSTALLED := .venv/installed
-RUNNABLE := .venv/runnable
+VENV ?= .venv
+PINS ?= requirements.txt
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/installed
+RUNNABLE := $(VENV)/runnable
 # Nothing is compiled: one small package of Snakemake's, in plain Python, has no wheel.
 PIP := $(BIN)/pip install --quiet --quiet --only-binary :all: --no-binary connection-pool
 # The pinned versions have no wheels for Intel Macs or glibc 2.17. There, take the newest that do.
-install = $(PIP) --constraint requirements.txt --editable '$(1)' 2>/dev/null || \
+install = $(PIP) --constraint $(PINS) --editable '$(1)' 2>/dev/null || \
     { echo "The pinned versions cannot be had here; taking others."; $(PIP) --editable '$(1)'; }
 GATE = PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/localpp-bench regression --cores $(CORES) $(GATE_OPTIONS)
 part = --configfile config/regression-$(1).yaml --baseline results/reference/regression-$(1)
 
-.PHONY: run test lint regression regression-generic faults baseline test-cluster test-install reference schema pins
+.PHONY: run test lint regression regression-generic faults baseline test-oldest test-cluster test-install wheels reference schema pins
 
 run: $(RUNNABLE)  ## the quick benchmark; PRESET=paper for another
 	$(BIN)/localpp-bench run --cores $(CORES) $(if $(PRESET),--preset $(PRESET))
@@ -40,6 +42,16 @@ faults: $(INSTALLED)  ## plants faults one at a time, to test the gate
 baseline:  ## accept what the gate reports
 	$(MAKE) regression GATE_OPTIONS="--one-process --accept"
 
+test-oldest:  ## needs Python 3.11 or 3.12
+	$(MAKE) VENV=.venv-oldest PINS=config/oldest.txt test regression GATE_OPTIONS=--one-process
+
+wheels: $(INSTALLED)  ## that `make run` has wheels for other machines
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist . connection-pool
+	for platform in macosx_14_0_arm64 macosx_13_0_x86_64 manylinux2014_x86_64; do \
+	    $(BIN)/pip download --quiet --only-binary :all: --platform $$platform \
+	        --find-links dist --dest dist/$$platform dist/localpp-*.whl || exit; \
+	done
+
 test-cluster: $(INSTALLED)  ## needs Slurm's programs
 	$(BIN)/pytest -m slurm
 
@@ -66,15 +78,15 @@ pins:  ## needs uv
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'localpp needs Python 3.11 or later')"
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-$(RUNNABLE): requirements.txt pyproject.toml | $(BIN)/pip
-	@echo "Installing localpp into .venv"
+$(RUNNABLE): $(PINS) pyproject.toml | $(BIN)/pip
+	@echo "Installing localpp into $(VENV)"
 	@$(call install,.)
 	@touch $@
 
-$(INSTALLED): requirements.txt pyproject.toml | $(BIN)/pip
-	@echo "Installing localpp and the tools for working on it into .venv"
+$(INSTALLED): $(PINS) pyproject.toml | $(BIN)/pip
+	@echo "Installing localpp and the tools for working on it into $(VENV)"
 	@$(call install,.[dev,cluster])
-	@$(PIP) --constraint requirements.txt veryfasttree 2>/dev/null || echo "VeryFastTree has no wheel here."
+	@$(PIP) --constraint $(PINS) veryfasttree 2>/dev/null || echo "VeryFastTree has no wheel here."
 	@touch $@ $(RUNNABLE)

@@ -5,8 +5,10 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python>=3.11
   - pip
+  - backports.zstd>=1
   - dendropy>=5
   - jinja2>=3.1
+  - llvmlite
   - matplotlib-base>=3.9
   - numba>=0.60
   - numpy>=2

@@ -101,6 +101,11 @@ def _have_moved(both: pd.DataFrame, column: str) -> Array:
     return ~are_close
 
 
+def _interval_method(folder: Path) -> str:
+    """Intervals by an earlier method cannot be repeated, and say nothing about accuracy."""
+    return str(read_run(folder / layout.RECORD).get("intervals", "percentile bootstrap"))
+
+
 def _table_changes(baseline: Path, run: Path, name: str, keys: list[str]) -> list[str]:
     """Every number of a table, the ends of its intervals among them."""
     file = layout.TABLE.format(name=name)
@@ -108,6 +113,10 @@ def _table_changes(baseline: Path, run: Path, name: str, keys: list[str]) -> lis
         return []
     old, new = (read_table(folder / file) for folder in (baseline, run))
     require_columns(baseline / file, old, keys)
+    if old.empty:
+        return []
+    if _interval_method(baseline) != _interval_method(run):
+        old = old.drop(columns=[c for c in old if c.endswith(("_low", "_high")) and c not in keys])
     both = _joined(old, new, keys)
     numbers = old.select_dtypes("number").columns.intersection(new.columns).difference(keys)
     return [
@@ -129,7 +138,7 @@ def _row_changes(baseline: Path, run: Path, name: Path) -> list[str]:
         old, new = (table[table.metric != "core_seconds"] for table in (old, new))
     if len(old) != len(new):
         return [f"{name} has {counted(len(new), 'row')}, and had {len(old):,}."]
-    both = old.reset_index().join(new.reset_index(), lsuffix="_old", rsuffix="_new")
+    both = old.reset_index().add_suffix("_old").join(new.reset_index().add_suffix("_new"))
     lines = []
     for column in old.columns.intersection(new.columns):
         if all(pd.api.types.is_numeric_dtype(table[column]) for table in (old, new)):

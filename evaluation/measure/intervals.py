@@ -90,11 +90,12 @@ def estimate(tally: Tally) -> Estimate:
 
 
 def _unseen_change(before: Tally, after: Tally) -> float:
-    """By how much two shares may differ though no replicate shows it, in points."""
+    """How far cases too rare to have been seen could move a difference of shares, in points."""
     if not before.is_share:
         return 0
     trials = min(before.sizes.sum(), after.sizes.sum())
-    return float(100 * (1 - _TAIL ** (1 / trials))) if trials else math.nan
+    unseen = 1 - _TAIL ** (1 / trials) if trials else math.nan
+    return float(unseen * (100 + abs(after.value - before.value)))  # those might go the other way
 
 
 def difference(before: Tally, after: Tally, paired: bool) -> Estimate:

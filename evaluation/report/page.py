@@ -81,10 +81,10 @@ def _results(files: list[Path]) -> dict[str, Any]:
     claims, methods = tables["claims"], tables["methods"]
     compared = [tables["paper_comparison"], tables["paper_comparison_all_branches"]]
     cells = pd.concat([table for table in compared if len(table)] or compared)
-    few = cells.replicates.max() if cells.replicates.max() < ENOUGH_REPLICATES else 0
+    most = max([*cells.replicates, *claims.replicates], default=0)
     return tables | {
         "agreement": findings.agreement(cells) if len(cells) else "",
-        "few_replicates": few,
+        "few_replicates": int(most) if most < ENOUGH_REPLICATES else 0,
         "full_run": findings.FULL_RUN.read_text(encoding="utf-8"),
         "claim_count": findings.claim_count(claims) if len(claims) else "",
         "claim_groups": [own for _, own in claims.groupby(["experiment", "claim"], sort=False)],

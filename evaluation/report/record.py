@@ -44,6 +44,7 @@ def run_record(config: Config, folder: Path, products: Iterable[Path]) -> dict[s
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "command": command.read_text(encoding="utf-8") if command.exists() else "",
         "seed": config.seed,
+        "intervals": "jackknife",
         "versions": {"localpp": localpp.__version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",

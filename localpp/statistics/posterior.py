@@ -18,6 +18,7 @@ from localpp.statistics.beta import log_incomplete_beta
 _LOG_TWO_THIRDS = math.log(2 / 3)
 # Fewer discordant genes than this are rounding error.
 NONE_DISCORDANT = 1e-9
+_NO_LENGTH = 1e-12  # what rounding leaves of an exact tie, whose logarithm would swamp an average
 
 
 @standalone
@@ -82,7 +83,8 @@ def coalescent_length(
         raise InputError(f"the length estimate must be 'map' or 'ml', not {estimate!r}")
     discordant = values[..., 1:].sum(axis=-1) + (2 * prior_rate if estimate == "map" else 0)
     discordant = np.where(discordant < NONE_DISCORDANT, 2 * DEFAULT_PRIOR_RATE, discordant)
-    lengths: Array = np.maximum(np.log((values[..., 0] + discordant) / (1.5 * discordant)), 0.0)
+    logs = np.log((values[..., 0] + discordant) / (1.5 * discordant))
+    lengths: Array = np.where(logs > _NO_LENGTH, logs, 0.0)[()]
     return lengths
 
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from collections import Counter
+from dataclasses import replace
 
 import dendropy
 import numpy as np
@@ -170,7 +171,7 @@ def test_identical_sequences_earn_no_support():
 def test_a_missing_or_failing_program_is_named(monkeypatch, tmp_path):
     monkeypatch.setattr(shutil, "which", lambda _: None)
     with pytest.raises(InputError, match="install RAxML"):
-        programs.find.__wrapped__(RAXML)
+        programs.find(replace(RAXML, executables=("absent",)))
     with pytest.raises(InputError, match=r"(?s)failed with status 3.*ends:\nout of cheese"):
         run_program(["sh", "-c", "echo out of cheese >&2; exit 3"], tmp_path / "none")
 

@@ -40,7 +40,7 @@ def test_intervals_cover_without_being_needlessly_wide(name, tally, size):
     other = tally._replace(sums=rng.permutation(tally.sums))
     changes = (partial(one_change, tally, other, paired) for paired in (True, False))
     for sampler, truth in [(partial(one_value, tally), tally.value), *((c, 0) for c in changes)]:
-        covered, width = coverage_and_width(sampler, truth, size, 300, rng)
+        covered, width = coverage_and_width(sampler, truth, size, 1000, rng)
         assert covered >= 90
         assert size < 20 or width < (4 if name == "precision" else 2)
 

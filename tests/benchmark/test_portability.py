@@ -41,7 +41,9 @@ def test_a_users_command_gets_the_users_environment_and_modules(tmp_path):
     )
     settings = tiny(replicates=1, genes=[10], gene_trees={}, species_trees=["x"])
     settings["external"] = {"x": {"command": f"{sys.executable} method.py {{genes}}"}}
-    command = bench_command(tmp_path, settings, "results/tiny/work/e/all/1-1/species/true/x.npz")
+    command = bench_command(
+        tmp_path, settings, "--", "results/tiny/work/e/all/1-1/species/true/x.npz"
+    )
     subprocess.run(**command, env=os.environ | {"PYTHONPATH": str(tmp_path)}, check=True)
     assert Path("seen").read_text() == f"theirs {tmp_path}"
 

@@ -104,7 +104,7 @@ def test_avian_lengths_have_the_published_distribution_and_keep_their_ranks():
     model, tree = Model(substitution_lengths="avian"), read_model_tree("stand-in")
     genes = gene_trees(tree, model, 1000, IDENTITY)
     lengths, _ = unrooted_values(genes)
-    published = [0.00075, 0.0015, 0.0033, 0.018, 0.053, 0.142]
+    published = [0.00074, 0.00145, 0.0031, 0.0154, 0.0526, 0.157]
     assert np.nanpercentile(lengths, [10, 25, 50, 75, 90, 99]) == pytest.approx(published, rel=0.05)
     assert genes.lengths.sum() / 1000 == pytest.approx(5.16, rel=0.02)
     in_coalescent_units, _ = unrooted_values(gene_trees(tree, STRICT, 1000, IDENTITY))

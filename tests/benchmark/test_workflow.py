@@ -1,6 +1,5 @@
 """The workflow under Snakemake itself."""
 
-import json
 import os
 import re
 import shutil
@@ -79,10 +78,10 @@ def test_mistakes_stop_the_run_before_any_job(settings, message, tmp_path):
 
 def test_the_workflow_passes_lint():
     """But for conda environments, since jobs run in the one that holds localpp."""
-    command = [sys.executable, "-m", "snakemake", "--lint", "json", "--snakefile", layout.SNAKEFILE]
-    found = json.loads(subprocess.run(command, capture_output=True, text=True).stdout)
-    titles = {lint["title"] for part in found.values() for item in part for lint in item["lints"]}
-    assert titles == {"Specify a conda environment or container for each rule."}
+    command = [sys.executable, "-m", "snakemake", "--lint", "--snakefile", layout.SNAKEFILE]
+    said = subprocess.run(command, capture_output=True, text=True).stderr
+    lints = set(re.findall(r"(?m)^ +\* (.*):$", said))
+    assert lints == {"Specify a conda environment or container for each rule."}
 
 
 def test_a_failure_names_its_step_its_cause_and_its_log(tmp_path):

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+import localpp
 from localpp import InputError, coalescent_length, genes_needed, local_posterior
 from localpp.statistics.hypotheses import asymmetry_p_values, holm_adjusted, polytomy_p_values
 from localpp.statistics.posterior import length_interval
@@ -131,3 +132,8 @@ def test_genes_needed_is_where_the_chance_is_reached():
         <= resolution_probability(0.1, needed, 0.99)
     )
     assert genes_needed(0) is None
+
+
+def test_a_tie_has_no_length_whatever_the_rounding():
+    assert localpp.coalescent_length([0.1 + 0.2, 0.3, 0.3], estimate="ml") == 0
+    assert localpp.coalescent_length([17 + 4e-15, 16.5, 16.5]) == 0
