@@ -1,4 +1,7 @@
-"""Writes the example data: `python -m example.simulate`. The names are real; the trees are not."""
+"""Writes new example data: `python -m example.simulate`. The names are real; the trees are not.
+
+The manual's output is that of the committed trees, and must be renewed with them.
+"""
 
 import io
 from pathlib import Path

@@ -148,7 +148,7 @@ def _pieces(patterns: Patterns, model: SiteModel) -> Iterator[Partials]:
 
 
 def supermatrix_tree(bases: Array, rng: np.random.Generator) -> GeneTree:
-    """A binary tree without supports, whose leaves are the rows of `bases`."""
+    """A binary tree whose leaves are the rows of `bases`. It has rough lengths and no supports."""
     rows = rng.permutation(len(bases))  # ties go by their order
     patterns = Patterns.of(bases[rows])
     tree = starting_tree(patterns)

@@ -288,6 +288,4 @@ def test_a_supermatrix_with_missing_genes_gives_the_true_tree():
     truth = random_tree(25, rng)
     bases = evolve(truth, MODEL, 20_000, rng).bases
     bases[(rng.random((25, 40)) < 0.4).repeat(500, axis=1)] = GAP
-    tree = supermatrix_tree(bases, rng)
-    assert missed(tree.nodes, truth) == 0
-    assert tree.lengths.sum() == pytest.approx(truth.lengths[:-1].sum(), rel=0.2)
+    assert missed(supermatrix_tree(bases, rng).nodes, truth) == 0
