@@ -14,7 +14,7 @@ experiments:
   a200:
     paper_dataset: a200
     replicates: 100
-    replicates_per_job: 10
+    replicates_per_job: 20
     genes: [50, 200, 1000]
     conditions:  # levels of incomplete lineage sorting
       low: {height: 1.0e+7}

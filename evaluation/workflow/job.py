@@ -1,5 +1,6 @@
 """The entry of every job: it reads an `Order` from standard input."""
 
+import gc
 import os
 import signal
 import sys
@@ -99,6 +100,7 @@ def carry_out(order: Order) -> None:
 def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"
+    gc.set_threshold(100_000)  # a search makes millions of tuples, none of them in a cycle
     # Leaving by an exception removes temporary files, and ends any program under way.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: the job was told to stop"))
     try:
