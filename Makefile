@@ -10,7 +10,9 @@ PIP := $(BIN)/pip install --quiet --quiet --only-binary :all: --no-binary connec
 # The pinned versions have no wheels for Intel Macs or glibc 2.17. There, take the newest that do.
 install = $(PIP) --constraint $(PINS) --editable '$(1)' 2>/dev/null || \
     { echo "The pinned versions cannot be had here; taking others."; $(PIP) --editable '$(1)'; }
+WITH_TOOLS := .[dev,cluster]
 GATE = PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/localpp-bench regression --cores $(CORES) $(GATE_OPTIONS)
+OLDEST := VENV=.venv-oldest PINS=config/oldest.txt
 part = --configfile config/regression-$(1).yaml --baseline results/reference/regression-$(1)
 
 .PHONY: run test lint regression regression-generic faults baseline test-oldest test-cluster test-install wheels reference schema pins
@@ -43,7 +45,9 @@ baseline:  ## accept what the gate reports
 	$(MAKE) regression GATE_OPTIONS="--one-process --accept"
 
 test-oldest:  ## needs Python 3.11 or 3.12
-	$(MAKE) VENV=.venv-oldest PINS=config/oldest.txt test regression GATE_OPTIONS=--one-process
+	$(MAKE) $(OLDEST) .venv-oldest/installed
+	.venv-oldest/bin/pip install --quiet --dry-run --no-index --requirement config/oldest.txt  # it is there
+	$(MAKE) $(OLDEST) regression test GATE_OPTIONS=--one-process
 
 wheels: $(INSTALLED)  ## that `make run` has wheels for other machines
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist . connection-pool
@@ -87,6 +91,6 @@ $(RUNNABLE): $(PINS) pyproject.toml | $(BIN)/pip
 
 $(INSTALLED): $(PINS) pyproject.toml | $(BIN)/pip
 	@echo "Installing localpp and the tools for working on it into $(VENV)"
-	@$(call install,.[dev,cluster])
+	@$(call install,$(WITH_TOOLS))
 	@$(PIP) --constraint $(PINS) veryfasttree 2>/dev/null || echo "VeryFastTree has no wheel here."
 	@touch $@ $(RUNNABLE)
