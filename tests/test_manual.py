@@ -12,7 +12,7 @@ from evaluation.cli import main as bench
 from evaluation.settings.load import read_config
 from tests.benchmark.conftest import ROOT, run_here
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
