@@ -42,7 +42,8 @@ def test_intervals_cover_without_being_needlessly_wide(name, tally, size):
     for sampler, truth in [(partial(one_value, tally), tally.value), *((c, 0) for c in changes)]:
         covered, width = coverage_and_width(sampler, truth, size, 1000, rng)
         assert covered >= 90
-        assert size < 20 or width < (4 if name == "precision" else 2)
+        has_few_events = name in ("precision", "flagged")  # so the exact bounds decide the width
+        assert size < 20 or width < (4 if has_few_events else 2)
 
 
 def test_many_replicates_give_the_normal_width_and_pairing_narrows_it():

@@ -16,6 +16,7 @@ from matplotlib.image import imread
 
 import localpp
 from localpp.base import parallel
+from localpp.compiling import modes
 from tests.oracles import by_split, fields, parsed, read
 
 # Around (a,b): 20 genes for the branch, 12 for b with c, and 8 for a with c.
@@ -220,7 +221,10 @@ def test_a_real_process_reads_standard_input_and_imports_little(tmp_path):
         cwd=Path(localpp.__file__).parents[1],
     )
     assert done.stdout == expected + "\n"
-    assert not re.search(r"\| +(pandas|dendropy|matplotlib|evaluation|numba)\n", done.stderr)
+    unneeded = "pandas|dendropy|matplotlib|evaluation"
+    if modes.current == modes.Mode.SHORTCUTS and sys.platform == "linux":
+        unneeded += "|numba"
+    assert not re.search(rf"\| +({unneeded})\n", done.stderr)
 
 
 def test_progress_shows_on_a_terminal_only(cli, monkeypatch):

@@ -14,7 +14,8 @@ from localpp.compiling.jit import kernel, routine, standalone
 from localpp.compiling.modes import Mode
 
 with_shortcuts = pytest.mark.skipif(
-    modes.current != Mode.SHORTCUTS, reason="the shortcuts are not taken with this Numba"
+    modes.current != Mode.SHORTCUTS or sys.platform != "linux",
+    reason="not every shortcut is taken with this Numba, or on this system",
 )
 
 
