@@ -7,13 +7,19 @@ seed: 1
 figures: false
 
 external:
-  command: {command: "localpp infer -i {genes} -a {astral_mapping} -o {output} -s {seed}"}
+  command: &ours
+    command: localpp infer -i {genes} -a {astral_mapping} -o {output} -s {seed}
+    depends_on: [localpp]  # or an edit to the library would not run these again
   consensus:
+    <<: *ours
     command: sh -c 'localpp infer -i "$0" --gene-only -r 5 | tail -n 2 | head -n 1' {genes}
   resampled:  # the gene trees serve as each gene's bootstrap trees
+    <<: *ours
     command: >-
       sh -c 'yes "$0" | head -n 8 | localpp infer -i "$0" -b - -g -r 2 | head -n 1' {genes}
-  posteriors: {command: "localpp score -i {genes} -q {species} -a {mapping} -t 2 -o {output}"}
+  posteriors:
+    <<: *ours
+    command: localpp score -i {genes} -q {species} -a {mapping} -t 2 -o {output}
 
 experiments:
   published:  # rooted gene trees with supports, which no estimator gives
