@@ -26,6 +26,9 @@ from localpp.trees.gene_tree import GeneTree
 _PIECE = 440  # patterns; with a power of two, rows would compete for one place in the cache
 _COUNTED_AT_ONCE = 16_384
 _MOST_ROUNDS = 30
+# Of this many sites or more, a sample first settles the lengths and the branches beyond doubt.
+_MANY_SITES, _SAMPLE_STRIDE, _SAMPLE_ROUNDS = 30_000, 10, 4
+_BEYOND_DOUBT = 10.0  # in log-likelihood
 _LEAST_LEAD = 0.5  # in log-likelihood
 _SETTLED_SHARE = 0.03  # of a length: a smaller step is its last
 _PACE = 0.6  # neighbours make up for the same misfit, so whole steps would overshoot together
@@ -72,7 +75,7 @@ def _step(state: _Round, near: int, pairing: int) -> tuple[float, float]:
 
 
 @kernel
-def _step_all(tree: Topology, state: _Round, leads: Array, winners: Array) -> None:
+def _step_all(tree: Topology, state: _Round, is_sample: bool, leads: Array, winners: Array) -> None:
     """Fit lengths, close what is settled, and note by how much a rival is sure to lead."""
     for near in range(3 * tree.tips, len(tree.across)):
         far, before = tree.across[near], state.lengths[near, 0]
@@ -92,7 +95,8 @@ def _step_all(tree: Topology, state: _Round, leads: Array, winners: Array) -> No
         leads[near] = rivals[winners[near] - 1][0] - most
         # Until lengths settle, gains may yet change by a share of themselves.
         best_rival = max(rivals[0][1], rivals[1][1])
-        if best_rival < least / 2 or (is_settled and best_rival < most + 2 * _LEAST_LEAD):
+        is_clear = best_rival + _BEYOND_DOUBT * is_sample < least / 2
+        if is_clear or (is_settled and not is_sample and best_rival < most + 2 * _LEAST_LEAD):
             state.pairings[near] = not is_settled
 
 
@@ -147,22 +151,35 @@ def _pieces(patterns: Patterns, model: SiteModel) -> Iterator[Partials]:
         yield partials_of(Patterns(patterns.columns[chosen], patterns.weights[chosen]), own)
 
 
+def _round(
+    tree: Topology, state: _Round, patterns: Patterns, model: SiteModel, is_sample: bool
+) -> None:
+    state.sums[:] = 0
+    for partials in _pieces(patterns, model):
+        _add_piece(tree, partials, state)
+    leads, winners = np.zeros(len(tree.across)), np.zeros(len(tree.across), np.int64)
+    _step_all(tree, state, is_sample, leads, winners)
+    best_first = np.argsort(-leads, kind="stable")
+    needed = _BEYOND_DOUBT if is_sample else _LEAST_LEAD
+    _interchange(tree, state, best_first[leads[best_first] > needed], winners)
+
+
 def supermatrix_tree(bases: Array, rng: np.random.Generator) -> GeneTree:
     """A binary tree whose leaves are the rows of `bases`. It has rough lengths and no supports."""
     rows = rng.permutation(len(bases))  # ties go by their order
     patterns = Patterns.of(bases[rows])
     tree = starting_tree(patterns)
-    model, ends = _counted_model(patterns, tree), len(tree.across)
+    ends = len(tree.across)
     state = _Round(np.zeros(ends, np.int64), np.zeros((ends, 3)), np.zeros((ends, 3, 4)))
     _open_all(tree, state)
+    if bases.shape[1] >= _MANY_SITES:
+        sample = Patterns.of(bases[rows, ::_SAMPLE_STRIDE])
+        sample_model = _counted_model(sample, tree)
+        for _ in range(_SAMPLE_ROUNDS):
+            _round(tree, state, sample, sample_model, is_sample=True)
+    model = _counted_model(patterns, tree)
     for _ in range(_MOST_ROUNDS):
-        state.sums[:] = 0
-        for partials in _pieces(patterns, model):
-            _add_piece(tree, partials, state)
-        leads, winners = np.zeros(ends), np.zeros(ends, np.int64)
-        _step_all(tree, state, leads, winners)
-        best_first = np.argsort(-leads, kind="stable")
-        _interchange(tree, state, best_first[leads[best_first] > _LEAST_LEAD], winners)
         if state.pairings.max() < 3:
             break
+        _round(tree, state, patterns, model, is_sample=False)
     return as_gene_tree(tree, rows, np.full(ends, np.nan))
