@@ -1,0 +1,59 @@
+"""Simulated genes that went through estimation, as the real ones did."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.base.parallel import chunks, map_in_order
+from localpp.calibration.loci import Loci, tree_lengths
+from localpp.calibration.model import Model
+from localpp.estimate.search import likelihood_tree
+from localpp.genes.gene_set import Genes
+from localpp.simulate.sequences import SubstitutionModel, evolve
+from localpp.trees.gene_tree import GeneTree, tree_set
+
+# Ordinary nuclear DNA: even frequencies, and transitions three times as fast as transversions.
+_FREQUENCIES, _EXCHANGE = (1, 1, 1, 1), (1, 3, 1, 1, 3, 1)
+USUAL_SHAPE = 0.7  # where a gene's is not known, it is drawn from around this
+_SHAPE_SPREAD = 0.5  # in its logarithm
+
+
+class Imitation(NamedTuple):
+    loci: Loci
+    true: Genes
+    estimated: Genes
+
+
+def estimated(tree: GeneTree, sites: float, shape: float, rng: np.random.Generator) -> GeneTree:
+    if np.isinf(sites):
+        return tree
+    shape = USUAL_SHAPE * rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else shape
+    model = SubstitutionModel(_FREQUENCIES, _EXCHANGE, shape)
+    alignment = evolve(tree, model, max(round(sites), 1), rng)
+    return likelihood_tree(alignment.bases, rng).relabelled(alignment.taxa)
+
+
+def imitate(model: Model, loci: Loci, seed: list[int], threads: int, activity: str) -> Imitation:
+    """A gene like each of `loci`. Each has its own random stream, so threads change nothing."""
+    individuals, species = int(loci.samples.max()), loci.samples.shape[1]
+
+    def pair(gene: int) -> tuple[GeneTree, GeneTree]:
+        rng = np.random.default_rng([*seed, gene])
+        true = model.gene_tree(loci.samples[gene], individuals, loci.rates[gene], rng)
+        return true, estimated(true, loci.sites[gene], loci.shapes[gene], rng)
+
+    def pairs(chunk: tuple[int, int]) -> list[tuple[GeneTree, GeneTree]]:
+        return list(map(pair, range(*chunk)))
+
+    parts = map_in_order(pairs, chunks(len(loci.rates), 100), threads, activity)
+    made = [both for part in parts for both in part]
+    names = list(map(str, range(species * individuals)))
+    true, found = (tree_set(names, trees) for trees in zip(*made, strict=True))
+    # Our quick estimator's trees are a little small. The user's program is taken to be unbiased.
+    scale = tree_lengths(true).sum() / max(tree_lengths(found).sum(), 1e-300)
+    import os
+    if os.environ.get("NOSCALE"): scale = 1
+    found = replace(found, lengths=found.lengths * scale)
+    owners = np.arange(species).repeat(individuals)
+    return Imitation(loci, Genes(true, owners), Genes(found, owners))
