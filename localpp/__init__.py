@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from localpp.base.errors import InputError
 
 if TYPE_CHECKING:
+    from localpp.api.calibrating import CalibratedTree, calibrate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree
     from localpp.reading.load import read_trees
@@ -19,9 +20,11 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
+    "CalibratedTree",
     "InputError",
     "ScoredTree",
     "TreeSet",
+    "calibrate",
     "coalescent_length",
     "genes_needed",
     "infer",
@@ -31,8 +34,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "CalibratedTree": "api.calibrating",
     "ScoredTree": "api.result",
     "TreeSet": "trees.treeset",
+    "calibrate": "api.calibrating",
     "coalescent_length": "statistics.posterior",
     "genes_needed": "statistics.power",
     "infer": "api.functions",

@@ -25,6 +25,7 @@ LAYERS = {
         "simulate",
         "estimate",
         "scoring",
+        "calibration",
         "bootstrap",
         "output",
         "api",

@@ -19,7 +19,7 @@ class ScoredTree:
 
     def __repr__(self) -> str:
         taxa, genes = len(self._values.tree.taxa), len(self._values.gene_names)
-        return f"<ScoredTree of {taxa:,} taxa from {genes:,} genes>"
+        return f"<{type(self).__name__} of {taxa:,} taxa from {genes:,} genes>"
 
     @property
     def prior_rate(self) -> float:

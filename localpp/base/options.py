@@ -19,6 +19,7 @@ SupportRange = tuple[float, float]
 Weight = Literal["none", "support", "length", "hybrid"]
 
 DEFAULT_PRIOR_RATE = 0.5
+SIMULATIONS = 4000  # the genes that a calibration simulates
 
 
 class Option(NamedTuple):

@@ -31,7 +31,7 @@ def effects_of(model: Model, true: Measures, estimated: Measures) -> Effects:
     signal, echo = true.shares - 1 / 3, estimated.shares - 1 / 3
     strength = true.mean((signal * signal).sum(axis=2))
     recovered = (true.mean((signal * echo).sum(axis=2)) + 0.1 / genes) / (strength + 0.2 / genes)
-    if estimated.shares is true.shares or np.array_equal(signal, echo, equal_nan=True):
+    if np.array_equal(signal, echo, equal_nan=True):
         recovered = np.ones(len(lengths))
     clarities = clarity_for(lengths, recovered)
     # The true trees' expectation is known, so their luck can be taken out of the estimated ones'.

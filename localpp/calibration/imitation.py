@@ -15,8 +15,8 @@ from localpp.trees.gene_tree import GeneTree, tree_set
 
 # Ordinary nuclear DNA: even frequencies, and transitions three times as fast as transversions.
 _FREQUENCIES, _EXCHANGE = (1, 1, 1, 1), (1, 3, 1, 1, 3, 1)
-USUAL_SHAPE = 0.7  # where a gene's is not known, it is drawn from around this
-_SHAPE_SPREAD = 0.5  # in its logarithm
+_SHAPE_SPREAD = 0.5  # an unknown shape is log-normal around 1
+_EVEN_RATES = 1e3  # a shape that is as good as infinite
 
 
 class Imitation(NamedTuple):
@@ -25,11 +25,14 @@ class Imitation(NamedTuple):
     estimated: Genes
 
 
-def estimated(tree: GeneTree, sites: float, shape: float, rng: np.random.Generator) -> GeneTree:
+def shape_or_usual(shape: float, rng: np.random.Generator) -> float:
+    return rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else min(shape, _EVEN_RATES)
+
+
+def _estimated(tree: GeneTree, sites: float, shape: float, rng: np.random.Generator) -> GeneTree:
     if np.isinf(sites):
         return tree
-    shape = USUAL_SHAPE * rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else shape
-    model = SubstitutionModel(_FREQUENCIES, _EXCHANGE, shape)
+    model = SubstitutionModel(_FREQUENCIES, _EXCHANGE, shape_or_usual(shape, rng))
     alignment = evolve(tree, model, max(round(sites), 1), rng)
     return likelihood_tree(alignment.bases, rng).relabelled(alignment.taxa)
 
@@ -41,7 +44,7 @@ def imitate(model: Model, loci: Loci, seed: list[int], threads: int, activity: s
     def pair(gene: int) -> tuple[GeneTree, GeneTree]:
         rng = np.random.default_rng([*seed, gene])
         true = model.gene_tree(loci.samples[gene], individuals, loci.rates[gene], rng)
-        return true, estimated(true, loci.sites[gene], loci.shapes[gene], rng)
+        return true, _estimated(true, loci.sites[gene], loci.shapes[gene], rng)
 
     def pairs(chunk: tuple[int, int]) -> list[tuple[GeneTree, GeneTree]]:
         return list(map(pair, range(*chunk)))
@@ -52,8 +55,6 @@ def imitate(model: Model, loci: Loci, seed: list[int], threads: int, activity: s
     true, found = (tree_set(names, trees) for trees in zip(*made, strict=True))
     # Our quick estimator's trees are a little small. The user's program is taken to be unbiased.
     scale = tree_lengths(true).sum() / max(tree_lengths(found).sum(), 1e-300)
-    import os
-    if os.environ.get("NOSCALE"): scale = 1
     found = replace(found, lengths=found.lengths * scale)
     owners = np.arange(species).repeat(individuals)
     return Imitation(loci, Genes(true, owners), Genes(found, owners))

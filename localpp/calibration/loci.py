@@ -12,13 +12,24 @@ from localpp.trees.treeset import TreeSet
 _TINY = 1e-12
 
 
+class Sequences(NamedTuple):
+    """What is known of the alignment behind each gene tree."""
+
+    sites: Array  # infinite for a tree that is known without error
+    shapes: Array  # of the gamma distribution of its sites' rates; NaN if unknown
+    is_protein: Array
+
+    def take(self, genes: Array) -> "Sequences":
+        return Sequences(*(values[genes] for values in self))
+
+
 class Loci(NamedTuple):
     """A row for each gene."""
 
     samples: Array  # [gene, species]: how many leaves it has of each
     rates: Array  # the size of its tree, against that of a typical gene with the same taxa
-    sites: Array  # infinite for a tree that is known without error
-    shapes: Array  # of the gamma distribution of its sites' rates; NaN if unknown
+    sites: Array  # of DNA
+    shapes: Array
 
     def take(self, genes: Array) -> "Loci":
         return Loci(*(values[genes] for values in self))

@@ -1,21 +1,19 @@
 """Each branch's length and rate, given the real gene trees and the effects of estimation.
 
 A branch shows two things: its quartet share, and its contrast, which is its length times its rate.
-Rates are log-normal around a typical one. That, their spread, and how far the real blur differs
-from the simulated one are shared by all branches, and are integrated out on a grid.
+Log rates have a t distribution around a typical one. That, their spread, and how far the real blur
+differs from the simulated one are shared by all branches, and are integrated out on a grid.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
 from localpp.calibration.effects import Effects
 from localpp.calibration.response import LOG_CLARITIES, angle, expected_excess
 from localpp.calibration.summary import Measures
 from localpp.compiling.jit import Array
-
-import os, json
-K = dict(local=0.15, c=0.07, ab=0.3, cb=0.3, tail=3.0) | json.loads(os.environ.get("K", "{}"))
 
 LOG_LENGTHS = np.arange(-65, 61) / 10
 _LENGTHS = np.exp(LOG_LENGTHS)
@@ -26,6 +24,9 @@ _BLUR_STEPS = np.arange(-4, 5) * 0.6  # in standard deviations of the doubt abou
 _ANGLES = angle(expected_excess(_LENGTHS, np.exp(LOG_CLARITIES)[:, None]))  # [clarity, length]
 _ANGLE_SLOPES = np.gradient(_ANGLES, LOG_CLARITIES, axis=0)
 _OUTLIER = 6  # the degrees of freedom of the errors' t distribution
+# No simulation is exact. These standard deviations allow for that, each as a share of its value.
+_BLUR_ERROR, _CONTRAST_ERROR, _BIAS_ERROR = 0.15, 0.07, 0.3
+_TAIL = 3  # the shape of the prior on lengths
 
 
 class Observed(NamedTuple):
@@ -44,10 +45,15 @@ class Observed(NamedTuple):
         contrasts = real.contrasts[:, : excess.shape[1]]
         genes, mean = real.effective_genes(excess), real.mean(excess)
         some = np.maximum(genes, 1)
-        variance, contrast_variance = real.covariance(excess, excess), real.covariance(contrasts, contrasts)
+        variance, contrast_variance = (
+            real.covariance(excess, excess),
+            real.covariance(contrasts, contrasts),
+        )
         # A gene's share is an average over quartets, and varies less than a single quartet would.
         dispersion = (variance + 3 / some) / ((1 - mean) * (1 + 2 * mean) / 2 + 3 / some)
-        correlation = real.covariance(excess, contrasts) / np.sqrt(variance * contrast_variance + 1e-300)
+        correlation = real.covariance(excess, contrasts) / np.sqrt(
+            variance * contrast_variance + 1e-300
+        )
         correlation = np.clip(correlation, 0, 0.9) * some / (some + 10)
         of_angle = dispersion / (4 * some)
         of_contrast = (contrast_variance + 3 * np.median(contrast_variance) / some) / some
@@ -59,8 +65,6 @@ class Posterior(NamedTuple):
     lengths: Array  # [branch, LOG_LENGTHS]: probabilities
     rates: Array  # each branch's geometric mean
     rate: float  # the typical one
-    rate_spread: float
-    log_blur: float  # real over simulated
 
     def quantile(self, probability: float) -> Array:
         upper_ends = LOG_LENGTHS + 0.05
@@ -86,30 +90,39 @@ def _likelihood(
     angle_miss = observed.angle[branch] - angle_bias - _interpolated(_ANGLES, log_clarities)
     contrast = observed.contrast[branch] - contrast_bias
     contrast_miss = contrast - np.exp(log_rates)[:, None] * _LENGTHS
-    angle_variance = (K["local"] * _interpolated(_ANGLE_SLOPES, log_clarities)) ** 2 + (
-        observed.angle_variance[branch] + effects.angle_variance[branch] + (K["ab"] * angle_bias) ** 2
+    angle_variance = (_BLUR_ERROR * _interpolated(_ANGLE_SLOPES, log_clarities)) ** 2 + (
+        observed.angle_variance[branch]
+        + effects.angle_variance[branch]
+        + (_BIAS_ERROR * angle_bias) ** 2
     )
     contrast_variance = observed.contrast_variance[branch] + effects.contrast_variance[branch]
-    contrast_variance += (K["c"] * contrast) ** 2 + (K["cb"] * contrast_bias) ** 2 + 1e-30
+    contrast_variance += (
+        (_CONTRAST_ERROR * contrast) ** 2 + (_BIAS_ERROR * contrast_bias) ** 2 + 1e-30
+    )
     slope = observed.covariance[branch] / contrast_variance
     left_over = angle_variance - slope * observed.covariance[branch]
-    distance = contrast_miss**2 / contrast_variance + (angle_miss - slope * contrast_miss) ** 2 / left_over
+    distance = (
+        contrast_miss**2 / contrast_variance + (angle_miss - slope * contrast_miss) ** 2 / left_over
+    )
     likelihood: Array = (1 + distance / _OUTLIER) ** -(_OUTLIER // 2 + 1) / np.sqrt(left_over)
-    return likelihood / likelihood.max()
+    likelihood /= likelihood.max()
+    return likelihood
 
 
 def _length_prior(typical: float) -> Array:
     """Exponential, as under the Yule model, but with the heavier tail of real trees (Lomax)."""
-    scaled = _LENGTHS / (typical * K["tail"] * 1.5)
-    prior: Array = scaled * (1 + scaled) ** -(K["tail"] + 1)
-    return prior / prior.sum()
+    scaled = _LENGTHS / (typical * _TAIL * 1.5)
+    prior: Array = scaled * (1 + scaled) ** -(_TAIL + 1)
+    prior /= prior.sum()
+    return prior
 
 
 def posterior_of(
     observed: Observed, effects: Effects, rate: float, length: float, doubt: float
 ) -> Posterior:
-    """`rate` and `length` are typical ones so far. `doubt` is the standard deviation of the blur."""
-    log_rates, log_blurs = np.log(rate) + _RATE_STEPS, doubt * _BLUR_STEPS
+    """`rate` and `length` are the typical ones so far. `doubt` is the blur's standard deviation."""
+    blur_steps = _BLUR_STEPS if doubt else np.zeros(1)
+    log_rates, log_blurs = np.log(rate) + _RATE_STEPS, doubt * blur_steps
     prior, branches = _length_prior(length), range(len(observed.genes))
 
     def joint(branch: int) -> Array:
@@ -118,20 +131,19 @@ def posterior_of(
     steps = (log_rates[:, None] - log_rates) / _SPREADS[:, None, None]
     rate_priors = (1 + steps**2 / 8) ** -4.5  # [spread, typical rate, own rate]
     rate_priors /= rate_priors.sum(axis=2, keepdims=True)
-    evidence = np.array([np.einsum("bo,sto->bst", joint(b).sum(axis=2), rate_priors) for b in branches])
+    evidence = np.array(
+        [np.einsum("bo,sto->bst", joint(b).sum(axis=2), rate_priors) for b in branches]
+    )
     shared = np.log(evidence).sum(axis=0) + np.log(_SPREAD_PRIOR)[:, None]
-    shared -= _BLUR_STEPS[:, None, None] ** 2 / 2
-    shared = np.exp(shared - shared.max())
-    shared /= shared.sum()  # [blur, spread, typical rate]
+    shared = softmax(shared, axis=(1, 2))  # [blur, spread, typical rate]
+    # The blur keeps its prior. The data say little about it, and left to them it creeps upward.
+    shared *= softmax(-(blur_steps**2) / 2)[:, None, None]
     lengths, rates = np.empty((len(branches), len(_LENGTHS))), np.empty(len(branches))
     for branch in branches:
         from_others = np.einsum("bst,sto->bo", shared / evidence[branch], rate_priors)
         own = np.einsum("bo,bol->ol", from_others, joint(branch))
-        lengths[branch], rates[branch] = own.sum(axis=0), np.exp((own.sum(axis=1) * log_rates).sum())
-    return Posterior(
-        lengths,
-        rates,
-        float(np.exp((shared * log_rates).sum())),
-        float((shared * _SPREADS[:, None]).sum()),
-        float((shared * log_blurs[:, None, None]).sum()),
-    )
+        lengths[branch], rates[branch] = (
+            own.sum(axis=0),
+            np.exp((own.sum(axis=1) * log_rates).sum()),
+        )
+    return Posterior(lengths, rates, float(np.exp((shared * log_rates).sum())))

@@ -37,7 +37,9 @@ def clarity_for(lengths: Array, recovered: Array) -> Array:
     clarities = np.exp(LOG_CLARITIES)
     lost_above = (1 / (1 + clarities[:, None] * _FACTORS)).mean(axis=1)
     shares = 1 - lost_excess(lengths[:, None], clarities) - np.exp(-lengths)[:, None] * lost_above
-    logs = [np.interp(wanted, row, LOG_CLARITIES) for wanted, row in zip(recovered, shares, strict=True)]
+    logs = [
+        np.interp(wanted, row, LOG_CLARITIES) for wanted, row in zip(recovered, shares, strict=True)
+    ]
     return np.exp(logs)
 
 

@@ -10,7 +10,7 @@ from localpp.calibration.effects import Effects, effects_of, pooled
 from localpp.calibration.imitation import Imitation, imitate
 from localpp.calibration.loci import Loci, loci_of
 from localpp.calibration.model import Model, model_with
-from localpp.calibration.posterior import Observed, Posterior, posterior_of, K
+from localpp.calibration.posterior import Observed, Posterior, posterior_of
 from localpp.calibration.summary import Measures
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
@@ -18,18 +18,19 @@ from localpp.genes.gene_set import Genes
 # Each round's share of the simulated genes. The first rounds only find the neighbourhood.
 _SHARES = (0.04, 0.06, 0.1, 0.2, 0.3, 0.3)
 _FIRST_KEPT = 3
-_DOUBT, _DOUBT_WITHOUT_SHAPE = K.get("doubt", 0.1), 0.25
+# How far the real blur may be from the simulated one: standard deviations of its logarithm.
+_DOUBT, _DOUBT_WITHOUT_SHAPE = 0.12, 0.25
 
 
 class Fit(NamedTuple):
     model: Model
     loci: Loci
     real: Measures
-    posteriors: list[Posterior]  # after each round
+    posterior: Posterior
+    rates: list[float]  # the typical one, after each round
     effects: Effects
     imitation: Imitation  # the last round's
-    true: Measures  # of that imitation
-    estimated: Measures
+    estimated: Measures  # of that imitation
 
 
 def _first_model(edges: Edges, real: Measures) -> Model:
@@ -41,21 +42,30 @@ def _first_model(edges: Edges, real: Measures) -> Model:
     return model_with(edges, lengths, rates, rate, means[edges.terminal], real.scatter(edges) / 2)
 
 
+def _typical_length(model: Model) -> float:
+    return float(np.exp(np.log(model.branch_lengths).mean()))
+
+
 def _in_turn(genes: int, wanted: int, rng: np.random.Generator) -> Array:
     """The genes to copy: each as often as any other, give or take one."""
     return np.resize(rng.permutation(genes), wanted)
 
 
 def fit(
-    genes: Genes, edges: Edges, sites: Array, shapes: Array, simulations: int, seed: int, threads: int
+    genes: Genes,
+    edges: Edges,
+    sites: Array,
+    shapes: Array,
+    simulations: int,
+    seed: int,
+    threads: int,
 ) -> Fit:
     real_contrasts = contrasts(genes, edges, threads)
     loci = loci_of(genes, edges, real_contrasts, sites, shapes)
     real = Measures.of(genes, real_contrasts, edges, loci, threads)
     observed, model, rng = Observed.of(real), _first_model(edges, real), np.random.default_rng(seed)
-    doubt = _DOUBT_WITHOUT_SHAPE if np.isnan(shapes).any() else _DOUBT
     sizes = [round(share * simulations) for share in _SHARES]
-    found, posteriors = [], []
+    found, rates = [], []
     for number, size in enumerate(sizes):
         copied = loci.take(_in_turn(len(sites), size, rng))
         activity = f"Simulating, round {number + 1} of {len(sizes)}"
@@ -67,12 +77,15 @@ def fit(
         found.append(effects_of(model, true, estimated))
         kept = slice(min(number, _FIRST_KEPT), number + 1)
         effects = pooled(found[kept], sizes[kept])
-        typical = float(np.exp(np.log(model.branch_lengths).mean()))
-        posterior = posterior_of(observed, effects, model.rates[-1], typical, doubt)
-        posteriors.append(posterior)
+        posterior = posterior_of(
+            observed, effects, model.rates[-1], _typical_length(model), doubt=0
+        )
+        rates.append(posterior.rate)
         terminal = (real.mean(real.contrasts) - effects.contrast_bias)[edges.terminal]
         scatter = np.clip(model.scatter + real.scatter(edges) - estimated.scatter(edges), 0, 2)
         model = model_with(
             edges, posterior.quantile(0.5), posterior.rates, posterior.rate, terminal, scatter
         )
-    return Fit(model, loci, real, posteriors, effects, imitation, true, estimated)
+    doubt = float(np.where(np.isnan(shapes), _DOUBT_WITHOUT_SHAPE, _DOUBT).mean())
+    posterior = posterior_of(observed, effects, rates[-1], _typical_length(model), doubt)
+    return Fit(model, loci, real, posterior, rates, effects, imitation, estimated)

@@ -19,18 +19,25 @@ class Measures(NamedTuple):
     shares: Array  # [gene, branch, topology], with unresolved quartets split evenly
     contrasts: Array  # [gene, edge], as if the gene had the typical rate
     weights: Array  # of each gene
+    concordance: float  # how often a gene has the whole of a branch's split, if it could
 
     @classmethod
-    def of(cls, genes: Genes, contrasts: Array, edges: Edges, loci: Loci, threads: int) -> "Measures":
+    def of(
+        cls, genes: Genes, contrasts: Array, edges: Edges, loci: Loci, threads: int
+    ) -> "Measures":
         counts = quartet_frequencies(edges.tree, edges.branches, genes, "gene", True, threads)
         assert counts.per_gene is not None
+        assert counts.concordance is not None
+        concordant, decisive = counts.concordance
         shares = counts.per_gene + (1 - counts.per_gene.sum(axis=2, keepdims=True)) / 3
-        return cls(shares, contrasts / loci.rates[:, None], loci.weights)
+        concordance = concordant[:, 0].sum() / max(decisive.sum(), 1)
+        return cls(shares, contrasts / loci.rates[:, None], loci.weights, concordance)
 
     @property
     def excess(self) -> Array:
         """Of the first topology over the others: 1 - exp(-length), in true gene trees."""
-        return (3 * self.shares[:, :, 0] - 1) / 2
+        excess: Array = (3 * self.shares[:, :, 0] - 1) / 2
+        return excess
 
     @property
     def imbalance(self) -> Array:
@@ -50,8 +57,9 @@ class Measures(NamedTuple):
         return np.where(squares > 0, 1 / (squares + _TINY), 0)
 
     def variance_of_mean(self, values: Array) -> Array:
-        variances: Array = self.covariance(values, values)
-        return variances / np.maximum(self.effective_genes(values) - 1, 1)
+        freedom = np.maximum(self.effective_genes(values) - 1, 1)
+        variances: Array = self.covariance(values, values) / freedom
+        return variances
 
     def _weights_of(self, values: Array) -> Array:
         weights = self.weights[:, None] * np.isfinite(values)

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from localpp import __version__
-from localpp.base.options import OPTIONS, TYPES, choices_of
+from localpp.base.options import OPTIONS, SIMULATIONS, TYPES, choices_of
 
 _ANNOTATION_HELP = """\
 branch labels: 0 none; 1 quartet support; 2 everything; 3 local posterior (default); 4 the three
@@ -17,6 +17,13 @@ def _rate(text: str) -> float | str:
         return text if text == "auto" else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected a number or 'auto', not {text!r}") from None
+
+
+def _number_or_path(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _field(text: str) -> int | str:
@@ -116,6 +123,33 @@ def _add_bootstrapping(parser: argparse.ArgumentParser) -> None:
     add("--gene-only", action="store_true", help="resample the genes of -i, without -b")
 
 
+def _add_calibration(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("calibration").add_argument
+    add(
+        "--sites",
+        required=True,
+        type=_number_or_path,
+        help="the alignments' length: a number, a file with one for each gene, or a folder of "
+        "alignments or of IQ-TREE's or RAxML's output; inf for true gene trees",
+    )
+    add(
+        "--shape",
+        type=_number_or_path,
+        help="the gamma shape of rates among sites: a number or a file (default: from the folder "
+        "of --sites; failing that, the intervals are wider)",
+    )
+    add("--protein", action="store_true", help="the sites are amino acids")
+    add(
+        "--simulations",
+        type=int,
+        default=SIMULATIONS,
+        metavar="N",
+        help="genes to simulate (default %(default)s)",
+    )
+    add("-s", "--seed", type=int, default=0, help="of the simulation (default 0)")
+    add("--report", metavar="FILE", help="an HTML page on the fit and on what it changed")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="localpp",
@@ -144,6 +178,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_scoring(infer, True)
     _add_bootstrapping(infer)
     _add_tree_output(infer)
+
+    calibrate = command("calibrate", "Correct a species tree's lengths for gene tree error.")
+    _add_species_tree(calibrate, True, "the species tree")
+    _add_calibration(calibrate)
+    _add_scoring(calibrate, True)
+    _add_tree_output(calibrate)
 
     scored_or_not = "a species tree to score with -i, or without -i one scored with -t 2"
     plot = command("plot", "Draw a tree with supports and quartet pies, or bars for some branches.")

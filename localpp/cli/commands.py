@@ -80,6 +80,7 @@ def _table_text(path: str | None, tables: list[Any]) -> str:
 
 def _check_outputs(arguments: Namespace, more_inputs: list[str]) -> None:
     outputs = [arguments.output, arguments.table, arguments.gene_table, _freq_quad_path(arguments)]
+    outputs.append(getattr(arguments, "report", None))
     check_outputs(outputs, [*_inputs(arguments), *more_inputs])
 
 
@@ -94,9 +95,11 @@ def _tree_text(arguments: Namespace, results: list[ScoredTree]) -> str:
     return "".join(annotation.newick(v, arguments.branch_annotate, terminal) + "\n" for v in values)
 
 
-def _write(arguments: Namespace, results: list[ScoredTree], trees: str, **columns: Any) -> None:
+def _write(
+    arguments: Namespace, results: list[ScoredTree], trees: str, page: str = "", **columns: Any
+) -> None:
     """`columns` are added to the table of branches."""
-    texts = [(arguments.output, trees)]
+    texts = [(arguments.output, trees), *([(arguments.report, page)] if page else [])]
     if path := arguments.table:
         texts.append(
             (path, _table_text(path, [s.to_dataframe().assign(**columns) for s in results]))
@@ -109,7 +112,7 @@ def _write(arguments: Namespace, results: list[ScoredTree], trees: str, **column
             (path, "".join(annotation.freq_quad(branch_values(s), level) for s in results))
         )
         log.info(f"quartet frequencies go to {path}")
-    if arguments.table or arguments.format == "nexus":
+    if (arguments.table or arguments.format == "nexus") and arguments.command != "calibrate":
         log.warning(ASYMMETRY_WARNING)
     for number, scored in enumerate(results, 1):
         _report(scored, arguments, f"species tree {number}: " if len(results) > 1 else "")
@@ -147,6 +150,19 @@ def _infer_with_bootstrap(arguments: Namespace) -> None:
     _check_outputs(arguments, [arguments.bootstraps, *files])
     found = bootstrap(arguments, options, files)
     _write(arguments, [found.main], found.text, bootstrap=found.percentages)
+
+
+def calibrate(arguments: Namespace) -> None:
+    from localpp.api import calibrating
+
+    _check_outputs(arguments, [v for v in (arguments.sites, arguments.shape) if isinstance(v, str)])
+    own = ("sites", "shape", "protein", "simulations", "seed")
+    keywords = {name: getattr(arguments, name) for name in own}
+    calibrated = calibrating.calibrate(
+        arguments.input, arguments.score_tree, **keywords, **_options(arguments)
+    )
+    page = calibrated.to_html() if arguments.report else ""
+    _write(arguments, [calibrated], _tree_text(arguments, [calibrated]), page)
 
 
 def _one_tree(arguments: Namespace) -> BranchValues:

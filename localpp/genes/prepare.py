@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -86,15 +87,19 @@ def _read_genes(
         _warn_about_replicates(trees, sum(bool(_CHAIN_STEP.match(title)) for title in titles))
     if species_trees:
         warn_about_species_tree(trees, species_trees)
-    if needs_supports:
-        trees = on_one_scale(trees)
-    return collapsed(trees, options["collapse"], options["collapse_length"]), species_names
+    return (on_one_scale(trees) if needs_supports else trees), species_names
+
+
+def _collapsed(trees: TreeSet, options: Options) -> TreeSet:
+    return collapsed(trees, options["collapse"], options["collapse_length"])
 
 
 def _shared_taxa(
     species_trees: TreeSet, number: int, genes: TreeSet, species_names: list[str], options: Options
 ) -> tuple[Tree, Genes]:
     """A species tree, and the gene trees with each leaf matched to one of its leaves."""
+    if species_trees.offsets[number] == species_trees.offsets[number + 1]:
+        raise InputError(f"{species_trees.place(number)}: the species tree has one taxon")
     tree = Tree.from_set(species_trees, number)
     index = NameIndex(tree.taxa)
     species = np.array(index.find_all(species_names), np.int64)
@@ -127,10 +132,26 @@ def genes_to_score(
 ) -> Iterator[tuple[Tree, Genes]]:
     """Each species tree, with the genes matched to its leaves. They are read only once."""
     trees, species_names = _read_genes(source, options, species_trees)
+    trees = _collapsed(trees, options)
     for number in range(len(species_trees)):
-        if species_trees.offsets[number] == species_trees.offsets[number + 1]:
-            raise InputError(f"{species_trees.place(number)}: the species tree has one taxon")
         yield _shared_taxa(species_trees, number, trees, species_names, options)
+
+
+class ToCalibrate(NamedTuple):
+    tree: Tree
+    scored: Genes  # collapsed and weighted, if the options say so
+    plain: Genes  # as they were estimated
+    as_read: TreeSet  # before any tree or taxon was left out
+
+
+def genes_to_calibrate(source: TreeSource, species_tree: TreeSet, options: Options) -> ToCalibrate:
+    as_read, species_names = _read_genes(source, options, species_tree)
+    trees = _collapsed(as_read, options)
+    tree, scored = _shared_taxa(species_tree, 0, trees, species_names, options)
+    plain = scored
+    if trees is not as_read:
+        _, plain = _shared_taxa(species_tree, 0, as_read, species_names, options)
+    return ToCalibrate(tree, scored, plain._replace(weights=None), as_read)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
@@ -140,7 +161,7 @@ def _distinct(names: Iterable[str]) -> list[str]:
 def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[str]]:
     """The genes and the names of their species, checked so that no search is made in vain."""
     trees, species_names = _read_genes(source, options, None)
-    species = NameIndex(_distinct(species_names))
+    trees, species = _collapsed(trees, options), NameIndex(_distinct(species_names))
     genes = countable_genes(trees, np.array(species.find_all(species_names)), options)
     if len(species.names) < 3:
         raise InputError(

@@ -81,7 +81,7 @@ def node_lengths(values: BranchValues, placeholder: float | None) -> dict[int, f
     if placeholder is not None:
         below_root = enumerate(values.tree.children[:-1])
         lengths = {node: 0.0 if below else float(placeholder) for node, below in below_root}
-    lengths |= {node: float(values.lengths[row]) for node, row in values.row_of_node.items()}
+    lengths |= {node: float(values.best_lengths[row]) for node, row in values.row_of_node.items()}
     return lengths | {
         leaf: float(values.length_from(f)) for leaf, f in values.counts.terminal.items()
     }
@@ -119,7 +119,7 @@ def aster_newick(values: BranchValues, terminal_length: float | None) -> str:
                 ("q", values.quartet_support),
             )
         )
-        length, posterior = values.lengths[row], values.posteriors[row, 0]
+        length, posterior = values.best_lengths[row], values.posteriors[row, 0]
         return f"'[CULength={length:.6g};{f};localPP={posterior:.6g};{pp};{q}]'"
 
     return _labelled(values.tree, {node: label(row) for node, row in rows.items()}, lengths)

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from matplotlib.patches import Patch, Wedge
 
 from localpp.base.errors import InputError
 from localpp.base.files import replacing
+from localpp.compiling.jit import Array
 from localpp.output.table import spelt_topologies
 from localpp.scoring.values import BranchValues
 from localpp.trees.branches import group_names
@@ -28,17 +30,26 @@ _ROW, _RADIUS, _SLOT, _TREE_WIDTH, _MARGIN = 11.0, 4.6, 13.0, 300.0, 40.0
 _MOST_PIXELS, _DEFAULT_BARS = 30_000, 12
 
 
+class Pies(NamedTuple):
+    shares: Array  # three for each branch
+    names: Sequence[str]
+    subject: str  # what the names complete
+
+
 def check_format(path: str | os.PathLike[str]) -> None:
     if Path(path).suffix.lower() not in FORMATS:
         raise InputError(f"{path}: a figure's name must end in .pdf, .svg or .png")
 
 
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+def dots_per_inch(figure: Figure) -> float:
     width, height = figure.get_size_inches()
-    dpi = min(150, _MOST_PIXELS / max(width, height), math.sqrt(1e8 / (width * height)))
+    return float(min(150, _MOST_PIXELS / max(width, height), math.sqrt(1e8 / (width * height))))
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     editable_text = rc_context({"svg.fonttype": "none", "pdf.fonttype": 42})
     with editable_text, replacing(path) as temporary:
-        figure.savefig(temporary, dpi=dpi, bbox_inches="tight")
+        figure.savefig(temporary, dpi=dots_per_inch(figure), bbox_inches="tight")
 
 
 def _text(axes: Axes, x: float, y: float, text: str, size: float, ha: str, va: str) -> None:
@@ -83,16 +94,18 @@ def tree_figure(
     cladogram: bool = False,
     labels: Sequence[str] | None = None,
     highlights: Mapping[int, str] | None = None,
+    pies: Pies | None = None,
     caption: str = "Numbers are local posteriors; those that round to 1 are left out.",
 ) -> Figure:
     """`labels` and `highlights` (a key of HIGHLIGHTS) go by the rows of `values`."""
     tree, highlights = values.tree, highlights or {}
+    pies = pies or Pies(values.quartet_support, _TOPOLOGY_NAMES, "quartet support for")
     if labels is None:
         labels = [f"{pp:.2f}" if pp < 0.995 else "" for pp in values.posteriors[:, 0]]
     if show_ids:
         labels = [f"{name} {label}".strip() for name, label in zip(values.ids, labels, strict=True)]
     rows = {b.node: row for row, b in enumerate(values.branches) if values.has_values[row]}
-    lengths = {node: 0.0 if cladogram else values.lengths[row] for node, row in rows.items()}
+    lengths = {node: 0.0 if cladogram else values.best_lengths[row] for node, row in rows.items()}
     deepest = max(_depths(tree, lengths))
     scale = _TREE_WIDTH / deepest if deepest else 0.0
     slot = _SLOT * (1 + cladogram) + 32 * show_ids
@@ -120,7 +133,7 @@ def tree_figure(
             ring.set(fc=HIGHLIGHTS[highlights[row]], lw=0)
             wedges.append(ring)
         solid.append(edge)
-        wedges += _pie(x[node] - _SLOT / 2, y[node], values.quartet_support[row])
+        wedges += _pie(x[node] - _SLOT / 2, y[node], pies.shares[row])
         # A label on the side away from its parent meets no line.
         side = 1 if y[node] >= y[tree.parent[node]] else -1
         label_y = y[node] + side * (_RADIUS + 0.8 + 1.6 * (row in highlights))
@@ -131,8 +144,7 @@ def tree_figure(
     if scale:
         _scale_bar(axes, min(y) - 16, scale)
     keys: list[Patch | Line2D] = [
-        Patch(color=colour, label=name)
-        for colour, name in zip(COLOURS, _TOPOLOGY_NAMES, strict=True)
+        Patch(color=colour, label=name) for colour, name in zip(COLOURS, pies.names, strict=True)
     ]
     for kind in sorted(set(highlights.values())):
         (key,) = axes.plot([], [], "o", mec=HIGHLIGHTS[kind], mfc="none", mew=1.6, ms=8)
@@ -140,7 +152,7 @@ def tree_figure(
         keys.append(key)
     legend = axes.legend(
         handles=keys,
-        title=f"{caption}\nPies show the quartet support for:",
+        title=f"{caption}\nPies show the {pies.subject}:",
         loc="lower left",
         bbox_to_anchor=(_MARGIN / (right - left), 1),
         ncols=3,

@@ -12,7 +12,7 @@ from localpp.scoring.values import BranchValues
 
 
 def _fields(values: BranchValues) -> dict[int, dict[str, str | float]]:
-    numbers = branch_numbers(values) | concordance_numbers(values)
+    numbers = branch_numbers(values) | concordance_numbers(values) | dict(values.calibrated)
     # Viewers keep the name `length` for the branch as it is drawn.
     numbers["coalescent_length"] = numbers.pop("length")
     return {

@@ -42,17 +42,17 @@ def _described(values: BranchValues) -> pd.DataFrame:
 
 
 def branch_table(values: BranchValues) -> pd.DataFrame:
-    numbers, concordance = branch_numbers(values), concordance_numbers(values)
-    marks = cautions(values) | {ASYMMETRY_NOTE: numbers["asymmetry_p"] < 0.05}
+    numbers, further = branch_numbers(values), concordance_numbers(values) | dict(values.calibrated)
+    marks = cautions(values) | {ASYMMETRY_NOTE: numbers["asymmetry_p"] < 0.05, **values.remarks}
     notes = ["; ".join(k for k in marks if marks[k][row]) for row in range(len(values.branches))]
     columns = {
         name: pd.arrays.FloatingArray(np.array(column), np.isnan(column))
-        for name, column in (numbers | concordance).items()
+        for name, column in (numbers | further).items()
     }
     head = pd.DataFrame({"branch": pd.array(values.ids, "string"), **columns})
     table = head.assign(note=pd.array(notes, "string")).join(_described(values))
     topologies = ["topology1", "topology2", "topology3"]
-    return table[["branch", *topologies, *numbers, "note", *_GROUPS, *concordance]]
+    return table[["branch", *topologies, *numbers, "note", *_GROUPS, *further]]
 
 
 def gene_table(values: BranchValues) -> pd.DataFrame:

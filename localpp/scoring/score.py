@@ -1,5 +1,7 @@
 """Scoring a species tree on genes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from localpp.base.options import Options
@@ -13,11 +15,17 @@ from localpp.trees.branches import internal_branches
 from localpp.trees.tree import Tree
 
 
+def rerooted(tree: Tree, genes: Genes, outgroup: str | Sequence[str]) -> tuple[Tree, Genes]:
+    """As they are, if there is no outgroup."""
+    if not outgroup:
+        return tree, genes
+    rooted = tree.rooted_on(outgroup_taxa(tree, outgroup))
+    leaves = np.array(NameIndex(rooted.taxa).find_all(tree.taxa))
+    return rooted, genes._replace(species=leaves[genes.species])
+
+
 def score_tree(tree: Tree, genes: Genes, options: Options) -> BranchValues:
-    if options["outgroup"]:
-        rooted = tree.rooted_on(outgroup_taxa(tree, options["outgroup"]))
-        leaves = np.array(NameIndex(rooted.taxa).find_all(tree.taxa))
-        tree, genes = rooted, genes._replace(species=leaves[genes.species])
+    tree, genes = rerooted(tree, genes, options["outgroup"])
     branches, threads = internal_branches(tree), thread_count(options["threads"])
     counts = quartet_frequencies(
         tree, branches, genes, options["normalization"], options["per_gene"], threads

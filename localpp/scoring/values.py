@@ -1,6 +1,7 @@
 """The values of a species tree's branches, which all follow from their quartet frequencies."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from localpp.base.options import LengthEstimate
@@ -22,6 +23,9 @@ class BranchValues:
     gene_names: tuple[str, ...]
     prior_rate: float
     length_estimate: LengthEstimate
+    # Further columns and remarks, of a tree that was corrected for gene tree error.
+    calibrated: Mapping[str, Array] = field(default_factory=dict)
+    remarks: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def frequencies(self) -> Array:
@@ -49,6 +53,11 @@ class BranchValues:
     @cached_property
     def lengths(self) -> Array:
         return self.length_from(self.frequencies)
+
+    @property
+    def best_lengths(self) -> Array:
+        """Those that a written or drawn tree has."""
+        return self.calibrated.get("length_calibrated", self.lengths)
 
     def length_from(self, frequencies: Array) -> Array:
         return coalescent_length(

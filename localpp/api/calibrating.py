@@ -1,0 +1,141 @@
+"""`calibrate`, and its result."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from localpp.api.keywords import lists_options
+from localpp.api.result import ScoredTree
+from localpp.base.errors import InputError, log
+from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
+from localpp.base.options import SIMULATIONS, Options, checked_options
+from localpp.base.parallel import thread_count
+from localpp.calibration.calibrate import Calibration, calibrate_tree, check_lengths
+from localpp.calibration.loci import Sequences
+from localpp.calibration.sources import PerGene, sequences_of
+from localpp.genes.gene_set import Genes
+from localpp.genes.prepare import genes_to_calibrate
+from localpp.output.calibration_words import misfit_messages, summary
+from localpp.reading.load import TreeSource, load_trees
+from localpp.scoring.score import rerooted, score_tree
+from localpp.trees.tree import Tree
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class CalibratedTree(ScoredTree):
+    """What `calibrate` returns. Its trees have calibrated lengths, and its table more columns."""
+
+    def __init__(self, calibration: Calibration) -> None:
+        super().__init__(calibration.values)
+        self._calibration = calibration
+
+    @property
+    def fits(self) -> bool:
+        """Whether the simulation resembles the gene trees. If not, `warnings` says why."""
+        return all(check.fits for check in self._calibration.checks)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader should know before trusting the calibration, or some of the branches."""
+        return super().warnings + misfit_messages(self._calibration.checks)
+
+    def checks(self) -> pd.DataFrame:
+        """A row for each comparison of the real gene trees with the simulated ones."""
+        import pandas as pd
+
+        table = pd.DataFrame(self._calibration.checks)
+        return table.assign(cause=table.cause.mask(table.fits, ""))
+
+    def to_html(self) -> str:
+        """One page: the fit, lengths before and after, and the sources of discordance."""
+        from localpp.output.calibration_page import calibration_page
+
+        return calibration_page(self._calibration)
+
+
+def calibration_of(calibrated: CalibratedTree) -> Calibration:
+    """The arrays behind a result, for the benchmark."""
+    return calibrated._calibration
+
+
+def _check_root(tree: Tree, place: str) -> None:
+    if len(tree.children[tree.root]) != 2:
+        raise InputError(f"{place}: calibration needs the tree's root; name the outgroup")
+    smaller = min(map(tree.clade, tree.children[tree.root]), key=len)
+    log.warning(
+        f"no outgroup was named, so the species tree was taken to be rooted as it is written, with "
+        f"{smaller[0]} on the root's smaller side"
+    )
+
+
+def prepared(
+    gene_trees: TreeSource,
+    species_tree: TreeSource,
+    facts: tuple[PerGene, PerGene | None, bool],
+    options: Options,
+) -> tuple[Tree, Genes, Genes, Sequences]:
+    """The rooted tree, its genes to score and to simulate, and what is known of the latter.
+
+    `facts` are the sites, the shape, and whether the loci are protein.
+    """
+    if options["gene_repeats"] != 1:
+        raise InputError("calibration needs one estimated tree for each gene, not several (-w)")
+    species_trees = load_trees(species_tree)
+    if len(species_trees) > 1:
+        raise InputError(
+            f"{species_trees.place(1)}: calibration takes one species tree and was given "
+            f"{len(species_trees):,}; are the gene trees and the species tree swapped?"
+        )
+    tree, scored, plain, as_read = genes_to_calibrate(gene_trees, species_trees, options)
+    if not options["outgroup"]:
+        _check_root(tree, species_trees.place(0))
+    sequences = sequences_of(as_read, *facts)
+    check_lengths(as_read, are_true=bool(np.isinf(sequences.sites).all()))
+    positions = {name: position for position, name in enumerate(as_read.names)}
+    kept = np.array([positions[name] for name in plain.trees.names])
+    (rooted, scored), (_, plain) = (rerooted(tree, g, options["outgroup"]) for g in (scored, plain))
+    return rooted, scored, plain, sequences.take(kept)
+
+
+@lists_options
+def calibrate(
+    gene_trees: TreeSource,
+    species_tree: TreeSource,
+    *,
+    sites: PerGene,
+    shape: PerGene | None = None,
+    protein: bool = False,
+    simulations: int = SIMULATIONS,
+    seed: int = 0,
+    **options: Unpack[Options],
+) -> CalibratedTree:
+    """Score a species tree as `score` does, and correct its lengths for gene tree error.
+
+    The gene trees need lengths in substitutions a site. `sites` gives each alignment's length and
+    `shape` its gamma shape: one number, a list in the order of the genes, a dictionary by their
+    names, or a file with either. `sites` may also be a folder of alignments or of IQ-TREE's or
+    RAxML's output, which gives both, and tells DNA from `protein`. `simulations` is the number of
+    genes to simulate. The same `seed` gives the same result on any number of threads.
+
+    Collapsing and weighting change only the columns that `score` gives.
+    """
+    options = checked_options(options)
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    if not FEWEST_SIMULATIONS <= simulations <= MOST_SIMULATIONS:
+        raise InputError(
+            f"the genes to simulate must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, "
+            f"not {simulations}"
+        )
+    facts = sites, shape, protein
+    tree, scored, plain, sequences = prepared(gene_trees, species_tree, facts, options)
+    values = score_tree(tree, scored, options | {"outgroup": ()})
+    threads = thread_count(options["threads"])
+    calibration = calibrate_tree(values, plain, sequences, simulations, int(seed), threads)
+    log.info(summary(calibration))
+    return CalibratedTree(calibration)

@@ -1,0 +1,130 @@
+"""Calibrating a scored species tree: the way in."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.base.errors import InputError, log
+from localpp.calibration.branches import Estimates, estimates_of, tilt
+from localpp.calibration.checks import Check, checks_of, of_topologies
+from localpp.calibration.edges import Edges
+from localpp.calibration.loci import Sequences, gene_of_node
+from localpp.calibration.rounds import Fit, fit
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
+from localpp.scoring.values import BranchValues
+from localpp.statistics.hypotheses import holm_adjusted
+from localpp.trees.tree import Tree
+from localpp.trees.treeset import TreeSet
+
+LOWER_BOUND = "calibrated length bounded only from below (its upper end rests on substitutions)"
+ASYMMETRIC = "more asymmetric than gene tree error explains"
+OUTVOTED = "an alternative is clearly more frequent"
+_SIGNIFICANT, _CLEAR = 0.05, 0.001
+# An amino acid is simulated as three bases: the same substitutions, and fewer that coincide.
+BASES_PER_AMINO_ACID = 3
+_MOST_SITES = 50_000  # more would cost time, and change nothing
+_IMPLAUSIBLE_LENGTH = 1.5  # substitutions a site, on an average branch
+
+
+class Calibration(NamedTuple):
+    values: BranchValues  # with the calibrated columns
+    checks: list[Check]
+    sequences: Sequences
+    tilt: float  # see `branches.tilt`
+
+
+def check_lengths(trees: TreeSet, are_true: bool) -> None:
+    reason = "calibration learns each branch's substitutions from the gene trees' lengths"
+    genes, sizes = gene_of_node(trees), np.maximum(np.diff(trees.offsets), 1)
+    absent = np.bincount(genes, np.isnan(trees.lengths), len(trees))
+    if (lacking := np.flatnonzero(absent > np.maximum(sizes / 2, 1))).size:
+        raise InputError(
+            f"{trees.place(int(lacking[0]))}: this tree has no branch lengths, and {reason}. "
+            "Give the trees as the program that estimated them wrote them"
+        )
+    known = trees.lengths[trees.lengths > 0]
+    if not known.size or np.ptp(known) == 0:
+        raise InputError(f"{trees.place(0)}: all branch lengths are the same, and {reason}")
+    if np.isinf(known).any():
+        tree = int(genes[np.isinf(trees.lengths)][0])
+        raise InputError(f"{trees.place(tree)}: a branch has an infinite length")
+    means = np.bincount(genes, np.nan_to_num(trees.lengths), len(trees)) / sizes
+    if not are_true and np.median(means) > _IMPLAUSIBLE_LENGTH:
+        raise InputError(
+            f"{trees.place(0)}: a typical branch is {np.median(means):.3g} long, which cannot be "
+            f"in substitutions a site, and {reason}"
+        )
+
+
+def _binary(tree: Tree) -> Tree:
+    """With its leaves in the same order. The branches that resolve a polytomy will be near 0."""
+    items: list[str | int] = []
+    for node, below in enumerate(tree.children):
+        items += [2] * (len(below) - 1) if below else [tree.name(node)]
+    return Tree(items)
+
+
+def _as_dna(genes: Genes, sequences: Sequences) -> tuple[Genes, Array]:
+    factors = np.where(sequences.is_protein, BASES_PER_AMINO_ACID, 1)
+    lengths = np.maximum(genes.trees.lengths, 0) / factors[gene_of_node(genes.trees)]
+    sites = sequences.sites * factors
+    if (is_long := np.isfinite(sites) & (sites > _MOST_SITES)).any():
+        log.info(f"loci of more than {_MOST_SITES:,} sites were simulated with that many")
+    trees = replace(genes.trees, lengths=lengths)
+    return genes._replace(trees=trees), np.where(is_long, _MOST_SITES, sites)
+
+
+def fitted(
+    tree: Tree, genes: Genes, sequences: Sequences, simulations: int, seed: int, threads: int
+) -> tuple[Fit, TreeSet]:
+    """The fit, and the gene trees as it saw them. `tree` is rooted."""
+    edges = Edges.of(_binary(tree))
+    if not edges.branches:
+        raise InputError("the species tree has no internal branch to calibrate")
+    genes, sites = _as_dna(genes, sequences)
+    return fit(genes, edges, sites, sequences.shapes, simulations, seed, threads), genes.trees
+
+
+def _in_rows_of(values: BranchValues, edges: Edges, estimates: Estimates) -> Estimates:
+    rows = {edges.tree.leaf_range[branch.node]: row for row, branch in enumerate(edges.branches)}
+    wanted = [rows.get(values.tree.leaf_range[branch.node], 0) for branch in values.branches]
+    return Estimates(*(np.where(values.has_values, own[wanted], np.nan) for own in estimates))
+
+
+def _corrected(p_values: Array) -> Array:
+    corrected, is_known = p_values.copy(), ~np.isnan(p_values)
+    corrected[is_known] = holm_adjusted(p_values[is_known])
+    return corrected
+
+
+def calibrate_tree(
+    values: BranchValues,
+    genes: Genes,
+    sequences: Sequences,
+    simulations: int,
+    seed: int,
+    threads: int,
+) -> Calibration:
+    """`genes` are matched to the rooted tree of `values`, and neither collapsed nor weighted."""
+    found, trees = fitted(values.tree, genes, sequences, simulations, seed, threads)
+    estimates = _in_rows_of(values, found.model.edges, estimates_of(found))
+    asymmetry_p = _corrected(estimates.asymmetry_p)
+    columns = {
+        "length_calibrated": estimates.length,
+        "length_calibrated_low": estimates.low,
+        "length_calibrated_high": estimates.high,
+        "discordance_ils": estimates.discordance_ils,
+        "discordance_error": estimates.discordance_error,
+        "asymmetry_p_calibrated": asymmetry_p,
+    }
+    remarks = {
+        LOWER_BOUND: estimates.is_lower_bound == 1,
+        ASYMMETRIC: asymmetry_p < _SIGNIFICANT,
+        OUTVOTED: _corrected(estimates.rival_p) < _CLEAR,
+    }
+    asymmetric, outvoted = (int(remarks[kind].sum()) for kind in (ASYMMETRIC, OUTVOTED))
+    checks = checks_of(found, trees) + of_topologies(asymmetric, outvoted, len(values.branches))
+    calibrated = replace(values, calibrated=columns, remarks=remarks)
+    return Calibration(calibrated, checks, sequences, tilt(found))

@@ -1,0 +1,176 @@
+"""Whether the simulated gene trees resemble the real ones, mostly in ways that were not fitted.
+
+The limits leave room for what programs differ by when the sites and shapes are right.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.calibration.loci import Loci, gene_of_node
+from localpp.calibration.rounds import Fit
+from localpp.calibration.summary import Measures
+from localpp.compiling.jit import Array
+from localpp.trees.edit import root_edges, unrooted_values
+from localpp.trees.treeset import TreeSet
+
+_NEXT_TO_NONE = 0.1  # substitutions on a branch
+_RARE = 0.15  # added to shares before they are compared, since small ones are noisy
+_WRONG_SHAPE = "the gamma shape is too {}"
+
+
+class Check(NamedTuple):
+    measure: str
+    real: float
+    simulated: float
+    fits: bool
+    cause: str  # the likely one, if it does not fit
+
+
+class _Branches(NamedTuple):
+    """The internal branches of gene trees, in substitutions over the whole alignment."""
+
+    changes: Array
+    possible: int  # if no tree had a polytomy
+
+    @classmethod
+    def of(cls, trees: TreeSet, loci: Loci) -> "_Branches":
+        changes = np.nan_to_num(unrooted_values(trees)[0]) * loci.sites[gene_of_node(trees)]
+        is_internal = trees.nodes < 0
+        is_internal[trees.offsets[1:] - 1] = False
+        first, second = root_edges(trees)
+        is_internal[first] &= is_internal[second]  # a root's two edges are one branch
+        is_internal[second] = False
+        return cls(changes[is_internal], int((loci.samples.sum(axis=1) - 3).sum()))
+
+    def empty(self, least: float) -> float:
+        return 1 - np.count_nonzero(self.changes > least) / self.possible
+
+    def shortest(self, least: float) -> float:
+        above = self.changes[self.changes > least]
+        return float(np.quantile(above, 0.1)) if len(above) else least
+
+    @property
+    def mean(self) -> float:
+        return float(self.changes.sum() / self.possible)
+
+
+def _compared(
+    measure: str, values: tuple[float, float], limit: float, causes: tuple[str, str], pad: float = 0
+) -> Check:
+    """`causes` are those of a simulated value that is too low, and too high."""
+    real, simulated = values
+    ratio = (simulated + pad + 1e-9) / (real + pad + 1e-9)
+    return Check(measure, real, simulated, 1 / limit <= ratio <= limit, causes[int(ratio > 1)])
+
+
+def _program_floor(trees: TreeSet, loci: Loci) -> float:
+    """In substitutions. Programs give an empty branch some least length, up to 0.0006 a site."""
+    internal = trees.lengths[(trees.nodes < 0) & (trees.lengths < 1e-3)]
+    least = np.quantile(internal, 0.05) if len(internal) else 0
+    is_floor = np.count_nonzero(internal <= 1.2 * least) > len(internal) / 3
+    return float(1.2 * least * np.quantile(loci.sites, 0.95)) if is_floor else 0
+
+
+def _of_gene_branches(fit: Fit, trees: TreeSet) -> list[Check]:
+    both = (
+        _Branches.of(trees, fit.loci),
+        _Branches.of(fit.imitation.estimated.trees, fit.imitation.loci),
+    )
+    real, simulated = both
+    least = max(_NEXT_TO_NONE, _program_floor(trees, fit.loci))
+    shortest = real.shortest(least), simulated.shortest(least)
+    suggested = f"about {shortest[1] / shortest[0]:.1f} times as many"
+    fewer = "the loci have fewer sites than was given, or many gaps"
+    more = "the loci have more sites than was given"
+    return [
+        _compared(
+            "substitutions on the shortest branches that have any",
+            shortest,
+            1.35,
+            (
+                f"{fewer} ({suggested}), or weak branches were collapsed",
+                f"{more} ({suggested}), or the trees' lengths are not in substitutions a site",
+            ),
+        ),
+        _compared(
+            "share of branches without a substitution",
+            (real.empty(least), simulated.empty(least)),
+            1.15,
+            (
+                f"{fewer}, or are amino acids, or weak branches were collapsed",
+                f"{more}, or the trees are not by maximum likelihood",
+            ),
+            _RARE,
+        ),
+        _compared(
+            "mean substitutions on an internal branch",
+            (real.mean, simulated.mean),
+            1.3,
+            (
+                "fragmentary or misaligned sequences, paralogues, or gene flow",
+                f"{_WRONG_SHAPE.format('low')}, or the loci are amino acids",
+            ),
+        ),
+    ]
+
+
+def _of_discordance(fit: Fit) -> list[Check]:
+    def excess(measures: Measures) -> float:
+        return float(measures.mean(measures.excess).mean())
+
+    causes = (
+        f"the simulation has too much error: too few sites, {_WRONG_SHAPE.format('low')}, or the "
+        "loci are amino acids",
+        "the real trees have error of another kind: fragments, paralogues, or gene flow",
+    )
+    concordance = fit.real.concordance, fit.estimated.concordance
+    noise = 1 / np.sqrt(len(fit.loci.sites))
+    return [
+        _compared("share of genes with a branch's whole split", concordance, 1.1, causes, noise),
+        _compared(
+            "lead of a branch over its alternatives",
+            (excess(fit.real), excess(fit.estimated)),
+            1.1,
+            causes,
+            noise,
+        ),
+    ]
+
+
+def _of_settling(fit: Fit) -> Check:
+    cause = (
+        "the rounds did not settle: error explains nearly all the discordance, so that lengths are "
+        "bounded only from below. Too few sites, too low a shape, or amino acids taken for DNA "
+        "have this effect too"
+    )
+    rates = fit.rates[-3], fit.rates[-1]
+    measure = "substitutions in a coalescent unit, two rounds before the last and in the last"
+    return _compared(measure, rates, 1.22, (cause, "the rounds did not settle"))
+
+
+def checks_of(fit: Fit, trees: TreeSet) -> list[Check]:
+    """`trees` are the real ones. True gene trees have no sites to count substitutions in."""
+    of_branches = _of_gene_branches(fit, trees) if np.isfinite(fit.loci.sites).all() else []
+    return [*of_branches, *_of_discordance(fit), _of_settling(fit)]
+
+
+def of_topologies(asymmetric: int, outvoted: int, branches: int) -> list[Check]:
+    """The branches that the coalescent and error cannot explain. The simulation has none."""
+    return [
+        Check(
+            "branches with a clearly more frequent alternative",
+            outvoted,
+            0,
+            not outvoted,
+            "the species tree is wrong there, or gene flow is strong; `localpp infer` finds the "
+            "tree that the genes favour",
+        ),
+        Check(
+            "branches with more asymmetry than error explains",
+            asymmetric,
+            0,
+            asymmetric < max(2, branches / 50),
+            "gene flow, or a wrong species tree; lengths near these branches are too short",
+        ),
+    ]

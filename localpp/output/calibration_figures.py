@@ -1,0 +1,45 @@
+"""Lengths before and after calibration, and the sources of discordance along the tree."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter
+
+from localpp.calibration.calibrate import LOWER_BOUND
+from localpp.output.figures import COLOURS, Pies, tree_figure
+from localpp.scoring.values import BranchValues
+
+_SHORTEST_DRAWN = 0.005
+
+
+def lengths_figure(values: BranchValues) -> Figure:
+    figure = Figure(figsize=(5.6, 4.6), layout="constrained")
+    axes = figure.add_subplot(xscale="log", yscale="log")
+    before = np.maximum(values.lengths, _SHORTEST_DRAWN)
+    after, low, high = (
+        np.maximum(values.calibrated[f"length_calibrated{end}"], _SHORTEST_DRAWN)
+        for end in ("", "_low", "_high")
+    )
+    is_bound, shown = values.remarks[LOWER_BOUND], values.has_values
+    axes.vlines(before[shown], low[shown], high[shown], color=COLOURS[0], alpha=0.35, lw=1)
+    for chosen, marker, label in (
+        (shown & ~is_bound, "o", "a branch, with its 95% interval"),
+        (shown & is_bound, "^", "discordance bounds it only from below"),
+    ):
+        if chosen.any():
+            axes.plot(before[chosen], after[chosen], marker, color=COLOURS[0], ms=4, label=label)
+    ends = [before[shown].min(initial=1), before[shown].max(initial=1)]
+    axes.plot(ends, ends, color="#777777", ls="--", lw=1, label="no change")
+    axes.set(xlabel="Length before (coalescent units)", ylabel="Calibrated length")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False, fontsize=8, loc="lower right")
+    return figure
+
+
+def discordance_figure(values: BranchValues) -> Figure:
+    ils, error = (values.calibrated[f"discordance_{kind}"] for kind in ("ils", "error"))
+    names = ("differ by the coalescent", "differ by gene tree error", "agree")
+    pies = Pies(np.column_stack([ils, error, 1 - ils - error]), names, "quartets that")
+    caption = "Lengths are calibrated. Numbers are local posteriors, unless they round to 1."
+    return tree_figure(values, pies=pies, caption=caption)

@@ -1,0 +1,48 @@
+"""A calibration as one page, which needs no other file."""
+
+import base64
+import io
+from pathlib import Path
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from localpp import __version__
+from localpp.calibration.calibrate import Calibration
+from localpp.output import calibration_words as words
+from localpp.output.calibration_figures import discordance_figure, lengths_figure
+from localpp.output.figures import dots_per_inch
+from localpp.output.table import branch_table
+
+
+def _picture(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=dots_per_inch(figure), bbox_inches="tight")
+    return base64.b64encode(image.getvalue()).decode()
+
+
+def calibration_page(calibration: Calibration) -> str:
+    values, (sites, shapes, is_protein) = calibration.values, calibration.sequences
+    template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    table = branch_table(values)[values.has_values]
+    table["remarks"] = [
+        "; ".join(text for text, marked in values.remarks.items() if marked[row])
+        for row in table.index
+    ]
+    return environment.from_string(template).render(
+        version=__version__,
+        species=len(values.tree.taxa),
+        genes=len(values.gene_names),
+        sites=None if np.isinf(sites).all() else np.median(sites),
+        unit="amino acids" if is_protein.all() else "sites",
+        shape=None if np.isnan(shapes).all() else np.nanmedian(shapes),
+        summary=words.summary(calibration),
+        checks=calibration.checks,
+        fits=all(check.fits for check in calibration.checks),
+        trust=words.trust_in_supports(calibration),
+        lengths=_picture(lengths_figure(values)),
+        discordance=_picture(discordance_figure(values)),
+        branches=list(table.itertuples()),
+    )
