@@ -14,6 +14,7 @@ real_data:
       url: https://raw.githubusercontent.com/smirarab/ASTRAL/068a4b2497f61c866c4727bfbfd78b4361ba27c8/main/test_data/1KP-genetrees.tre
       sha256: aea3dd508aa97267cc1f8bb329d3346dd5295436a91dd467057362284a007eb6
     outgroup: [Uronema_sp, Nephroselmis_pyriformis, Pyramimonas_parkeae, Monomastix_opisthostigma]
+    sites: 700  # assumed, since the trees come without their alignments; the fit tests it
     normalizations: [pooled, gene]
 
   # Prum et al. (2015), Nature 526:569: 198 birds, two crocodilians and 259 genes, with their tree.
@@ -26,4 +27,5 @@ real_data:
       url: https://raw.githubusercontent.com/carolinafishes/Prum_et_al_2015/43d460f95c7c339fe5f5533693ff90d95d5ba6b3/Trees/Species_Trees/ASTRAL/UNBINNED/ASTRAL.tre
       sha256: 9eb36ecd80beef9c6394b364123189c7efddcc4fe9f9ab805e3b4d02dd044abd
     outgroup: [I0461_HERP_15451_Alligatoridae_Caiman_croccodilus, I0460_HERP_14722_Crocodylidae_Crocodylus_porosus]
+    sites: 1524  # the mean: their concatenation has 394,684
     normalizations: [pooled, gene]

@@ -41,12 +41,28 @@ experiments:
     scoring:
       theirs: {support: posteriors}
 
+  like:
+    replicates: 2
+    genes: [20]
+    model:
+      like:
+        gene_trees: example/genes.tre
+        species_tree: example/species.tre
+        outgroup: Mus
+        sites: 500
+        simulations: 200
+    gene_trees:
+      nj: {error_model: sequences}
+
 real_data:
   example:
     paper_dataset: 1kp  # for the comparison's sums; these are not its data
     gene_trees: example/genes.tre
     bootstrap_trees: tests/benchmark/data/bootstraps
     outgroup: Mus
+    sites: 170
+    protein: true  # they are not, so that it does not fit
+    simulations: 200
   untidy:  # a polytomy, a taxon too many, a tree too small, and supports on two scales
     gene_trees: tests/benchmark/data/untidy/genes.tre
     species_tree: tests/benchmark/data/untidy/species.tre

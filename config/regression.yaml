@@ -105,3 +105,12 @@ experiments:
     species_trees: [quartet]
     scoring:
       oracle: {prior_rate: oracle}
+
+  calibrated:
+    replicates: 1
+    genes: [60]
+    model: {taxa: 10, height: 1.0e+6, clock: {rate: 5.0e-8}}
+    gene_trees:
+      fast: {error_model: sequences, estimator: likelihood, sites: 200, missing: {fraction: 0.1}}
+    scoring:
+      calibrated: {length: calibrated, simulations: 300}

@@ -1,5 +1,6 @@
 """The job that gives gene trees the error of one treatment."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from evaluation.estimate.missing import with_missing_taxa
 from evaluation.estimate.perturb import perturbed
 from evaluation.estimate.sequences import alignments, estimate
 from evaluation.settings.experiment import TRUE
+from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Estimate
 from evaluation.settings.variants import Treatment
@@ -16,7 +18,9 @@ from evaluation.storage.archives import Archives, Writer, compact, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
 from localpp import InputError, TreeSet
 from localpp.base.files import replacing
+from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
+from localpp.simulate.sequences import Alignment
 from localpp.trees.gene_tree import has_values, tree_set
 
 
@@ -37,12 +41,27 @@ def starting_trees(
     return with_missing_taxa(genes, replicate.species_tree, treatment.missing, identity)
 
 
+def alignments_again(
+    replicate: StoredReplicate, genes: int, model: Model, treatment: Treatment, identity: Identity
+) -> Iterator[Alignment]:
+    """Those that the first genes were estimated from. Simulating costs less than keeping them."""
+    true, copied = starting_trees(replicate, treatment, identity), replicate.sites_and_shapes
+    assert true is not None
+    found = alignments(true, range(genes), model, treatment, identity, copied)
+    return (alignment for _, alignment in found)
+
+
 def _from_sequences(
-    task: Estimate, true: TreeSet, identity: Identity, store: Writer, alignment_folder: Path
+    task: Estimate,
+    true: TreeSet,
+    copied: Array | None,
+    identity: Identity,
+    store: Writer,
+    alignment_folder: Path,
 ) -> list[Path]:
     keys, trees, bootstraps, kept = Keys(identity.replicate), [], [], []
     chosen = range(task.part[0] - 1, min(task.part[1], len(true)))
-    for gene, alignment in alignments(true, chosen, task.model, task.treatment, identity):
+    for gene, alignment in alignments(true, chosen, task.model, task.treatment, identity, copied):
         if task.treatment.keep_alignments:
             kept.append(alignment_folder / str(identity.replicate) / f"{gene + 1}.fasta")
             kept[-1].parent.mkdir(parents=True, exist_ok=True)
@@ -68,11 +87,12 @@ def run(task: Estimate, truth: Path, genes: Path, alignment_folder: Path) -> lis
             trees = starting_trees(replicate, treatment, identity)
             if trees is None:
                 continue
+            copied = replicate.sites_and_shapes
             if treatment.has_sequences:
-                kept += _from_sequences(task, trees, identity, store, alignment_folder)
+                kept += _from_sequences(task, trees, copied, identity, store, alignment_folder)
                 continue
             if isinstance(treatment.c, float):
-                sites = site_counts(treatment.sites, len(trees), identity)
+                sites = site_counts(treatment.sites, len(trees), identity, copied)
                 trees = perturbed(trees, sites, treatment.c, identity)
             store.trees(replicate.keys.gene_trees(task.name), trees)
     return kept

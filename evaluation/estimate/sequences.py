@@ -17,13 +17,18 @@ from localpp.trees.splits import split_keys, split_percentages, taxon_keys
 
 
 def alignments(
-    genes: TreeSet, chosen: range, model: Model, treatment: Treatment, identity: Identity
+    genes: TreeSet,
+    chosen: range,
+    model: Model,
+    treatment: Treatment,
+    identity: Identity,
+    copied: Array | None = None,
 ) -> Iterator[tuple[int, Alignment]]:
-    counts = site_counts(treatment.sites, len(genes), identity).tolist()
+    counts = site_counts(treatment.sites, len(genes), identity, copied).tolist()
     for gene in chosen:
         simulated = treatment.first_sites_of or counts[gene]
         tree = GeneTree.of(genes, gene)
-        whole = gene_alignment(tree, model.substitution, simulated, identity, gene)
+        whole = gene_alignment(tree, model.substitution, simulated, identity, gene, copied)
         yield gene, whole._replace(bases=np.ascontiguousarray(whole.bases[:, : counts[gene]]))
 
 

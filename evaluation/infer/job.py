@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from evaluation.estimate.job import starting_trees
-from evaluation.estimate.sequences import alignments
+from evaluation.estimate.job import alignments_again
 from evaluation.external.usage import attempting
 from evaluation.infer.evidence import Evidence
 from evaluation.settings.methods import species_tree_method
@@ -38,12 +37,7 @@ def _evidence(
         )
 
     def simulated_again() -> Iterator[Alignment]:
-        true = starting_trees(replicate, task.treatment, identity)
-        assert true is not None
-        chosen = range(len(genes.trees))
-        return (
-            found for _, found in alignments(true, chosen, task.model, task.treatment, identity)
-        )
+        return alignments_again(replicate, len(genes.trees), task.model, task.treatment, identity)
 
     return Evidence(genes, replicate.species_tree.taxa, identity, simulated_again, task.external)
 

@@ -41,7 +41,8 @@ _OTHER_TABLES = (
         for name in ("claims", "genes_needed", "halves", "method_pairs", "paper_*")
     ),
     "real_data/*/*/branches.tsv",
-    "real_data/*/*/paper_comparison.tsv",
+    "real_data/*/*/checks.tsv",
+    "real_data/*/*/paper_*.tsv",
 )
 # Above the noise of rounding and of MP-EST's optimiser, and far below any change of method.
 _TOLERANCES = {

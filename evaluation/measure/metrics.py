@@ -113,6 +113,9 @@ class Branches:
         yield ("false_flagged", SIGNIFICANT), self.mean(is_asymmetric, misleads, percent)
         flagged, trees = self.summed(is_asymmetric) > 0, np.ones(len(self.replicates))
         yield ("trees_flagged", SIGNIFICANT), share_tally(self.replicates, flagged, trees)
+        if "misfit" in self.records and self.records.misfit.notna().any():
+            warned = self.summed(self.records.misfit.to_numpy()) > 0
+            yield ("trees_not_fitting", None), share_tally(self.replicates, warned, trees)
         if self.records.species_tree.iloc[0] == "true":
             yield from (((name, None), tally) for name, tally in self._length_errors())
 

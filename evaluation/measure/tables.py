@@ -46,7 +46,8 @@ def difference_table(tallies: Tallies) -> pd.DataFrame:
         if default is None or key[position] == DEFAULT:
             continue
         for metric, tally in metrics.items():
-            rows.append((*key, *metric, *difference(default[metric], tally, paired=True)))
+            if metric in default:
+                rows.append((*key, *metric, *difference(default[metric], tally, paired=True)))
     return _table(rows, "change")
 
 

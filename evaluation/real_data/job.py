@@ -10,6 +10,7 @@ import pandas as pd
 import localpp
 from evaluation.external.download import opened
 from evaluation.measure.metrics import CONFIDENT
+from evaluation.real_data.calibration import calibrate
 from evaluation.real_data.paper import LARGE_MOVE, beside_paper
 from evaluation.score.candidates import candidate_keys
 from evaluation.settings.tasks import RealData
@@ -126,3 +127,5 @@ def run(task: RealData, results: Path) -> None:
             cells = beside_paper(data.paper_dataset, branch_values(whole), table)
             write_table(cells, folder / "paper_comparison.tsv")
         _draw(whole, table, data.collapse, folder)
+    if data.sites:
+        calibrate(task, genes, species, shared, results)

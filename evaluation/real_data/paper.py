@@ -24,6 +24,21 @@ def _row_of_ancestor(values: BranchValues, taxa: set[str]) -> int | None:
     return values.row_of_node.get(next(has_them, -1))
 
 
+def _cells(dataset: str) -> pd.DataFrame:
+    cells = pd.read_csv(CONFIG_FOLDER / "paper-biology.tsv", sep="\t", keep_default_na=False)
+    return cells[cells.dataset == dataset]
+
+
+def named_branches(dataset: str, values: BranchValues) -> dict[str, int]:
+    """The row of each branch that the paper discusses, if the tree has it."""
+    rows = {
+        cell.branch: _row_of_ancestor(values, set(cell.ancestor_of.split()))
+        for cell in _cells(dataset).itertuples()
+        if cell.ancestor_of
+    }
+    return {name: row for name, row in rows.items() if row is not None}
+
+
 def beside_paper(dataset: str, values: BranchValues, branches: pd.DataFrame) -> pd.DataFrame:
     """`branches` has a row for each branch of `values`, whose tree is rooted on its outgroup."""
     counts = {
@@ -37,7 +52,6 @@ def beside_paper(dataset: str, values: BranchValues, branches: pd.DataFrame) -> 
         row = _row_of_ancestor(values, set(ancestor_of.split()))
         return math.nan if row is None else float(_OF_A_BRANCH[measure](branches.iloc[row]))
 
-    cells = pd.read_csv(CONFIG_FOLDER / "paper-biology.tsv", sep="\t", keep_default_na=False)
-    cells = cells[cells.dataset == dataset]
+    cells = _cells(dataset)
     ours = list(map(measured, cells.ancestor_of, cells.measure))
     return cells[["branch", "measure", "paper"]].assign(measured=ours)

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from evaluation.report.wording import joined
 from evaluation.settings.experiment import Condition
+from evaluation.settings.methods import LENGTH_METHODS
 from evaluation.settings.variants import Scoring, Treatment
 from localpp.base.errors import counted
 
@@ -17,6 +18,7 @@ def scoring_in_words(scoring: Scoring) -> str:
     parts = joined(
         "" if scoring.collapse is None else f"collapsed below {scoring.collapse:g}",
         "" if scoring.weight == "none" else f"{scoring.weight} weights",
+        scoring.length if LENGTH_METHODS[scoring.length].simulates else "",
         _RATES.get(str(scoring.prior_rate), ""),
         _NORMALIZATIONS.get(scoring.normalization, ""),
     )

@@ -18,6 +18,7 @@ from evaluation.report.wording import number
 from evaluation.settings.config import STAND_IN, Config
 from evaluation.settings.limits import ENOUGH_REPLICATES
 from evaluation.settings.tasks import Summary
+from evaluation.storage.layout import CALIBRATED
 from evaluation.storage.records import read_table, write_text
 
 _HEADLINE = ("precision", "recall", "log_error", "rmse", "species_tree_error")
@@ -62,7 +63,13 @@ def _data_sets(config: Config, folders: list[Path]) -> Iterator[dict[str, Any]]:
             _picture(f"real_data/{name}/{kind}/tree.png", folder / kind / "tree.png")
             for kind in data.normalizations
         ]
-        yield {"name": name, "table": table, "pictures": pictures}
+        lengths = None
+        if data.sites:
+            shown = f"real_data/{name}/{CALIBRATED}/lengths.png"
+            pictures.insert(0, _picture(shown, folder / CALIBRATED / "lengths.png"))
+            if data.paper_dataset:
+                lengths = read_table(folder / CALIBRATED / "paper_branches.tsv")
+        yield {"name": name, "table": table, "lengths": lengths, "pictures": pictures}
 
 
 def _summaries(measures: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

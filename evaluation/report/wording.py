@@ -18,6 +18,7 @@ MEASURES = {
     "brier": "Brier score",
     "log_error": "Length error (log10)",
     "log_bias": "Length bias (log10)",
+    "coverage": "Lengths covered (%)",
     "rmse": "Length error (RMSE)",
     "species_tree_error": "Species tree error (%)",
     "confident_false": "Confident false branches (%)",

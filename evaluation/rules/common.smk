@@ -63,6 +63,10 @@ def model_tree_if_used(batch):
     return [rules.model_tree.output.tree] if plan.uses_model_tree(batch) else []
 
 
+def fitted_model_if_used(batch):
+    return [rules.fit_like.output.model] if plan.model(batch).like else []
+
+
 def truth(batch):
     """A batch's true trees: read from published folders, or else simulated."""
     source = rules.read_replicates if plan.folders(batch) else rules.simulate

@@ -20,6 +20,28 @@ rule model_tree:
         "{params.job} <<<{params.order:q} &>{log:q}"
 
 
+fitting = steps.add("fit_like", "evaluation.simulate.like", plan.fit_like)
+
+
+rule fit_like:
+    """The species tree, rates and loci that make a simulation like a user's data."""
+    input:
+        given=by_content(fitting),
+        changed=if_changed(fitting),
+    output:
+        model=RUN / "work/{experiment}/{condition}/like.npz",
+    log:
+        RUN / "logs/{experiment}/{condition}/fit_like.log",
+    resources:
+        mem_mb=fitting.memory,
+        runtime=fitting.minutes,
+    params:
+        job=JOB,
+        order=fitting.order(),
+    shell:
+        "{params.job} <<<{params.order:q} &>{log:q}"
+
+
 simulating = steps.add("simulate", "evaluation.simulate.job", plan.simulate)
 
 
@@ -27,6 +49,7 @@ rule simulate:
     """Each replicate's true species tree, and its gene trees under the coalescent."""
     input:
         model_tree=model_tree_if_used,
+        fitted_model=fitted_model_if_used,
         changed=if_changed(simulating),
     output:
         truth=BATCH / "truth.npz",

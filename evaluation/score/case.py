@@ -1,15 +1,18 @@
 """What a support or a length method is given: a species tree, scored on gene trees."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 import localpp
 from evaluation.score.candidates import candidate_keys
 from evaluation.settings.config import External
 from evaluation.settings.experiment import Case
+from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
-from evaluation.settings.variants import Scoring
+from evaluation.settings.variants import Scoring, Treatment
 from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.exchange import samples_by_species
 from localpp import TreeSet
@@ -24,12 +27,19 @@ class Lengths(NamedTuple):
     length: Array
     length_low: Array
     length_high: Array
+    further: Mapping[str, Array | float] = MappingProxyType({})  # columns that go with them
+
+    @property
+    def columns(self) -> dict[str, Array | float]:
+        return dict(zip(self._fields[:3], self[:3], strict=True)) | dict(self.further)
 
 
 @dataclass(frozen=True)
 class ScoredCase:
     labels: Case
     scoring: Scoring
+    model: Model
+    treatment: Treatment
     prior_rate: float | Literal["auto"]
     genes: Genes  # already collapsed, if the scoring asks for that
     species_tree: TreeSet

@@ -86,6 +86,8 @@ class _Recorder:
         return ScoredCase(
             labels=case,
             scoring=scoring,
+            model=self.task.model,
+            treatment=self.task.treatments[case.gene_trees],
             prior_rate=self._oracle_rate()
             if scoring.prior_rate == "oracle"
             else scoring.prior_rate,
@@ -119,7 +121,8 @@ class _Recorder:
             "true_length": looked_up(scored.candidates[:, 0], self.true_lengths),
             **dict(zip(records.SUPPORT_COLUMNS, supports.T, strict=True)),
             **{column: scored.numbers[column] for column in records.BRANCH_NUMBERS},
-            **LENGTH_METHODS[scored.scoring.length](scored)._asdict(),
+            "misfit": np.nan,
+            **LENGTH_METHODS[scored.scoring.length](scored).columns,
             "prior_rate": scored.values.prior_rate,
         }
         self.branches.append(self._rows(case, name, columns))

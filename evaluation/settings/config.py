@@ -18,11 +18,21 @@ from evaluation.settings.base import (
     Whole,
 )
 from evaluation.settings.experiment import TRUE, Experiment
+from evaluation.settings.limits import SimulationCount
 from evaluation.settings.methods import SPECIES_TREE_METHODS, SUPPORTS
+from evaluation.settings.model import Shape, Sites
+from localpp.base.options import SIMULATIONS
 
 STAND_IN = "stand-in"
 Study = Literal[
-    "calibration", "prior", "collapse", "weighting", "missing_data", "gene_flow", "genes_needed"
+    "calibration",
+    "prior",
+    "collapse",
+    "weighting",
+    "missing_data",
+    "gene_flow",
+    "genes_needed",
+    "calibrated_lengths",
 ]
 
 
@@ -84,13 +94,18 @@ class DataSet(Section):
     collapse: NonNegative = 33
     support_field: Count | str | None = None
     normalizations: OneOrMore[Literal["gene", "pooled"]] = ("gene",)
+    sites: Sites | None = None
+    """As for `localpp calibrate`, like the next three. Null leaves calibration out."""
+    shape: Shape | None = None
+    protein: bool = False
+    simulations: SimulationCount = SIMULATIONS
     paper_dataset: Literal["1kp", "prum2015"] | None = None
     """The data set whose published values the results are compared with."""
 
     @property
     def files(self) -> dict[str, str]:
         """The keys that name a file on this machine, with its path."""
-        keys = ("gene_trees", "species_tree", "bootstrap_trees", "samples")
+        keys = ("gene_trees", "species_tree", "bootstrap_trees", "samples", "sites", "shape")
         return {key: value for key in keys if isinstance(value := getattr(self, key), str)}
 
 

@@ -120,6 +120,12 @@ class Experiment(Section):
             raise ValueError(
                 f"`genes` × `taxa` × `individuals` passes the limit of {MOST_LEAVES:,} leaves"
             )
+        if model.like:
+            plain = Model(like=model.like, substitution=model.substitution)
+            if keys := [key for key, value in model if value != getattr(plain, key)]:
+                raise ValueError(
+                    f"`like` takes the model from its data, so `{keys[0]}` cannot be set"
+                )
         if model.individuals == 1:
             return
         methods = [m for m in self.species_trees if species_tree_method(m).reads_sequences]

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from evaluation.settings.base import NUMBER
+from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
 
 GeneCount = Annotated[int, Field(ge=1, le=1_000_000), NUMBER]
 ReplicateCount = Annotated[int, Field(ge=1, le=100_000), NUMBER]
@@ -13,6 +14,7 @@ IndividualCount = Annotated[int, Field(ge=1, le=1_000), NUMBER]
 SiteCount = Annotated[int, Field(ge=1, le=10_000_000), NUMBER]
 BootstrapCount = Annotated[int, Field(ge=0, le=100_000), NUMBER]
 CategoryCount = Annotated[int, Field(ge=0, le=10_000), NUMBER]
+SimulationCount = Annotated[int, Field(ge=FEWEST_SIMULATIONS, le=MOST_SIMULATIONS), NUMBER]
 EventCount = Annotated[int, Field(ge=0, le=100_000), NUMBER]
 EventRate = Annotated[float, Field(ge=0, le=100_000), NUMBER]
 

@@ -18,7 +18,15 @@ PRESETS = {
     "quick": CONFIG_FOLDER / "config.yaml",
     **{
         name: CONFIG_FOLDER / f"{name}.yaml"
-        for name in ("paper", "paper-ml", "error-models", "studies", "biology", "regression")
+        for name in (
+            "paper",
+            "paper-ml",
+            "error-models",
+            "studies",
+            "calibration",
+            "biology",
+            "regression",
+        )
     },
 }
 

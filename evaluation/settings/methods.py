@@ -178,6 +178,7 @@ class LengthMethod(Method):
     label: str
     needs_true_tree: bool = False
     takes_individuals: bool = True
+    simulates: bool = False  # so it needs true gene trees, or ones that came from sequences
 
 
 LENGTH_METHODS = {
@@ -186,6 +187,9 @@ LENGTH_METHODS = {
     ),
     "ml": LengthMethod(
         "evaluation.score.posterior:lengths", arguments={"estimate": "ml"}, label="localpp, ML"
+    ),
+    "calibrated": LengthMethod(
+        "evaluation.score.calibrated:lengths", label="localpp, calibrated", simulates=True
     ),
     "mpest": LengthMethod(
         "evaluation.score.mpest:lengths",

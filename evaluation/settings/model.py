@@ -1,6 +1,8 @@
 """How true trees and sequences are simulated. The defaults are A-200 at medium ILS."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from evaluation.settings.base import (
     NonNegative,
@@ -17,8 +19,11 @@ from evaluation.settings.limits import (
     EventCount,
     EventRate,
     IndividualCount,
+    SimulationCount,
+    SiteCount,
     TaxonCount,
 )
+from localpp.base.options import SIMULATIONS
 
 
 class Exponential(Section):
@@ -67,9 +72,37 @@ class GeneFlow(Section):
     """The mean number of horizontal transfers in each gene."""
 
 
+# A number stays one, though it could also be the name of a file.
+Sites = Annotated[SiteCount | Text, Field(union_mode="left_to_right")]
+Shape = Annotated[Positive | Text, Field(union_mode="left_to_right")]
+
+
+class Like(Section):
+    """A user's data, as `localpp calibrate` takes them. Paths are from the working folder."""
+
+    gene_trees: Text
+    species_tree: Text
+    outgroup: OneOrMore[Text]
+    sites: Sites
+    """A number, a file with one for each gene, or a folder of alignments."""
+    shape: Shape | None = None
+    protein: bool = False
+    samples: Text | None = None
+    prune: bool = False
+    simulations: SimulationCount = SIMULATIONS
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The keys that name a file, with its path."""
+        keys = ("gene_trees", "species_tree", "sites", "shape", "samples")
+        return {key: value for key in keys if isinstance(value := getattr(self, key), str)}
+
+
 class Model(Section):
     folders: Text | None = None
     """A glob of folders that each hold a published replicate, to read in place of simulating."""
+    like: Like | None = None
+    """Fits the model to these data, and copies their genes' rates, sites and missing taxa."""
     species_tree: Literal["yule", "model_tree"] = "yule"
     """`model_tree` is the fixed tree named at the top of the config."""
     taxa: TaxonCount = 200

@@ -15,7 +15,7 @@ from evaluation.settings.methods import (
     species_tree_method,
     support_method,
 )
-from evaluation.settings.model import Model
+from evaluation.settings.model import Like, Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Scoring, Treatment
 
@@ -45,6 +45,15 @@ class ModelTree(Task):
     @property
     def files(self) -> list[str]:
         return [self.source] if isinstance(self.source, str) and self.source != STAND_IN else []
+
+
+class FitLike(Task):
+    seed: int
+    like: Like
+
+    @property
+    def files(self) -> list[str]:
+        return list(self.like.files.values())
 
 
 class BatchTask(Task):

@@ -12,9 +12,9 @@ from evaluation.settings.base import (
     Section,
     ShareBelowOne,
 )
-from evaluation.settings.limits import BootstrapCount, SiteCount
+from evaluation.settings.limits import BootstrapCount, SimulationCount, SiteCount
 from evaluation.settings.methods import ESTIMATORS, LENGTH_METHODS, support_method
-from localpp.base.options import DEFAULTS, Normalization, Weight
+from localpp.base.options import DEFAULTS, SIMULATIONS, Normalization, Weight
 
 _FOR_SEQUENCES = (
     "estimator",
@@ -43,7 +43,7 @@ class Treatment(Section):
     search: Literal["fast", "thorough"] = "fast"
     """For `likelihood`: `fast` is as accurate as FastTree, and `thorough` as RAxML."""
     sites: SiteCount | None = None
-    """Null draws each gene's length as in A-200."""
+    """Null draws each gene's length as in A-200, or copies it from the model's `like`."""
     first_sites_of: SiteCount | None = None
     """Simulates this many sites and keeps the first `sites`, so that treatments share them."""
     missing: Missing | None = None
@@ -93,6 +93,8 @@ class Scoring(Section):
     resampling: Literal["sites", "genes_and_sites"] = "sites"
     """For `mlbs`."""
     length: Literal[tuple(LENGTH_METHODS)] = "map"  # type: ignore[valid-type]
+    simulations: SimulationCount = SIMULATIONS
+    """For `length: calibrated`: the genes that it simulates."""
     prior_rate: Positive | Literal["auto", "oracle"] = DEFAULTS["prior_rate"]
     """`oracle` is the rate that fits the true tree's internal branches."""
     normalization: Normalization = DEFAULTS["normalization"]
@@ -111,9 +113,13 @@ class Scoring(Section):
 
     @property
     def needs_lengths(self) -> bool:
-        return self.collapse_length is not None or self.weight in ("length", "hybrid")
+        to_score = self.collapse_length is not None or self.weight in ("length", "hybrid")
+        return to_score or LENGTH_METHODS[self.length].simulates
 
     def applies_to(self, treatment: Treatment) -> bool:
         if self.needs_bootstrap and (not treatment.bootstrap or treatment.missing):
+            return False
+        has_unknown_error = treatment.error_model in ("perturb", "published")
+        if LENGTH_METHODS[self.length].simulates and has_unknown_error:
             return False
         return treatment.has_supports or not self.needs_supports

@@ -30,3 +30,4 @@ WORK = "work"
 COMMAND = "work/command.txt"
 STAMPS = "work/stamps"
 CLUSTER_LOGS = "logs/cluster"
+CALIBRATED = "calibrated"  # the folder of a real data set's calibration

@@ -44,6 +44,7 @@ BRANCH_COLUMNS = (
     _PLACE
     | {"branch": str, "true_topology": int}
     | dict.fromkeys(["true_length", *SUPPORT_COLUMNS, *BRANCH_NUMBERS, "prior_rate"], float)
+    | {"misfit": float}  # of a calibration: 1 or 0
 )
 DISTANCE_COLUMNS = _PLACE | {"metric": str, "distance": float, "trees": int}
 ATTEMPT_COLUMNS = _PLACE | {

@@ -27,12 +27,17 @@ class Keys:
         return self.replicate, "samples"
 
     @property
+    def sites_and_shapes(self) -> Key:
+        """A row for each gene. Stored only where they are copied from a user's genes."""
+        return self.replicate, "loci"
+
+    @property
     def published_gene_trees(self) -> Key:
         return self.replicate, "published"
 
     @property
     def notes(self) -> Key:
-        """What a published replicate lacks."""
+        """What a published replicate lacks, or how a fitted model fails to fit."""
         return self.replicate, "notes"
 
     def gene_trees(self, treatment: str) -> Key:
@@ -73,6 +78,11 @@ class StoredReplicate:
         if self.keys.species_of_leaves in self.archives:
             return self.archives.array(self.keys.species_of_leaves)
         return np.arange(len(self.species_tree.taxa))
+
+    @cached_property
+    def sites_and_shapes(self) -> Array | None:
+        key = self.keys.sites_and_shapes
+        return self.archives.array(key) if key in self.archives else None
 
     def trees(self, key: Key) -> TreeSet | None:
         """None if the replicate came without them, or their method failed on it."""

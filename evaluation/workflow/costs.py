@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from evaluation.settings import tasks
-from evaluation.settings.methods import ESTIMATORS, species_tree_method
+from evaluation.settings.methods import ESTIMATORS, LENGTH_METHODS, species_tree_method
 
 _AVIAN_TAXA = 48
 _LONGEST_MEAN_SITES = 1500  # of an A-200 replicate
@@ -43,6 +43,7 @@ def _replicate_cost(task: tasks.BatchTask) -> Cost:
         scorings = [(case, task.scorings[name]) for case, names in task.cases for name in names]
         seconds = sum(
             taxa * case.genes * (2e-3 if scoring.support in task.external else 1e-6)
+            + (5e-5 * taxa * scoring.simulations if LENGTH_METHODS[scoring.length].simulates else 0)
             for case, scoring in scorings
         )
         return Cost(seconds, trees * (len(task.treatments) + 1) + (4000 if task.external else 0))
@@ -70,6 +71,8 @@ def cost_of(task: tasks.Task) -> Cost:
         seconds *= len(task.identities)
     elif isinstance(task, tasks.RealData):
         seconds, megabytes = 1800 if task.data.bootstrap_trees else 120, 2000
+    elif isinstance(task, tasks.FitLike):
+        seconds, megabytes = 120, 2000
     elif isinstance(task, tasks.Summary):
         designs = task.config.experiments.values()
         replicates = sum((e.replicates or 100) * len(e.all_conditions) for e in designs)

@@ -22,6 +22,7 @@ _DATA_READ_BY = {
     "evaluation.simulate.avian_lengths": (CONFIG_FOLDER, "avian-lengths.tsv"),
     "evaluation.measure.paper": (CONFIG_FOLDER, "paper-values*.tsv"),
     "evaluation.real_data.paper": (CONFIG_FOLDER, "paper-biology.tsv"),
+    "localpp.output.calibration_page": (IMPORT_ROOT / "localpp/output", "calibration_page.html"),
     "evaluation.report.findings": (CONFIG_FOLDER, "paper-findings.txt"),
     "evaluation.report.page": (IMPORT_ROOT / "evaluation/report", "page.*"),
 }

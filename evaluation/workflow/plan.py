@@ -11,6 +11,7 @@ from evaluation.settings.experiment import Experiment
 from evaluation.settings.folders import ReplicateFolder, replicate_folders
 from evaluation.settings.letter_case import check_letter_case
 from evaluation.settings.limits import MOST_JOBS
+from evaluation.settings.model import Model
 from evaluation.settings.variants import Treatment
 from evaluation.storage import layout
 from localpp import InputError
@@ -35,6 +36,10 @@ def _check_files(config: Config) -> None:
         named["model_tree"] = config.model_tree
     for name, data in config.real_data.items():
         named |= {f"real_data.{name}.{key}": path for key, path in data.files.items()}
+    for name, design in config.experiments.items():
+        for condition, model in design.conditions.items():
+            files = model.like.files.items() if model.like else {}
+            named |= {f"experiments.{name}.conditions.{condition}.like.{k}": p for k, p in files}
     for name, external in config.external.items():
         named |= {f"external.{name}.depends_on.{i}": p for i, p in enumerate(external.depends_on)}
     for key, path in named.items():
@@ -89,6 +94,9 @@ class Plan:
     def design(self, wildcards: Wildcards) -> Experiment:
         return self.config.experiments[wildcards["experiment"]]
 
+    def model(self, wildcards: Wildcards) -> Model:
+        return self.design(wildcards).all_conditions[wildcards["condition"]].model
+
     def replicate_count(self, experiment: str, condition: str) -> int:
         published = self._published.get((experiment, condition), ())
         return len(published) or self.config.experiments[experiment].replicates or 0
@@ -114,13 +122,17 @@ class Plan:
     def uses_model_tree(self, batch: Wildcards) -> bool:
         if folders := self.folders(batch):
             return any(folder.species_tree is None for folder in folders)
-        model = self.design(batch).all_conditions[batch["condition"]].model
-        return model.species_tree == "model_tree"
+        return self.model(batch).species_tree == "model_tree"
 
     # Each rule's task.
 
     def model_tree(self, _: Wildcards) -> tasks.ModelTree:
         return tasks.ModelTree(source=self.config.model_tree)
+
+    def fit_like(self, wildcards: Wildcards) -> tasks.FitLike:
+        like = self.model(wildcards).like
+        assert like is not None
+        return tasks.FitLike(seed=self.config.seed, like=like)
 
     def _batch(self, wildcards: Wildcards) -> dict[str, Any]:
         design = self.design(wildcards)
@@ -129,7 +141,7 @@ class Plan:
             "experiment": wildcards["experiment"],
             "condition": wildcards["condition"],
             "replicates": _span(wildcards["replicates"]),
-            "model": design.all_conditions[wildcards["condition"]].model,
+            "model": self.model(wildcards),
             "genes": design.genes,
         }
 

@@ -52,8 +52,22 @@ _VIEWS = {
         "trees",
         are_changes=False,
     ),
+    "calibrated_lengths": _View(
+        "Does calibration undo what gene tree error does to lengths and to the asymmetry test?",
+        ("log_error", "coverage", "trees_flagged"),
+        "setting",
+        "scoring",
+        are_changes=False,
+    ),
 }
-_ALSO_TABULATED = ("brier", "log_bias", "recall_at_fpr", "species_tree_error", "prior_rate")
+_ALSO_TABULATED = (
+    "brier",
+    "log_bias",
+    "recall_at_fpr",
+    "species_tree_error",
+    "prior_rate",
+    "trees_not_fitting",
+)
 
 
 def _dot_table(results: Results, study: str) -> pd.DataFrame:
@@ -109,12 +123,13 @@ def _dots(results: Results, table: pd.DataFrame, view: _View) -> Drawing:
     reading = (
         "changes from the default scoring, on the same replicates" if view.are_changes else "values"
     )
+    if set(view.metrics) & set(_AT_THRESHOLD):
+        ranges.append(f"Precision and recall are at {results.threshold:g}.")
     return Drawing(
         draw_dots(dots, view.are_changes),
         dots,
         view.question,
-        f"Dots are {reading}, with 95% intervals. {' '.join(ranges)} Precision and recall are at "
-        f"{results.threshold:g}. {results.source}",
+        f"Dots are {reading}, with 95% intervals. {' '.join(ranges)} {results.source}",
     )
 
 

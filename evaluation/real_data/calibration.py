@@ -1,0 +1,67 @@
+"""A biological data set corrected for gene tree error, and what that changes."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import localpp
+from evaluation.real_data.paper import named_branches
+from evaluation.settings.tasks import RealData
+from evaluation.storage.layout import CALIBRATED
+from evaluation.storage.records import write_table, write_text
+from localpp import CalibratedTree, TreeSet
+from localpp.api.calibrating import calibration_of
+from localpp.base.errors import counted
+from localpp.calibration.calibrate import ASYMMETRIC
+from localpp.compiling.jit import Array
+from localpp.output import calibration_words as words
+from localpp.output import figures
+from localpp.output.calibration_figures import lengths_figure
+from localpp.scoring.values import BranchValues
+
+_VERY_SHORT = 0.1  # two such branches in a row put a tree in the anomaly zone
+_SHOWN = ["length", "length_calibrated", "length_calibrated_low", "length_calibrated_high"]
+
+
+def _short_pairs(values: BranchValues, lengths: Array) -> int:
+    is_short = {node: lengths[row] < _VERY_SHORT for node, row in values.row_of_node.items()}
+    return sum(is_short[n] and is_short.get(values.tree.parent[n], False) for n in is_short)
+
+
+def _findings(calibrated: CalibratedTree, table: pd.DataFrame) -> str:
+    calibration = calibration_of(calibrated)
+    values, failed = calibration.values, [c.measure for c in calibration.checks if not c.fits]
+    fit = f"does not fit in: {'; '.join(failed)}" if failed else "fits"
+    before, after = (_short_pairs(values, x) for x in (values.lengths, values.best_lengths))
+    asymmetric = int((table.asymmetry_p_holm < 0.05).sum())
+    return (
+        "What does gene tree error do to the lengths?\n"
+        f"The simulation {fit}. By its account, {words.summary(calibration)}. Pairs of adjacent "
+        f"branches under {_VERY_SHORT} units, which mark the anomaly zone, go from {before} to "
+        f"{after}, and asymmetric branches from {asymmetric} to "
+        f"{np.count_nonzero(values.remarks[ASYMMETRIC])}. Error alone could explain the lead of "
+        f"{counted(len(words.doubtful_rows(calibration)), 'branch', 'branches')} with a posterior "
+        "of 0.95 or more.\n"
+    )
+
+
+def calibrate(
+    task: RealData, genes: TreeSet, species: TreeSet, options: dict[str, Any], results: Path
+) -> None:
+    data, folder = task.data, results / CALIBRATED
+    keywords = data.model_dump(include={"sites", "shape", "protein", "simulations"})
+    calibrated = localpp.calibrate(genes, species, seed=task.seed, **keywords, **options)
+    table, values = calibrated.to_dataframe(), calibration_of(calibrated).values
+    folder.mkdir(parents=True, exist_ok=True)
+    write_table(table, folder / "branches.tsv")
+    write_table(calibrated.checks(), folder / "checks.tsv")
+    write_text(calibrated.to_newick() + "\n", folder / "calibrated.tre")
+    write_text(calibrated.to_html(), folder / "report.html")
+    write_text(_findings(calibrated, table), folder / "lengths.txt")
+    figures.save(lengths_figure(values), folder / "lengths.png")
+    if data.paper_dataset:
+        rows = named_branches(data.paper_dataset, values)
+        named = table[_SHOWN].iloc[list(rows.values())].set_axis(pd.Index(rows, name="branch"))
+        write_table(named.reset_index(), folder / "paper_branches.tsv")
