@@ -144,9 +144,8 @@ def _of_settling(fit: Fit) -> Check:
         "bounded only from below. Too few sites, too low a shape, or amino acids taken for DNA "
         "have this effect too"
     )
-    rates = fit.rates[-3], fit.rates[-1]
-    measure = "substitutions in a coalescent unit, two rounds before the last and in the last"
-    return _compared(measure, rates, 1.22, (cause, "the rounds did not settle"))
+    measure = "factor by which the last two rounds moved the substitution rate"
+    return _compared(measure, (1, fit.rates[-1] / fit.rates[-3]), 1.22, (cause, "the rounds did not settle"))
 
 
 def checks_of(fit: Fit, trees: TreeSet) -> list[Check]:

@@ -26,6 +26,7 @@ from localpp.trees.treeset import TreeSet
 # One number for all genes, a path, a number for each in order, or numbers by the genes' names.
 PerGene = float | str | os.PathLike[str] | Iterable[float] | Mapping[str, float]
 
+_FEW_SITES = 30  # below this, a fraction is a mistake and not an average
 _HEADINGS = {"sites": ("length", "sites", "nsites", "bp"), "shape": ("shape", "alpha")}
 # Copies without duplicate sequences, and large files that are of no use here.
 _PASSED_OVER = re.compile(
@@ -182,8 +183,11 @@ def sequences_of(trees: TreeSet, sites: PerGene, shape: PerGene | None, protein:
         if protein and not is_protein.any():
             raise InputError(f"{sites}: these loci are DNA, yet they were said to be protein")
         found = np.array([record.sites for record in found], float)
-    if found.min() < 1:
-        raise InputError(f"a gene cannot have {found.min():g} sites; are they swapped with shapes?")
+    elif (odd := found[found < _FEW_SITES]).size and (odd % 1).any():
+        raise InputError(
+            f"a gene cannot have {odd[odd % 1 > 0][0]:g} sites; are they swapped with shapes, or "
+            "written with a point after the thousands?"
+        )
     if shape is not None:
         shapes = _shapes(_read(shape, "shape", trees, True))
     sequences = Sequences(found, shapes, is_protein)

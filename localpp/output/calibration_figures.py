@@ -27,7 +27,7 @@ def lengths_figure(values: BranchValues) -> Figure:
     ):
         if chosen.any():
             axes.plot(before[chosen], after[chosen], marker, color=COLOURS[0], ms=4, label=label)
-    ends = [before[shown].min(initial=1), before[shown].max(initial=1)]
+    ends = [before[shown].min(initial=0.1), before[shown].max(initial=0.1)]
     axes.plot(ends, ends, color="#777777", ls="--", lw=1, label="no change")
     axes.set(xlabel="Length before (coalescent units)", ylabel="Calibrated length")
     for axis in (axes.xaxis, axes.yaxis):

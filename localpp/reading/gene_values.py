@@ -8,6 +8,8 @@ from typing import NamedTuple
 from localpp.base.errors import InputError, listing
 from localpp.reading.text import Text
 
+Row = tuple[int, list[str]]  # a line's number, and its cells
+
 
 class GeneValues(NamedTuple):
     source: str  # for messages
@@ -22,8 +24,7 @@ def _number(cell: str) -> float | None:
         return None
 
 
-def _rows(text: Text) -> list[tuple[int, list[str]]]:
-    """The cells of each line that is no comment, with the line's number."""
+def _rows(text: Text) -> list[Row]:
     lines = [
         (number, line.strip())
         for number, line in enumerate(text.utf8.decode(errors="replace").splitlines(), 1)
@@ -36,7 +37,7 @@ def _rows(text: Text) -> list[tuple[int, list[str]]]:
             f"{text.file}, line {lines[0][0]}: {lines[0][1]} may be one number or two; write "
             "numbers without commas, and put a tab after a gene's name"
         )
-    mark = next((mark for mark in "\t;," if all(mark in line for _, line in lines)), None)
+    mark = next((mark for mark in "\t;," if mark in lines[-1][1]), None)
     rows = []
     for number, line in lines:
         try:
@@ -47,20 +48,24 @@ def _rows(text: Text) -> list[tuple[int, list[str]]]:
     return rows
 
 
+def _under_headings(rows: list[Row], file: str) -> tuple[list[str], list[Row]]:
+    """The last row before the first that has a number, and the rows from there on."""
+    for start, (_, cells) in enumerate(rows):
+        if any(_number(cell) is not None for cell in cells):
+            return (rows[start - 1][1] if start else []), rows[start:]
+    raise InputError(f"{file}: the file holds no numbers")
+
+
 def _is_heading(cell: str, headings: Sequence[str]) -> bool:
     return bool(set(re.split(r"[\W_]+", cell.casefold())) & set(headings))
 
 
 def parse_gene_values(text: Text, headings: Sequence[str]) -> GeneValues:
     """`headings` are the words by which a table of several columns names the wanted one."""
-    rows = _rows(text)
-    first, column = rows[0][1], -1
-    if len(rows) > 1 and all(_number(cell) is None for cell in first):
-        wanted = [place for place, cell in enumerate(first) if _is_heading(cell, headings)]
-        rows = rows[1:]
-        if len(wanted) == 1 and len(first) == len(rows[0][1]):
-            column = wanted[0]
+    head, rows = _under_headings(_rows(text), text.file)
+    wanted = [place for place, cell in enumerate(head) if _is_heading(cell, headings)]
     width = len(rows[0][1])
+    column = wanted[0] if len(wanted) == 1 and len(head) == width else -1
     if len(rows) == 1 and width > 2 and all(_number(cell) is not None for cell in rows[0][1]):
         rows, width = [(rows[0][0], [cell]) for cell in rows[0][1]], 1  # all on one line
     if column < 0 and width > 2:

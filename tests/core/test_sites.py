@@ -118,6 +118,7 @@ def test_a_log_gives_sites_and_shape(content, sites, shape):
         "100\n200\n300\n",
         "\ufeffsites\r\n100\r\n\r\n200.0\r\n3e2",
         "100 200 300\n",
+        "sep=;\nMy loci\nlocus;length\ngene1;100\ngene2;200\ngene10;300\ntotal;600\n",
         "# lengths\ngene10 300\ngene1 100\ngene2\t200\nother 5\n",
         'locus,length\n"gene2",200\ngene1.fasta,100\naln/gene10.phy,300\n,\n',
         "  100 gene1.fa\n  200 gene2.fa\n  300 gene10.fa\n",
@@ -143,6 +144,7 @@ def test_a_file_gives_sites_in_order_or_by_name(tmp_path, named, content):
         ("gene1 4 100\ngene2 4 200\ngene10 4 300\n", "line 1: expected a number"),
         ("gene1 100\n200\ngene10 300\n", "line 2: expected 2 columns"),
         ("0.5\n0.4\n0.9\n", "swapped with shapes"),
+        ("300\n1.250\n480\n", "1.25 sites; .* point after the thousands"),
         (fasta(ROWS), "one alignment"),
     ],
 )
