@@ -20,7 +20,7 @@ rule model_tree:
         "{params.job} <<<{params.order:q} &>{log:q}"
 
 
-fitting = steps.add("fit_like", "evaluation.simulate.like", plan.fit_like)
+fitting = steps.add("fit_like", "evaluation.simulate.fit_like", plan.fit_like)
 
 
 rule fit_like:

@@ -4,7 +4,7 @@ import numpy as np
 
 from evaluation.settings.model import Substitution
 from evaluation.settings.seeds import Identity
-from localpp.calibration.imitation import shape_or_usual
+from localpp.calibration.loci import shape_or_usual
 from localpp.compiling.jit import Array
 from localpp.simulate.sequences import Alignment, SubstitutionModel, evolve
 from localpp.trees.gene_tree import GeneTree

@@ -1,23 +1,14 @@
-"""Replicates like a user's data: the job that fits the model, and true trees drawn from it."""
-
-import logging
-from pathlib import Path
+"""True trees like a user's data, drawn from the model that `fit_like.py` stored."""
 
 import numpy as np
 
 from evaluation.settings.seeds import Identity
-from evaluation.settings.tasks import FitLike
 from evaluation.simulate.replicate import Truth
-from evaluation.storage.archives import Archives, writing
+from evaluation.storage.archives import Archives
 from evaluation.trees.exchange import individual_names
-from localpp.api.calibrating import prepared
-from localpp.base.options import Options, checked_options
-from localpp.calibration.calibrate import fitted
-from localpp.calibration.checks import checks_of
 from localpp.calibration.edges import Edges
 from localpp.calibration.loci import Loci
 from localpp.calibration.model import Model
-from localpp.output.calibration_words import misfit_messages
 from localpp.trees.gene_tree import tree_set
 from localpp.trees.shuffle import with_taxa_shuffled
 from localpp.trees.tree import Tree
@@ -48,21 +39,3 @@ class FittedModel:
             for samples, rate in zip(loci.samples, loci.rates, strict=True)
         ]
         return Truth(species_tree, tree_set(names, trees)), loci
-
-
-def run(task: FitLike, model: Path) -> None:
-    logging.basicConfig(format="%(levelname)s: %(message)s", level=logging.WARNING)
-    like = task.like
-    options = Options(outgroup=like.outgroup, samples=like.samples, prune=like.prune)
-    facts = like.sites, like.shape, like.protein
-    tree, _, genes, sequences = prepared(
-        like.gene_trees, like.species_tree, facts, checked_options(options)
-    )
-    fit, trees = fitted(tree, genes, sequences, like.simulations, task.seed, threads=1)
-    warnings = [f"model.like: {text}" for text in misfit_messages(checks_of(fit, trees))]
-    with writing(model) as store:
-        store.trees(("tree",), fit.model.species_tree, np.float64)
-        store.array(("rates",), fit.model.rates)
-        store.json(("facts",), {"scatter": float(fit.model.scatter), "warnings": warnings})
-        for name, values in fit.loci._asdict().items():
-            store.array(("loci", name), values)

@@ -15,8 +15,11 @@ from localpp.trees.edit import root_edges, unrooted_values
 from localpp.trees.treeset import TreeSet
 
 _NEXT_TO_NONE = 0.1  # substitutions on a branch
+_ENOUGH_BRANCHES = 15
 _RARE = 0.15  # added to shares before they are compared, since small ones are noisy
-_WRONG_SHAPE = "the gamma shape is too {}"
+_FEWER_SITES = "the loci have fewer sites than was given, or many gaps"
+_MORE_SITES = "the loci have more sites than was given"
+_LOW_SHAPE = "the gamma shape is too low"
 
 
 class Check(NamedTuple):
@@ -46,9 +49,14 @@ class _Branches(NamedTuple):
     def empty(self, least: float) -> float:
         return 1 - np.count_nonzero(self.changes > least) / self.possible
 
-    def shortest(self, least: float) -> float:
-        above = self.changes[self.changes > least]
-        return float(np.quantile(above, 0.1)) if len(above) else least
+    def single(self, least: float) -> float:
+        """The length of a branch with one substitution; NaN if too few are that short.
+
+        About as many branches have one as have none, so those are the shortest of the rest.
+        """
+        above = np.sort(self.changes[self.changes > least])
+        rank = int(min(0.3 * (self.possible - len(above)), 0.1 * len(above)))
+        return float(above[rank]) if rank >= _ENOUGH_BRANCHES else np.nan
 
     @property
     def mean(self) -> float:
@@ -72,34 +80,32 @@ def _program_floor(trees: TreeSet, loci: Loci) -> float:
     return float(1.2 * least * np.quantile(loci.sites, 0.95)) if is_floor else 0
 
 
-def _of_gene_branches(fit: Fit, trees: TreeSet) -> list[Check]:
-    both = (
-        _Branches.of(trees, fit.loci),
-        _Branches.of(fit.imitation.estimated.trees, fit.imitation.loci),
+def _of_single_substitutions(real: float, simulated: float) -> list[Check]:
+    """A wrong number of sites scales the real length, and not the simulated one."""
+    if np.isnan(real + simulated):
+        return []
+    suggested = f"(about {simulated / real:.1f} times as many)"
+    causes = (
+        f"{_FEWER_SITES} {suggested}, or weak branches were collapsed",
+        f"{_MORE_SITES} {suggested}, or the trees' lengths are not in substitutions a site",
     )
-    real, simulated = both
+    measure = "substitutions on the shortest branches that have any"
+    return [_compared(measure, (real, simulated), 1.35, causes)]
+
+
+def _of_gene_branches(fit: Fit, trees: TreeSet) -> list[Check]:
+    real = _Branches.of(trees, fit.loci)
+    simulated = _Branches.of(fit.imitation.estimated.trees, fit.imitation.loci)
     least = max(_NEXT_TO_NONE, _program_floor(trees, fit.loci))
-    shortest = real.shortest(least), simulated.shortest(least)
-    suggested = f"about {shortest[1] / shortest[0]:.1f} times as many"
-    fewer = "the loci have fewer sites than was given, or many gaps"
-    more = "the loci have more sites than was given"
     return [
-        _compared(
-            "substitutions on the shortest branches that have any",
-            shortest,
-            1.35,
-            (
-                f"{fewer} ({suggested}), or weak branches were collapsed",
-                f"{more} ({suggested}), or the trees' lengths are not in substitutions a site",
-            ),
-        ),
+        *_of_single_substitutions(real.single(least), simulated.single(least)),
         _compared(
             "share of branches without a substitution",
             (real.empty(least), simulated.empty(least)),
             1.15,
             (
-                f"{fewer}, or are amino acids, or weak branches were collapsed",
-                f"{more}, or the trees are not by maximum likelihood",
+                f"{_FEWER_SITES}, or are amino acids, or weak branches were collapsed",
+                f"{_MORE_SITES}, or the trees are not by maximum likelihood",
             ),
             _RARE,
         ),
@@ -109,7 +115,7 @@ def _of_gene_branches(fit: Fit, trees: TreeSet) -> list[Check]:
             1.3,
             (
                 "fragmentary or misaligned sequences, paralogues, or gene flow",
-                f"{_WRONG_SHAPE.format('low')}, or the loci are amino acids",
+                f"{_LOW_SHAPE}, or the loci are amino acids",
             ),
         ),
     ]
@@ -120,7 +126,7 @@ def _of_discordance(fit: Fit) -> list[Check]:
         return float(measures.mean(measures.excess).mean())
 
     causes = (
-        f"the simulation has too much error: too few sites, {_WRONG_SHAPE.format('low')}, or the "
+        f"the simulation has too much error: too few sites, {_LOW_SHAPE}, or the "
         "loci are amino acids",
         "the real trees have error of another kind: fragments, paralogues, or gene flow",
     )
@@ -145,7 +151,9 @@ def _of_settling(fit: Fit) -> Check:
         "have this effect too"
     )
     measure = "factor by which the last two rounds moved the substitution rate"
-    return _compared(measure, (1, fit.rates[-1] / fit.rates[-3]), 1.22, (cause, "the rounds did not settle"))
+    return _compared(
+        measure, (1, fit.rates[-1] / fit.rates[-3]), 1.22, (cause, "the rounds did not settle")
+    )
 
 
 def checks_of(fit: Fit, trees: TreeSet) -> list[Check]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base.parallel import chunks, map_in_order
-from localpp.calibration.loci import Loci, tree_lengths
+from localpp.calibration.loci import Loci, shape_or_usual, tree_lengths
 from localpp.calibration.model import Model
 from localpp.estimate.search import likelihood_tree
 from localpp.genes.gene_set import Genes
@@ -15,18 +15,12 @@ from localpp.trees.gene_tree import GeneTree, tree_set
 
 # Ordinary nuclear DNA: even frequencies, and transitions three times as fast as transversions.
 _FREQUENCIES, _EXCHANGE = (1, 1, 1, 1), (1, 3, 1, 1, 3, 1)
-_SHAPE_SPREAD = 0.5  # an unknown shape is log-normal around 1
-_EVEN_RATES = 1e3  # a shape that is as good as infinite
 
 
 class Imitation(NamedTuple):
     loci: Loci
     true: Genes
     estimated: Genes
-
-
-def shape_or_usual(shape: float, rng: np.random.Generator) -> float:
-    return rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else min(shape, _EVEN_RATES)
 
 
 def _estimated(tree: GeneTree, sites: float, shape: float, rng: np.random.Generator) -> GeneTree:

@@ -10,6 +10,8 @@ from localpp.genes.gene_set import Genes
 from localpp.trees.treeset import TreeSet
 
 _TINY = 1e-12
+_SHAPE_SPREAD = 0.5  # an unknown shape is log-normal around 1
+_EVEN_RATES = 1e3  # a shape that is as good as infinite
 
 
 class Sequences(NamedTuple):
@@ -40,6 +42,10 @@ class Loci(NamedTuple):
         changes = self.rates * np.where(np.isinf(self.sites), 1, self.sites)
         weights: Array = changes / (changes + np.mean(changes) / 3)
         return weights
+
+
+def shape_or_usual(shape: float, rng: np.random.Generator) -> float:
+    return rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else min(shape, _EVEN_RATES)
 
 
 def gene_of_node(trees: TreeSet) -> Array:

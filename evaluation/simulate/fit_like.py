@@ -1,0 +1,32 @@
+"""The job that fits a model to a user's data, as `localpp calibrate` does."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from evaluation.settings.tasks import FitLike
+from evaluation.storage.archives import writing
+from localpp.api.calibrating import prepared
+from localpp.base.options import Options, checked_options
+from localpp.calibration.calibrate import fitted
+from localpp.calibration.checks import checks_of
+from localpp.output.calibration_words import misfit_messages
+
+
+def run(task: FitLike, model: Path) -> None:
+    logging.basicConfig(format="%(levelname)s: %(message)s", level=logging.WARNING)
+    like = task.like
+    options = Options(outgroup=like.outgroup, samples=like.samples, prune=like.prune)
+    facts = like.sites, like.shape, like.protein
+    tree, _, genes, sequences = prepared(
+        like.gene_trees, like.species_tree, facts, checked_options(options)
+    )
+    fit, trees = fitted(tree, genes, sequences, like.simulations, task.seed, threads=1)
+    warnings = [f"model.like: {text}" for text in misfit_messages(checks_of(fit, trees))]
+    with writing(model) as store:
+        store.trees(("tree",), fit.model.species_tree, np.float64)
+        store.array(("rates",), fit.model.rates)
+        store.json(("facts",), {"scatter": float(fit.model.scatter), "warnings": warnings})
+        for name, values in fit.loci._asdict().items():
+            store.array(("loci", name), values)
