@@ -16,6 +16,7 @@ from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees
 from evaluation.trees.exchange import newick_lines
+from localpp import TreeSet
 from localpp.genes.gene_set import Genes
 from localpp.trees.gene_tree import tree_set
 from localpp.trees.tree import Tree
@@ -25,18 +26,25 @@ SPECIES = (
     b"((Callithrix,Aotus):0.03,(Saimiri,Cebus):0.7):1.8):3);"
 )
 
-if __name__ == "__main__":
-    folder, identity = Path(__file__).parent, Identity(1, "example", "example", 1)
-    species, model = read_model_tree(io.BytesIO(SPECIES)), Model(clock=Clock(rate=4e-8))
-    true = gene_trees(species, model, 120, identity)
+
+def estimated_genes(species: TreeSet, genes: int, treatment: Treatment, name: str) -> str:
+    identity, model = Identity(1, "example", name, 1), Model(clock=Clock(rate=4e-8))
+    true = gene_trees(species, model, genes, identity)
     sampled = with_missing_taxa(
         Genes(true, np.arange(len(true.taxa))), species, Missing(fraction=0.1), identity
     )
-    treatment = Treatment(error_model="sequences", sites=500, bootstrap=100)
     trees = [
         estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-        for gene, alignment in alignments(sampled, range(len(true)), model, treatment, identity)
+        for gene, alignment in alignments(sampled, range(genes), model, treatment, identity)
     ]
     rounded = [tree._replace(lengths=tree.lengths.round(4)) for tree in trees]
-    (folder / "genes.tre").write_text(newick_lines(tree_set(true.taxa, rounded)))
+    return newick_lines(tree_set(true.taxa, rounded), digits=4)
+
+
+if __name__ == "__main__":
+    folder, species = Path(__file__).parent, read_model_tree(io.BytesIO(SPECIES))
+    usual = Treatment(error_model="sequences", sites=500, bootstrap=100)
+    short = Treatment(error_model="sequences", estimator="likelihood", sites=100)
+    (folder / "genes.tre").write_text(estimated_genes(species, 120, usual, "example"))
+    (folder / "short-loci.tre").write_text(estimated_genes(species, 300, short, "short"))
     (folder / "species.tre").write_text(Tree.from_set(species).newick() + "\n")

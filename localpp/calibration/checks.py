@@ -87,7 +87,7 @@ def _of_single_substitutions(real: float, simulated: float) -> list[Check]:
     suggested = f"(about {simulated / real:.1f} times as many)"
     causes = (
         f"{_FEWER_SITES} {suggested}, or weak branches were collapsed",
-        f"{_MORE_SITES} {suggested}, or the trees' lengths are not in substitutions a site",
+        f"{_MORE_SITES} {suggested}, or the trees are not by maximum likelihood",
     )
     measure = "substitutions on the shortest branches that have any"
     return [_compared(measure, (real, simulated), 1.35, causes)]

@@ -14,9 +14,10 @@ def _data_folder() -> Path:
 def write_example(folder: Path) -> None:
     data = _data_folder()
     genes, species = folder / "genes", folder / "species.tre"
+    short_loci = folder / "short-loci.tre"  # with much gene tree error, to calibrate
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file; name a folder")
-    for path in (genes, species):
+    for path in (genes, species, short_loci):
         if path.exists() or path.is_symlink():
             raise InputError(
                 f"{path}: this exists, and will not be overwritten; name another folder"
@@ -25,7 +26,8 @@ def write_example(folder: Path) -> None:
     trees = (data / "genes.tre").read_bytes().splitlines(keepends=True)
     for number, tree in enumerate(trees, 1):
         (genes / f"locus{number:03}.tre").write_bytes(tree)
-    species.write_bytes((data / "species.tre").read_bytes())
+    for path in (species, short_loci):
+        path.write_bytes((data / path.name).read_bytes())
     log.info(
         f"wrote {len(trees)} simulated gene trees to {genes}, and their species tree to {species}"
     )
