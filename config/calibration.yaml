@@ -1,10 +1,10 @@
 # yaml-language-server: $schema=schema.json
-# How well `localpp calibrate` corrects lengths and the asymmetry test. docs/calibration.md has the
-# results. Each calibration is told the alignments, and estimates their gamma shapes itself.
+# How well `localpp calibrate` corrects lengths and the asymmetry test. Each calibration is told
+# the alignments, and estimates their gamma shapes itself.
 version: 1
 run: calibration
 title: Correcting for gene tree error
-seed: 1
+seed: 2  # 1 was used in tuning
 model_tree:  # the avian tree of Mirarab et al. (2014)
   url: https://raw.githubusercontent.com/smirarab/binning-extra-data/21175c31b856b02dbc620f0bf22d40580cd90153/main/simulation/avian-model-species.tre
   sha256: 7495e4ad8dc2e185b947d825b0d3998730c5963c17b384a8db9bc25a9c949cd5

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from localpp.calibration.rounds import Fit
 from localpp.compiling.jit import Array
 
 # Errors of the simulated asymmetry: shares of itself, and of the discordance that error causes.
 _ASYMMETRY_ERROR, _DISCORDANCE_ERROR = 0.3, 0.05
+_FREEDOM = 15  # of the tests' t distribution, since those errors are now and then much larger
 
 
 class Estimates(NamedTuple):
@@ -25,26 +26,34 @@ class Estimates(NamedTuple):
     rival_p: Array  # small where another topology is clearly more frequent than the branch
 
 
-def _z_scores(fit: Fit, per_gene: Array, expected: Array, more_variance: Array) -> Array:
+def _score(fit: Fit, per_gene: Array, expected: Array, noise: Array, from_error: Array) -> Array:
+    """How many standard errors the real mean lies above what the simulation, with `noise`, gave."""
     # One gene's worth of variance is added, for branches where nearly all genes agree.
     genes = np.maximum(fit.real.effective_genes(per_gene), 1)
-    variance = fit.real.variance_of_mean(per_gene) + 1 / genes**2 + more_variance
+    doubt = (_ASYMMETRY_ERROR * expected) ** 2 + (_DISCORDANCE_ERROR * from_error) ** 2
+    variance = fit.real.variance_of_mean(per_gene) + 1 / genes**2 + noise + doubt
     scores: Array = (fit.real.mean(per_gene) - expected) / np.sqrt(variance)
     return scores
 
 
-def _asymmetry_p(fit: Fit, discordance_error: Array) -> Array:
-    expected = fit.effects.imbalance
-    doubt = (_ASYMMETRY_ERROR * expected) ** 2 + (_DISCORDANCE_ERROR * discordance_error) ** 2
-    scores = _z_scores(fit, fit.real.imbalance, expected, doubt + fit.effects.imbalance_variance)
-    p_values: Array = 2 * ndtr(-abs(scores))
+def _asymmetry_p(fit: Fit, from_error: Array) -> Array:
+    expected, noise = fit.effects.imbalance, fit.effects.imbalance_variance
+    scores = _score(fit, fit.real.imbalance, expected, noise, from_error)
+    p_values: Array = 2 * stdtr(_FREEDOM, -abs(scores))
     return p_values
 
 
-def _rival_p(fit: Fit) -> Array:
-    shares, zeros = fit.real.shares, np.zeros(fit.real.shares.shape[1])
-    leads = [_z_scores(fit, shares[:, :, 0] - shares[:, :, k], zeros, zeros) for k in (1, 2)]
-    p_values: Array = np.minimum(2 * ndtr(np.minimum(*leads)), 1)
+def _rival_p(fit: Fit, from_error: Array) -> Array:
+    """Biased error can put a rival ahead of a true branch, so only a lead beyond that counts."""
+    scores = []
+    for rival in (1, 2):
+        real, simulated = (
+            m.shares[..., 0] - m.shares[..., rival] for m in (fit.real, fit.estimated)
+        )
+        expected = np.minimum(fit.estimated.mean(simulated), 0)
+        noise = np.where(expected < 0, fit.estimated.variance_of_mean(simulated), 0)
+        scores.append(_score(fit, real, expected, noise, from_error))
+    p_values: Array = np.minimum(2 * stdtr(_FREEDOM, np.minimum(*scores)), 1)
     return p_values
 
 
@@ -57,10 +66,8 @@ def estimates_of(fit: Fit) -> Estimates:
     from_error = discordance - from_ils
     least_seen = np.maximum(np.sqrt(fit.real.variance_of_mean(agreeing)), 1 / genes)
     is_lower_bound = 2 / 3 * np.exp(-high) < least_seen
-    asymmetry_p = _asymmetry_p(fit, from_error)
-    return Estimates(
-        length, low, high, is_lower_bound, from_ils, from_error, asymmetry_p, _rival_p(fit)
-    )
+    tests = _asymmetry_p(fit, from_error), _rival_p(fit, from_error)
+    return Estimates(length, low, high, is_lower_bound, from_ils, from_error, *tests)
 
 
 def tilt(fit: Fit) -> float:

@@ -21,7 +21,7 @@ from localpp.trees.treeset import TreeSet
 LOWER_BOUND = "calibrated length bounded only from below (its upper end rests on substitutions)"
 ASYMMETRIC = "more asymmetric than gene tree error explains"
 OUTVOTED = "an alternative is clearly more frequent"
-_SIGNIFICANT, _CLEAR = 0.05, 0.001
+_SIGNIFICANT = 0.05
 # An amino acid is simulated as three bases: the same substitutions, and fewer that coincide.
 BASES_PER_AMINO_ACID = 3
 _MOST_SITES = 50_000  # more would cost time, and change nothing
@@ -122,7 +122,7 @@ def calibrate_tree(
     remarks = {
         LOWER_BOUND: estimates.is_lower_bound == 1,
         ASYMMETRIC: asymmetry_p < _SIGNIFICANT,
-        OUTVOTED: _corrected(estimates.rival_p) < _CLEAR,
+        OUTVOTED: _corrected(estimates.rival_p) < _SIGNIFICANT,
     }
     asymmetric, outvoted = (int(remarks[kind].sum()) for kind in (ASYMMETRIC, OUTVOTED))
     checks = checks_of(found, trees) + of_topologies(asymmetric, outvoted, len(values.branches))
