@@ -6,6 +6,7 @@ from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
 from localpp.base.errors import InputError
 from localpp.base.options import Options, checked_options
+from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_score, genes_to_search
 from localpp.reading.load import TreeSource, load_trees
 from localpp.scoring.infer import infer_tree
@@ -33,12 +34,20 @@ def score(
 
 
 @lists_options
-def infer(gene_trees: TreeSource, *, seed: int = 0, **options: Unpack[Options]) -> ScoredTree:
+def infer(
+    gene_trees: TreeSource,
+    *,
+    seed: int = 0,
+    constraint: TreeSource | None = None,
+    **options: Unpack[Options],
+) -> ScoredTree:
     """Search for the species tree with the highest quartet score, and score it as `score` does.
 
     With `weight`, the search maximises the weighted score. The same input and `seed` give the same
     tree. If `outgroup` is not a clade of that tree, it is rooted on the first name, with a warning.
+    `constraint` is a tree that the result must agree with. It may lack species and have polytomies.
     """
     options = checked_options(options)
     genes, names = genes_to_search(gene_trees, options)
-    return ScoredTree(infer_tree(genes, names, options, seed))
+    backbone = None if constraint is None else read_constraint(constraint, names)
+    return ScoredTree(infer_tree(genes, names, options, seed, backbone))

@@ -38,6 +38,11 @@ class ScoredTree:
         return None if self.quartet_score is None or not resolved else self.quartet_score / resolved
 
     @property
+    def constraint_cost(self) -> float:
+        """How much higher a score the search found without its constraint; 0 if it had none."""
+        return self._values.constraint_cost
+
+    @property
     def warnings(self) -> list[str]:
         """What a reader should know before trusting some of the branches."""
         from localpp.output.cautions import caution_messages

@@ -21,6 +21,7 @@ from localpp.compiling.jit import Array
 from localpp.genes.gene_set import countable_genes
 from localpp.scoring.infer import infer_tree
 from localpp.scoring.values import BranchValues
+from localpp.trees.tree import Tree
 
 
 class Searches(NamedTuple):
@@ -29,13 +30,16 @@ class Searches(NamedTuple):
     names: list[str]
     options: Options
     seed: int
+    constraint: Tree | None = None
 
     def run(self, number: int) -> BranchValues:
         trees = self.replicates.pool.take(self.replicates.chosen[number])
         options = self.options | {"threads": 1, "per_gene": False}
         with _silenced():
             genes = countable_genes(trees, self.species, options)
-            return infer_tree(genes, self.names, options, self.seed)
+            return infer_tree(
+                genes, self.names, options, self.seed, self.constraint, is_replicate=True
+            )
 
 
 _searches: Searches  # of a worker

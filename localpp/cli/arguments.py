@@ -175,6 +175,11 @@ def build_parser() -> argparse.ArgumentParser:
         type=int,
         help="of the search (default 0) and of the bootstrap's draws (default 692, as in ASTRAL)",
     )
+    infer.add_argument(
+        "--constraint",
+        metavar="FILE",
+        help="a tree that the result must agree with; it may lack species and have polytomies",
+    )
     _add_scoring(infer, True)
     _add_bootstrapping(infer)
     _add_tree_output(infer)

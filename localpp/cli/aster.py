@@ -34,6 +34,7 @@ _SHORT = {
     "--bayes": "-B",
     "--verbose": "-v",
 }
+_SHORT_IN_A_SEARCH = _SHORT | {"--constraint": "--constraint"}  # there it is our own option too
 _NO_ROUNDS = "localpp's search has no rounds to set; try a few values of --seed instead"
 _NO_SUBSTITUTIONS = "localpp gives lengths in coalescent units only; use ASTRAL-IV for others"
 _USE_RANGE = "give the scale of supports as --support-range LOW HIGH"
@@ -47,15 +48,15 @@ _REFUSED = {
 }
 _REFUSED_IF_ASTERS = {"-r": _NO_ROUNDS, "-s": _NO_ROUNDS, "-g": _REFUSED["--guide"]}
 _SWITCHES = ("-C", *_RANGES)
-_ONLY_ASTERS = {*_RENAMED, *_SHORT, *_SWITCHES, *_REFUSED, "-u", "-v", "--mode"}
+_ONLY_ASTERS = {*_RENAMED, *_SHORT, *_SWITCHES, *_REFUSED, "-u", "-v", "--mode"} - {"--constraint"}
 
 
-def _separated(words: Sequence[str]) -> Iterator[str]:
+def _separated(words: Sequence[str], short: dict[str, str]) -> Iterator[str]:
     """-u2 and --root=x as two words each, and ASTER's long names as its letters."""
     for word in words:
         flag, _, value = word.partition("=") if word.startswith("--") else (word[:2], "", word[2:])
-        if flag in _ONLY_ASTERS or flag in ("-t", "-c"):
-            yield from filter(None, (_SHORT.get(flag, flag), value))
+        if flag in _ONLY_ASTERS or flag in ("-t", "-c", "--constraint"):
+            yield from filter(None, (short.get(flag, flag), value))
         else:
             yield word
 
@@ -106,11 +107,7 @@ class _Translator:
                 )
             return ["--threads", value]
         if flag == "-c" and self.has_tree:
-            if self.command == "infer":
-                raise InputError(
-                    "the search takes no constraint tree; `localpp score -q SPECIES` scores one"
-                )
-            return ["--score-tree", value]
+            return ["--constraint" if self.command == "infer" else "--score-tree", value]
         if flag == "-w" and self.is_wastral:
             raise InputError("wASTRAL's -w rescales lengths, and localpp has only its default, -1")
         if flag == "--length" and value in ("CULength", "SULength"):
@@ -124,7 +121,7 @@ def translate(argv: Sequence[str]) -> tuple[list[str], str | None]:
     """The command line in our options, and a note of what was changed."""
     if not argv or argv[0] not in ("score", "infer"):
         return list(argv), None
-    words = list(_separated(argv[1:]))
+    words = list(_separated(argv[1:], _SHORT if argv[0] == "score" else _SHORT_IN_A_SEARCH))
     if not (_ONLY_ASTERS | {"CULength", "SULength"}).intersection(words) and not _names_a_tree(
         words
     ):

@@ -10,6 +10,7 @@ from localpp.bootstrap.consensus import SplitCounts
 from localpp.bootstrap.draws import ASTRAL_SEED, JavaRandom
 from localpp.bootstrap.replicates import gene_replicates, site_replicates
 from localpp.bootstrap.searches import Searches, replicate_trees
+from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_search
 from localpp.output import annotation
 from localpp.scoring.infer import infer_tree, rooted_if_possible
@@ -37,6 +38,7 @@ def _check(arguments: Namespace) -> None:
 def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Bootstrapped:
     _check(arguments)
     genes, names = genes_to_search(arguments.input, options)
+    constraint = read_constraint(arguments.constraint, names) if arguments.constraint else None
     count, seed = arguments.reps or _REPLICATES, arguments.seed or 0
     random = JavaRandom(ASTRAL_SEED if arguments.seed is None else arguments.seed)
     own_options = options
@@ -54,8 +56,9 @@ def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Boots
     else:
         replicates = gene_replicates(genes.trees, count, random)
     # The main tree comes first, so that every worker finds its kernels compiled.
-    values = infer_tree(genes, names, options, seed)
-    found = replicate_trees(Searches(replicates, genes.species, names, own_options, seed))
+    values = infer_tree(genes, names, options, seed, constraint)
+    searches = Searches(replicates, genes.species, names, own_options, seed, constraint)
+    found = replicate_trees(searches)
 
     splits = SplitCounts([own.tree for own in found], names)
     consensus, _ = rooted_if_possible(splits.greedy_consensus(), options["outgroup"])

@@ -32,7 +32,8 @@ def _options(arguments: Namespace) -> Options:
 
 
 def _inputs(arguments: Namespace) -> list[str | None]:
-    return [*(arguments.input or []), getattr(arguments, "score_tree", None), arguments.samples]
+    trees = (getattr(arguments, name, None) for name in ("score_tree", "constraint"))
+    return [*(arguments.input or []), *trees, arguments.samples]
 
 
 def _freq_quad_path(arguments: Namespace) -> str | None:
@@ -137,7 +138,8 @@ def infer(arguments: Namespace) -> None:
             "ASTER's -r (rounds) and -g (guide trees) have no counterpart"
         )
     _check_outputs(arguments, [])
-    results = [functions.infer(arguments.input, seed=arguments.seed or 0, **_options(arguments))]
+    seed, constraint, options = arguments.seed or 0, arguments.constraint, _options(arguments)
+    results = [functions.infer(arguments.input, seed=seed, constraint=constraint, **options)]
     _write(arguments, results, _tree_text(arguments, results))
 
 

@@ -1,6 +1,7 @@
 """Searching for a species tree, and scoring it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,15 +26,45 @@ def rooted_if_possible(tree: Tree, outgroup: str | Sequence[str]) -> tuple[Tree,
         return tree.rooted_on(outgroup_taxa(tree, outgroup[0])), False
 
 
-def infer_tree(genes: Genes, names: list[str], options: Options, seed: int) -> BranchValues:
-    from localpp.search.quartet import quartet_tree  # it loads Numba, which scoring does without
+def _searched(
+    genes: Genes,
+    names: list[str],
+    constraint: Tree | None,
+    seed: int,
+    threads: int,
+    is_replicate: bool,
+) -> tuple[Tree, float]:
+    """The best tree found, and the score that the constraint cost."""
+    from localpp.search import quartet  # it loads Numba, which scoring does without
 
+    if len(names) == 3:  # there is one unrooted tree, and samples give it terminal lengths
+        return Tree([*names, 2, 2]), 0
+    settings = seed, threads, quartet.WITHOUT_DETOURS if is_replicate else quartet.THOROUGH
+    if constraint is None:
+        return quartet.quartet_tree(genes, names, *settings), 0
+    tree, score, free_score = quartet.constrained_tree(genes, names, constraint, *settings)
+    cost, digits = free_score - score, 1 if genes.weights else 0
+    log.info(
+        f"the constraint cost {cost:,.{digits}f} ({100 * cost / (free_score or 1):.2g}%) of the "
+        f"{'weighted ' if genes.weights else ''}quartet score, which is {free_score:,.{digits}f} "
+        "for the best tree found without it"
+    )
+    return tree, cost
+
+
+def infer_tree(
+    genes: Genes,
+    names: list[str],
+    options: Options,
+    seed: int,
+    constraint: Tree | None = None,
+    is_replicate: bool = False,
+) -> BranchValues:
+    """A bootstrap replicate is one of many, and so gets a shorter search."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
-    if len(names) == 3:  # there is one unrooted tree, and samples give it terminal lengths
-        tree = Tree([*names, 2, 2])
-    else:
-        tree = quartet_tree(genes, names, seed, thread_count(options["threads"]))
+    threads = thread_count(options["threads"])
+    tree, cost = _searched(genes, names, constraint, seed, threads, is_replicate)
     outgroup = options["outgroup"]
     tree, is_clade = rooted_if_possible(tree, outgroup)
     if not is_clade:
@@ -43,4 +74,4 @@ def infer_tree(genes: Genes, names: list[str], options: Options, seed: int) -> B
         )
     leaves = np.array(NameIndex(tree.taxa).find_all(names))
     on_leaves = genes._replace(species=leaves[genes.species])
-    return score_tree(tree, on_leaves, options | {"outgroup": ()})
+    return replace(score_tree(tree, on_leaves, options | {"outgroup": ()}), constraint_cost=cost)

@@ -26,6 +26,7 @@ class BranchValues:
     # Further columns and remarks, of a tree that was corrected for gene tree error.
     calibrated: Mapping[str, Array] = field(default_factory=dict)
     remarks: Mapping[str, Array] = field(default_factory=dict)
+    constraint_cost: float = 0
 
     @property
     def frequencies(self) -> Array:

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from localpp.compiling.jit import Array, kernel
-from localpp.search.join_scores import Clade, Join, JoinScores, Topology, join_of
+from localpp.search.join_scores import Allowed, Clade, Join, JoinScores, Topology, join_of
 from localpp.trees.tree import postorder
 
 _MODULUS = 4_000_000_000_000_000_037  # far from a power of two, so clades rarely share a remainder
@@ -73,8 +73,8 @@ def _choose(joins: Array, scores: Array, order: Array, best: Array, choice: Arra
 class TreeBuilder:
     """Keeps the scored joins as arrays, in which clades are numbered with single species first."""
 
-    def __init__(self, scores: JoinScores, species_count: int) -> None:
-        self._scores, self._species_count = scores, species_count
+    def __init__(self, scores: JoinScores, species_count: int, allowed: Allowed = None) -> None:
+        self._scores, self._species_count, self._allowed = scores, species_count, allowed
         self._numbers = {1 << bit: bit for bit in range(species_count)}
         self._joins = np.empty((0, 4), np.int64)  # the parts, the clade and its size
 
@@ -86,12 +86,20 @@ class TreeBuilder:
             rows.append(clade.bit_count())
         self._joins = np.concatenate([self._joins, np.array(rows, np.int64).reshape(-1, 4)])
 
-    def best_tree(self) -> tuple[float, Topology]:
-        """The highest score that the joins scored so far can reach, and its tree."""
+    def best_tree(self, shunned: Collection[Clade] = ()) -> tuple[float, Topology]:
+        """The highest score that the joins scored so far can reach, and its tree.
+
+        That has as few of the `shunned` clades as it can, and its score then means nothing.
+        """
         self._take_new_joins()
         best, choice = np.full(len(self._numbers), -np.inf), np.full(len(self._numbers), -1)
         best[: self._species_count] = 0
         scores = np.fromiter(self._scores.values(), np.float64, len(self._scores))
+        if shunned:
+            makes_one = np.isin(self._joins[:, 2], [self._numbers[clade] for clade in shunned])
+            scores[makes_one] -= self._species_count * scores.max()
+        if (allowed := self._allowed) is not None:
+            scores[[not allowed[one | two] for one, two in self._scores]] = -np.inf
         _choose(self._joins, scores, np.argsort(self._joins[:, 3], kind="stable"), best, choice)
         joins = list(self._scores)
 

@@ -6,7 +6,7 @@ score. Three leaves of each such quartet are in X or Y, so neighbouring joins ar
 on gene trees restricted to their taxa.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import or_
 from typing import Protocol, Self
@@ -19,6 +19,7 @@ from localpp.compiling.jit import Array
 Clade = int  # a bit for each species
 Join = tuple[Clade, Clade]  # the smaller number first
 Topology = dict[Clade, Join]  # each clade's two children, with the tree rooted on species 0
+Allowed = Mapping[Clade, bool] | None  # whether a constraint allows each clade, if there is one
 
 LANES = 64  # the joins of one block
 _MOST_BLOCKS_IN_A_GROUP = 8

@@ -6,7 +6,7 @@ from localpp.compiling.jit import Array, inlined, kernel, routine
 
 
 @routine
-def _closest_pair(distances: Array, sums: Array, active: int, best: Array) -> tuple[int, int]:
+def closest_pair(distances: Array, sums: Array, active: int, best: Array) -> tuple[int, int]:
     """The pair (i < j) that minimises the criterion. Row minima are kept by column to vectorise."""
     scale = 1 / (active - 2)
     for i in range(active):
@@ -35,7 +35,7 @@ def _move(matrix: Array, source: int, target: int) -> None:
 
 
 @routine
-def _merge(
+def merge(
     distances: Array, variances: Array, sums: Array, pair: tuple[int, int], active: int, bionj: bool
 ) -> tuple[float, float]:
     """Put the pair's parent in the first's row and the last row in the second's: their lengths."""
@@ -73,8 +73,8 @@ def join_neighbours(distances: Array, bionj: bool) -> tuple[Array, Array]:
     head, tail = np.arange(count), np.arange(count)
     following, above = np.zeros(2 * count - 2, np.int64), np.zeros(2 * count - 2)
     for active in range(count, 3, -1):
-        i, j = _closest_pair(distances, sums, active, best)
-        above[tail[i]], above[tail[j]] = _merge(distances, variances, sums, (i, j), active, bionj)
+        i, j = closest_pair(distances, sums, active, best)
+        above[tail[i]], above[tail[j]] = merge(distances, variances, sums, (i, j), active, bionj)
         parent = 2 * count - active
         following[tail[i]], following[tail[j]], tail[i] = head[j], parent, parent
         head[j], tail[j] = head[active - 1], tail[active - 1]

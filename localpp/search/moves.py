@@ -4,7 +4,7 @@ import math
 from heapq import nlargest
 from typing import NamedTuple
 
-from localpp.search.join_scores import Clade, Join, JoinScores, Topology
+from localpp.search.join_scores import Allowed, Clade, Join, JoinScores, Topology
 
 
 class _Walk(NamedTuple):
@@ -44,12 +44,18 @@ def _new_joins(walk: _Walk, onward: Clade, passed: Clade) -> tuple[Join, Join]:
 
 
 def walk_subtrees(
-    tree: Topology, scores: JoinScores, noise_per_quartet: float, patience: float, beam: int
+    tree: Topology,
+    scores: JoinScores,
+    noise_per_quartet: float,
+    patience: float,
+    beam: int,
+    allowed: Allowed = None,
 ) -> dict[Clade, float]:
     """Score the SPR moves that look hopeful, a step at a time, and return the clades on the way.
 
     Each clade comes with the best gain, in units of noise, of a move that makes it.
-    A walk stops once its loss exceeds `patience` times its noise, or `beam` others do better.
+    A walk stops once its loss exceeds `patience` times its noise, or `beam` others do better, or
+    it would make a clade that is not allowed.
     """
     everyone = max(tree) | 1
     halves = _halves(tree, everyone)
@@ -66,6 +72,7 @@ def walk_subtrees(
             for walk in walks
             if walk.ahead in halves
             for onward, passed in (halves[walk.ahead], halves[walk.ahead][::-1])
+            if allowed is None or allowed[walk.behind | passed]
         ]
         scores.add(join for step in steps for join in step[3:])
         hopeful = []

@@ -1,5 +1,7 @@
 """NJst (Liu and Yu 2011): neighbour joining on mean internode distances."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from localpp.base.parallel import chunks, map_in_order
@@ -71,6 +73,7 @@ class InternodeDistances:
         self, genes: Genes, species_count: int, threads: int, doubts: Array | None = None
     ) -> None:
         trees, self._threads = genes.trees, threads
+        self.join: Callable[[Array], Array] = lambda matrix: join_neighbours(matrix, False)[0]
         steps = np.ones(len(trees.nodes)) if doubts is None else _supported_steps(trees, doubts)
         groups = chunks(len(trees), max(2, min(32, _MOST_CELLS // species_count**2)))
         self._sums = np.zeros((len(groups), species_count, species_count, 2), np.float32)
@@ -98,4 +101,4 @@ class InternodeDistances:
         del sums
         distances = np.divide(total, pairs, out=np.full(total.shape, np.inf), where=pairs > 0)
         np.fill_diagonal(distances, 0)
-        return join_neighbours(_filled(distances), False)[0]
+        return self.join(_filled(distances))

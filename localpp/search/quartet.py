@@ -2,11 +2,13 @@
 
 Dynamic programming finds the best tree that the joins scored so far can make. Subtree moves from
 that tree, NJst trees of reweighted genes, and joins among their clades add more, until no better
-tree appears or six such waves have passed.
+tree appears or six such waves have passed. A better tree may still need several moves at once, so
+*detours* then make the moves from the best trees that lack some of its clades.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from heapq import nlargest
 from typing import NamedTuple
 
@@ -16,6 +18,8 @@ from localpp.base.parallel import progress
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
 from localpp.search.combining import TreeBuilder, joins_among
+from localpp.search.constrained_joining import join_within
+from localpp.search.constraint import AllowedClades
 from localpp.search.join_scores import Clade, Forest, JoinScores, Topology, join_of
 from localpp.search.moves import walk_subtrees
 from localpp.search.njst import InternodeDistances
@@ -31,16 +35,22 @@ class Effort(NamedTuple):
     fruitless_waves: int  # the search ends after this many in a row
     patience: float  # the loss, in units of noise, at which a moving subtree gives up
     walks_per_species: float
+    fruitless_detours: int = 0  # pairs of them, in a row
 
 
-THOROUGH = Effort(resampled_trees=8, fruitless_waves=2, patience=1.5, walks_per_species=4)
+WITHOUT_DETOURS = Effort(resampled_trees=8, fruitless_waves=2, patience=1.5, walks_per_species=4)
+THOROUGH = WITHOUT_DETOURS._replace(fruitless_detours=4)
 # For bootstrapping, which runs hundreds of searches.
 QUICK = Effort(resampled_trees=0, fruitless_waves=0, patience=0.7, walks_per_species=2)
 
 _RECOMBINED_PER_SPECIES = 30
-_MOST_WAVES = 6
+_MENDED_TREES = 16  # in each wave under a constraint
+_MOST_WAVES, _MOST_DETOURS = 6, 16
 # Past this, the walks and the recombined clades grow no more: only the most hopeful are followed.
 _MANY_SPECIES = 400
+# Detours make a search on noisy genes about three times as long, which only small ones can afford.
+_MOST_SPECIES_FOR_DETOURS = 150
+_SHUNNED_SHARES = (0.25, 0.5)  # of the best tree's clades, in each pair of detours
 
 
 def _as_tree(nodes: Array, names: Sequence[str]) -> Tree:
@@ -85,7 +95,9 @@ def _forest(genes: Genes) -> Forest:
 
 class _Search:
     def __init__(self, genes: Genes, names: Sequence[str], effort: Effort, threads: int) -> None:
-        species_count, self.effort = len(names), effort
+        species_count, self.names, self.effort = len(names), names, effort
+        self.allowed: AllowedClades | None = None
+        self.unconstrained_tree: Topology = {}
         self.breadth = min(species_count, _MANY_SPECIES)
         doubts = genes.weights.doubts if genes.weights and genes.weights.doubts.any() else None
         self.distances = InternodeDistances(genes, species_count, threads, doubts)
@@ -125,13 +137,15 @@ class _Search:
         self.in_trees.update(tree)
         return True
 
+    def _walk(self, tree: Topology) -> dict[Clade, float]:
+        patience, beam = self.effort.patience, int(self.effort.walks_per_species * self.breadth)
+        return walk_subtrees(tree, self.join_scores, self.noise, patience, beam, self.allowed)
+
     def climb(self) -> bool:
         """Take the best tree and its moves for as long as they help, and say whether they did."""
-        before, beam = self.score, int(self.effort.walks_per_species * self.breadth)
+        before = self.score
         while self._improves():
-            self.near_best |= walk_subtrees(
-                self.tree, self.join_scores, self.noise, self.effort.patience, beam
-            )
+            self.near_best |= self._walk(self.tree)
         return self.score > before
 
     def recombine(self) -> None:
@@ -139,6 +153,59 @@ class _Search:
         most = _RECOMBINED_PER_SPECIES * self.breadth
         hopeful = nlargest(most, self.near_best, key=self.near_best.__getitem__)
         self.join_scores.add(joins_among(self.in_trees.union(hopeful)))
+
+    def _add_wave(self, rng: np.random.Generator) -> None:
+        self.add_trees(self.distances.resampled_trees(self.effort.resampled_trees, rng))
+        if self.allowed is not None:
+            for _ in range(_MENDED_TREES):
+                if clades := self.allowed.mended(self.unconstrained_tree, rng):
+                    self.join_scores.add(joins_among(clades))
+                    self.in_trees.update(clades)
+
+    def _take_detours(self, rng: np.random.Generator) -> None:
+        for share in _SHUNNED_SHARES:
+            if shunned := [clade for clade in self.tree if rng.random() < share]:
+                _, tree = self.builder.best_tree(shunned)
+                self.in_trees.update(tree)
+                self.near_best = self._walk(tree) | self.near_best
+
+    def _repeat(self, add_joins: Callable[[], None], most_fruitless: int, most: int) -> None:
+        fruitless = 0
+        with progress() as show:
+            for _ in range(most):
+                if fruitless == most_fruitless:
+                    break
+                show(f"Searching: quartet score {self.score:,.0f}")
+                add_joins()
+                self.recombine()
+                fruitless = 0 if self.climb() else fruitless + 1
+
+    def run(self, rng: np.random.Generator) -> None:
+        self.climb()
+        effort = self.effort
+        self._repeat(partial(self._add_wave, rng), effort.fruitless_waves, _MOST_WAVES)
+        if len(self.names) <= _MOST_SPECIES_FOR_DETOURS:
+            self._repeat(partial(self._take_detours, rng), effort.fruitless_detours, _MOST_DETOURS)
+
+    def start_again_within(self, constraint: Tree, allowed: AllowedClades) -> None:
+        """The joins that were scored so far are kept, and count where they are allowed."""
+        self.allowed, self.unconstrained_tree, self.score = allowed, self.tree, -1.0
+        # A constraint that the genes reject leaves many peaks, far apart.
+        self.effort = self.effort._replace(fruitless_waves=2 * self.effort.fruitless_waves)
+        self.builder = TreeBuilder(self.join_scores, len(self.names), allowed)
+        self.in_trees = {clade for clade in self.in_trees if allowed[clade]}
+        self.near_best = {clade: gain for clade, gain in self.near_best.items() if allowed[clade]}
+        self.distances.join = partial(join_within, constraint=constraint, names=self.names)
+        self.add_trees([self.distances.tree()])
+
+    def best_tree(self) -> Tree:
+        everyone = (1 << len(self.names)) - 1
+        tree = self.tree | {everyone: (1, everyone - 1)}
+        items = [
+            children or self.names[self.species_of_bit[clade.bit_length() - 1]]
+            for clade, children in postorder(everyone, lambda clade: tree.get(clade, ()))
+        ]
+        return Tree(items).rooted_on({self.names[0]})
 
 
 def quartet_tree(
@@ -149,22 +216,26 @@ def quartet_tree(
     effort: Effort = THOROUGH,
 ) -> Tree:
     """The best tree found, rooted on the first of `names`."""
-    rng = np.random.default_rng(seed)
     search = _Search(genes, names, effort, threads)
-    search.climb()
-    fruitless = 0
-    with progress() as show:
-        for _ in range(_MOST_WAVES):
-            if fruitless == effort.fruitless_waves:
-                break
-            show(f"Searching: quartet score {search.score:,.0f}")
-            search.add_trees(search.distances.resampled_trees(effort.resampled_trees, rng))
-            search.recombine()
-            fruitless = 0 if search.climb() else fruitless + 1
-    everyone = (1 << len(names)) - 1
-    tree = search.tree | {everyone: (1, everyone - 1)}
-    items = [
-        children or names[search.species_of_bit[clade.bit_length() - 1]]
-        for clade, children in postorder(everyone, lambda clade: tree.get(clade, ()))
-    ]
-    return Tree(items).rooted_on({names[0]})
+    search.run(np.random.default_rng(seed))
+    return search.best_tree()
+
+
+class Constrained(NamedTuple):
+    tree: Tree
+    score: float  # weighted, if the genes are
+    free_score: float  # of the best tree found without the constraint
+
+
+def constrained_tree(
+    genes: Genes, names: Sequence[str], constraint: Tree, seed: int, threads: int, effort: Effort
+) -> Constrained:
+    """The best tree found that agrees with `constraint`, whose leaves are among `names`."""
+    search, rng = _Search(genes, names, effort, threads), np.random.default_rng(seed)
+    search.run(rng)
+    unconstrained = search.builder
+    allowed = AllowedClades(constraint, dict(zip(names, search.bits.tolist(), strict=True)))
+    if not all(allowed[clade] for clade in search.tree):
+        search.start_again_within(constraint, allowed)
+        search.run(rng)
+    return Constrained(search.best_tree(), search.score, unconstrained.best_tree()[0])
