@@ -71,6 +71,12 @@ class ScoredTree:
 
         return nexus([self._values], terminal_length)
 
+    def tagged_families(self) -> str:
+        """The gene families in Newick, rooted, with the label D on each duplication."""
+        from localpp.output.families import tagged_newick
+
+        return tagged_newick(self._values.families)
+
     def to_dendropy(self) -> Any:
         """A DendroPy `Tree` whose nodes carry the fields of `to_nexus` as annotations."""
         from localpp.output.nexus import dendropy_tree

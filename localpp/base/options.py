@@ -51,6 +51,15 @@ class Options(TypedDict, total=False):
             "take the species from each leaf's name: '^(.+?)@' reads Homo@g12 as Homo",
         ),
     ]
+    families: Annotated[
+        bool,
+        Option(
+            False,
+            "--families",
+            "",
+            "the trees are gene families, in which a species may have several copies",
+        ),
+    ]
     prune: Annotated[
         bool,
         Option(
@@ -173,5 +182,10 @@ def checked_options(given: Options) -> Options:
         low, high = options["support_range"]
         if not 0 <= low < high < math.inf:
             raise InputError(f"the support range must rise from 0 or more, not {low} to {high}")
+    if options["families"] and options["weight"] != "none":
+        raise InputError(
+            "gene families cannot be weighted: many quartets count as one class, which has no "
+            "one support or length. --collapse works with them"
+        )
     thread_count(options["threads"])
     return options

@@ -13,6 +13,8 @@ from localpp.base.errors import InputError
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+LANES = 64  # the joins or branches of one block, which a kernel takes side by side
+
 _QUIET_SECONDS = 1.0
 _progress_wanted = False
 

@@ -36,7 +36,7 @@ class Searches(NamedTuple):
         trees = self.replicates.pool.take(self.replicates.chosen[number])
         options = self.options | {"threads": 1, "per_gene": False}
         with _silenced():
-            genes = countable_genes(trees, self.species, options)
+            genes = countable_genes(trees, self.species, self.names, options)
             return infer_tree(
                 genes, self.names, options, self.seed, self.constraint, is_replicate=True
             )

@@ -32,6 +32,7 @@ def _field(text: str) -> int | str:
 
 # How the words of a command line become values, where they are not simply kept.
 _PARSING: dict[str, dict[str, Any]] = {
+    "families": {"action": "store_true"},
     "prune": {"action": "store_true"},
     "support_field": {"type": _field},
     "support_range": {"type": float, "nargs": 2},
@@ -107,6 +108,7 @@ def _add_tree_output(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="each gene's support for each topology of each branch",
     )
+    add("--tagged", metavar="FILE", help="with --families: each one rooted, with D on duplications")
 
 
 def _add_bootstrapping(parser: argparse.ArgumentParser) -> None:

@@ -31,6 +31,11 @@ def _check(arguments: Namespace) -> None:
         raise InputError(f"the number of replicates must be at least 1, not {arguments.reps}")
     if arguments.format != "newick" or arguments.aster_labels:
         raise InputError("bootstrapping writes ASTRAL's Newick, and no NEXUS or ASTER labels")
+    if arguments.families:
+        raise InputError(
+            "gene families cannot be bootstrapped, since each replicate would need its own rooting "
+            "and tags; their branches have local posteriors"
+        )
     if arguments.gene_repeats != 1:
         raise InputError("bootstrapping needs one tree for each gene, so it cannot go with -w")
 

@@ -81,7 +81,9 @@ def _table_text(path: str | None, tables: list[Any]) -> str:
 
 def _check_outputs(arguments: Namespace, more_inputs: list[str]) -> None:
     outputs = [arguments.output, arguments.table, arguments.gene_table, _freq_quad_path(arguments)]
-    outputs.append(getattr(arguments, "report", None))
+    outputs += [arguments.tagged, getattr(arguments, "report", None)]
+    if arguments.tagged and not arguments.families:
+        raise InputError("--tagged writes gene families, and so needs --families")
     check_outputs(outputs, [*_inputs(arguments), *more_inputs])
 
 
@@ -107,6 +109,8 @@ def _write(
         )
     if path := arguments.gene_table:
         texts.append((path, _table_text(path, [scored.per_gene() for scored in results])))
+    if path := arguments.tagged:
+        texts.append((path, results[0].tagged_families()))
     if path := _freq_quad_path(arguments):
         level = arguments.branch_annotate
         texts.append(

@@ -7,6 +7,8 @@ import numpy as np
 from localpp.base.options import Normalization
 from localpp.base.parallel import chunks, map_in_order
 from localpp.compiling.jit import Array
+from localpp.counting.families import agreeing_classes, family_sums
+from localpp.counting.family_joins import resolved_classes
 from localpp.counting.layout import Layout
 from localpp.counting.restricted import count_genes
 from localpp.counting.sums import CONCORDANT, COUNTS, DECISIVE, SHARES, SQUARES, SUM_COLUMNS
@@ -52,6 +54,8 @@ def quartet_frequencies(
     threads: int,
 ) -> Frequencies:
     """If the genes have weights, internal branches count each quartet by its weight."""
+    if genes.families:
+        return _family_frequencies(tree, branches, genes, normalization, keep_per_gene, threads)
     layout, trees, weights = Layout(tree), genes.trees, genes.weights
     rank, clades = layout.rank[genes.species], layout.clades
     shares = np.full((len(trees), len(clades.first) * keep_per_gene, 3), np.nan)
@@ -84,6 +88,28 @@ def quartet_frequencies(
         None if layout.polytomies else totals[0],
         totals[1],
         Concordance(plain[rows, CONCORDANT + columns], plain[rows[:, 0], DECISIVE]),
+    )
+
+
+def _family_frequencies(
+    tree: Tree,
+    branches: list[Branch],
+    genes: Genes,
+    normalization: Normalization,
+    keep_per_gene: bool,
+    threads: int,
+) -> Frequencies:
+    families = genes.families
+    assert families is not None
+    shares = np.full((len(genes.trees), len(branches), 3), np.nan) if keep_per_gene else None
+    sums = family_sums(tree, branches, families, genes.species, shares, threads)
+    return Frequencies(
+        _normalized(sums, normalization),
+        {},
+        shares,
+        agreeing_classes(tree, families, genes.species, threads),
+        resolved_classes(families),
+        Concordance(sums[:, CONCORDANT : CONCORDANT + 3], sums[:, DECISIVE]),
     )
 
 

@@ -6,6 +6,8 @@ constraint   a tree that a search must agree with
 supports     their scale
 collapsing   contracting weak branches
 weights      how far each quartet is trusted
+rooting      where a gene family's root is, and which nodes are duplications
+families     rooted families as steps to count, and as single-copy pieces
 gene_set     `Genes`
 prepare      all of these in order: the way in
 """

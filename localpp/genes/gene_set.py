@@ -7,6 +7,7 @@ import numpy as np
 from localpp.base.errors import InputError, counted, log
 from localpp.base.options import Options
 from localpp.compiling.jit import Array
+from localpp.genes.families import Families, families_of, single_copy_pieces
 from localpp.genes.weights import BranchWeights, branch_weights
 from localpp.trees.edit import leaf_counts
 from localpp.trees.treeset import TreeSet
@@ -16,6 +17,13 @@ class Genes(NamedTuple):
     trees: TreeSet
     species: Array  # of each taxon, as an index into the species tree's leaves
     weights: BranchWeights | None = None  # None if every quartet counts the same
+    families: Families | None = None  # then `trees` are rooted, and have the species as their taxa
+
+    def single_copy(self) -> "Genes":
+        """As they are, or the pieces of families."""
+        if self.families is None:
+            return self
+        return Genes(single_copy_pieces(self.trees, self.families)[0], self.species)
 
 
 def _without_small_trees(trees: TreeSet) -> TreeSet:
@@ -29,8 +37,14 @@ def _without_small_trees(trees: TreeSet) -> TreeSet:
     return trees.take(np.flatnonzero(has_quartet))
 
 
-def countable_genes(trees: TreeSet, species: Array, options: Options) -> Genes:
-    """The trees that have a quartet, with the weights that the options ask for."""
+def countable_genes(trees: TreeSet, species: Array, names: list[str], options: Options) -> Genes:
+    """The trees that have a quartet, weighted or tagged as the options ask.
+
+    `species` gives each taxon's index in `names`.
+    """
     trees, like_wastral = _without_small_trees(trees), options["normalization"] == "wastral"
+    if options["families"]:
+        trees, families = families_of(trees, species, names)
+        return Genes(trees, np.arange(len(names)), families=families)
     weights = branch_weights(trees, options["weight"], options["support_range"], like_wastral)
     return Genes(trees, species, weights)

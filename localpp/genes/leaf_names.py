@@ -12,11 +12,12 @@ from localpp.trees.treeset import TreeSet, name_key
 
 REVERSED_MARK = "_R_"  # MAFFT's --adjustdirection puts it before a sequence that it reversed
 _TREES_TO_GUESS_FROM = 30
+_HYBPIPER_PATTERN = r"^(.+?)(?:[.]main|[.][0-9]+)?$"
 _GUESSES = [
     guess.replace("S", separator)
     for separator in ("@", "[|]", "#", "[.]", "-", "_")
     for guess in ("^(.+?)S", "^(.+)S", "^(.+?S.+?)S", "S(.+)$", "^.+S(.+)$")
-]
+] + ["^(.+)_[NXY]P_"]  # RefSeq's proteins, after a name of any number of words
 
 
 def renamed(trees: TreeSet, names: Sequence[str]) -> TreeSet:
@@ -77,16 +78,21 @@ def names_are_of_genes(trees: TreeSet) -> bool:
 
 
 def _guessed_pattern(trees: TreeSet) -> str | None:
-    """The usual pattern that leaves the fewest species, and the fewest copies in one tree."""
+    """The usual pattern that leaves the fewest species, and the fewest copies in one tree.
+
+    A last word that all its species share is part of the ids, as XP is in Homo_sapiens_XP_5.1.
+    """
     some = trees.first(min(len(trees), _TREES_TO_GUESS_FROM))
     spans = (some.nodes[some.span(tree)] for tree in range(len(some)))
     genes = [[trees.taxa[code] for code in nodes[nodes >= 0]] for nodes in spans]
     leaves = sum(map(len, genes))
 
-    def cost(guess: str) -> int:
+    def cost(guess: str) -> float:
         pattern = re.compile(guess)
         species = [{species_in(name, pattern) or name for name in gene} for gene in genes]
-        return len(set().union(*species)) + leaves - sum(map(len, species))
+        names = set().union(*species)
+        last_words = {re.split(r"[\W_]", name)[-1] for name in names}
+        return len(names) + leaves - sum(map(len, species)) + 0.5 * (len(last_words) == 1)
 
     best = min(_GUESSES, key=cost)
     return best if cost(best) < 0.75 * leaves else None
@@ -96,12 +102,29 @@ def gene_ids_error(trees: TreeSet) -> InputError:
     name, pattern = trees.taxa[0], _guessed_pattern(trees)
     advice = "--species-pattern takes the species from each name, and -a from a file"
     if pattern:
-        species = species_in(name, re.compile(pattern)) or name
-        advice = f"--species-pattern '{pattern}' would read {name} as {species}"
+        compiled = re.compile(pattern)
+        species = [species_in(leaf, compiled) or leaf for leaf in trees.taxa]
+        advice = f"--species-pattern '{pattern}' would read {name} as {species[0]}"
+        if (repeated_leaves(renamed(trees, species)) >= 0).any():
+            advice += ". Some species then have several copies, which need --families"
     return InputError(
         f"{trees.place(0)}: the {len(trees):,} trees have {len(trees.taxa):,} leaf names and share "
         f"almost none, so names such as {name} seem to hold the ids of genes. {advice}"
     )
+
+
+def refuse_marked_paralogs(trees: TreeSet, species: Collection[str]) -> None:
+    """HybPiper names a sample's copies NAME.main, NAME.0 and so on."""
+    names = set(trees.taxa)
+    for taxon, name in enumerate(trees.taxa):
+        sample = name.removesuffix(".main")
+        copies = names & {f"{sample}.0", f"{sample}.1"}
+        if sample != name and copies and name_key(name) not in species:
+            raise InputError(
+                f"{trees.place(trees.first_tree_with(taxon))}: {name} and {min(copies)} look like "
+                f"HybPiper's paralogs of {sample}, not species. To read the trees as gene "
+                f"families, give --families --species-pattern '{_HYBPIPER_PATTERN}'"
+            )
 
 
 def by_species(trees: TreeSet, species: Sequence[str]) -> TreeSet | None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base.errors import InputError, counted, listing, log
+from localpp.base.limits import MAX_TAXA
 from localpp.base.options import Options, SampleMap
 from localpp.genes import leaf_names
 from localpp.genes.collapsing import collapsed
@@ -47,6 +48,14 @@ def _report(trees: TreeSet, species_names: list[str], repeats: float) -> None:
     log.info(f"read {genes}, {samples}{species:,} species, {share} missing")
 
 
+def _report_families(trees: TreeSet, species_names: list[str]) -> None:
+    species = len(set(map(name_key, species_names)))
+    if species > MAX_TAXA:
+        raise InputError(f"{trees.place(0)}: more species than the limit of {MAX_TAXA:,}")
+    families, copies = counted(len(trees), "family", "families"), np.count_nonzero(trees.nodes >= 0)
+    log.info(f"read {families}, {species:,} species, {copies:,} copies")
+
+
 def _with_plain_names(
     trees: TreeSet, options: Options, reference: NameIndex | None
 ) -> tuple[TreeSet, SampleMap | None]:
@@ -56,9 +65,11 @@ def _with_plain_names(
         are_strangers = 2 * len(known.intersection(map(name_key, trees.taxa))) < len(trees.taxa)
         if options["samples"] is None and are_strangers and leaf_names.names_are_of_genes(trees):
             raise leaf_names.gene_ids_error(trees)
+        if options["samples"] is None:
+            leaf_names.refuse_marked_paralogs(trees, known)
         return trees, options["samples"]
     species = leaf_names.species_by_pattern(trees, options["species_pattern"])
-    merged = leaf_names.by_species(trees, species)
+    merged = None if options["families"] else leaf_names.by_species(trees, species)
     if merged is not None:
         return merged, options["samples"]
     if options["samples"] is not None:
@@ -79,10 +90,12 @@ def _read_genes(
     trees, titles = load_unchecked(source, field if needs_supports else None, species_files)
     reference = NameIndex(species_trees.taxa) if species_trees else None
     trees, samples = _with_plain_names(trees, options, reference)
-    if trees is not source:
-        check_trees(trees)
+    check_trees(trees, options["families"])
     trees, species_names = name_species(trees, samples, reference)
-    _report(trees, species_names, options["gene_repeats"])
+    if options["families"]:
+        _report_families(trees, species_names)
+    else:
+        _report(trees, species_names, options["gene_repeats"])
     if options["gene_repeats"] == 1:
         _warn_about_replicates(trees, sum(bool(_CHAIN_STEP.match(title)) for title in titles))
     if species_trees:
@@ -124,7 +137,7 @@ def _shared_taxa(
             f"no gene tree has {listing(unsampled)}, so the branches beside them get no values; "
             "--prune removes them"
         )
-    return tree, countable_genes(genes, species, options)
+    return tree, countable_genes(genes, species, tree.taxa, options)
 
 
 def genes_to_score(
@@ -145,6 +158,8 @@ class ToCalibrate(NamedTuple):
 
 
 def genes_to_calibrate(source: TreeSource, species_tree: TreeSet, options: Options) -> ToCalibrate:
+    if options["families"]:
+        raise InputError("gene families cannot be calibrated: the simulation has no duplications")
     as_read, species_names = _read_genes(source, options, species_tree)
     trees = _collapsed(as_read, options)
     tree, scored = _shared_taxa(species_tree, 0, trees, species_names, options)
@@ -162,10 +177,12 @@ def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[s
     """The genes and the names of their species, checked so that no search is made in vain."""
     trees, species_names = _read_genes(source, options, None)
     trees, species = _collapsed(trees, options), NameIndex(_distinct(species_names))
-    genes = countable_genes(trees, np.array(species.find_all(species_names)), options)
-    if len(species.names) < 3:
+    indices = np.array(species.find_all(species_names))
+    genes = countable_genes(trees, indices, species.names, options)
+    if len(species.names) < (4 if options["families"] else 3):
+        fewest = "four" if options["families"] else "three"
         raise InputError(
-            f"the gene trees have only {len(species.names)} species; a tree needs three"
+            f"the gene trees have only {len(species.names)} species; a tree needs {fewest}"
         )
     if options["outgroup"]:
         star = Tree([*species.names, len(species.names)])

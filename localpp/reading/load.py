@@ -150,23 +150,26 @@ def load_unchecked(
     return replace(trees, names=distinct_names(parts)), trees.names
 
 
-def check_trees(trees: TreeSet) -> None:
+def check_trees(trees: TreeSet, are_families: bool = False) -> None:
+    """Each copy in a family may have a name of its own, so those names have no limit."""
     for count, limit, things in (
         (len(trees), limits.MAX_TREES, "trees"),
-        (len(trees.taxa), limits.MAX_TAXA, "taxa"),
+        (0 if are_families else len(trees.taxa), limits.MAX_TAXA, "taxa"),
     ):
         if count > limit:
             raise InputError(
                 f"{trees.place(len(trees) - 1)}: more {things} than the limit of {limit:,}"
             )
-    refuse_repeated_leaves(trees)
+    if not are_families:
+        refuse_repeated_leaves(trees)
 
 
-def load_trees(source: TreeSource, support_field: SupportField | None = None) -> TreeSet:
+def load_trees(
+    source: TreeSource, support_field: SupportField | None = None, are_families: bool = False
+) -> TreeSet:
     """As `read_trees`, but supports are passed over unless a field is given."""
     trees, _ = load_unchecked(source, support_field, None)
-    if trees is not source:
-        check_trees(trees)
+    check_trees(trees, are_families)
     return trees
 
 
@@ -176,11 +179,14 @@ def checked_field(support_field: SupportField | None) -> SupportField:
     return support_field or LAST_FIELD
 
 
-def read_trees(source: TreeSource, *, support_field: int | str | None = None) -> TreeSet:
+def read_trees(
+    source: TreeSource, *, support_field: int | str | None = None, families: bool = False
+) -> TreeSet:
     """Read trees once, to score them many times.
 
     `source` is a path (a file, a folder, an archive, or `-` for standard input), an open file, a
     DendroPy `Tree` or `TreeList`, or a list of these. `support_field` picks the support in labels
     such as `80.5/95` (counted from 1; the last by default) or names a `key=value` annotation.
+    With `families`, a leaf may stand more than once in a tree.
     """
-    return load_trees(source, checked_field(support_field))
+    return load_trees(source, checked_field(support_field), families)

@@ -34,10 +34,10 @@ def refuse_repeated_leaves(trees: TreeSet) -> None:
     if len(affected) == 1:
         raise InputError(
             f"{fault}. Give each sample a name of its own; -a maps several samples to a species. "
-            "If the copies are paralogs, remove the gene"
+            "If the copies are paralogs, remove the gene or give --families"
         )
     raise InputError(
         f"{fault}, and {counted(len(affected), 'tree')} of {len(trees):,} have such copies. These "
-        "look like gene families, which need a method for paralogs, such as ASTRAL-Pro or DISCO. "
+        "look like gene families, which --families reads as ASTRAL-Pro does. "
         "Only if the copies are individuals, give each a name of its own and map them to species"
     )

@@ -39,5 +39,12 @@ def score_tree(tree: Tree, genes: Genes, options: Options) -> BranchValues:
     if rate == "auto":
         rate = estimate_prior_rate(counts.internal)
     return BranchValues(
-        tree, branches, counts, samples, genes.trees.names, rate, options["length_estimate"]
+        tree,
+        branches,
+        counts,
+        samples,
+        genes.trees.names,
+        rate,
+        options["length_estimate"],
+        families=genes.families,
     )

@@ -7,6 +7,7 @@ from functools import cached_property
 from localpp.base.options import LengthEstimate
 from localpp.compiling.jit import Array
 from localpp.counting.frequencies import Frequencies
+from localpp.genes.families import Families
 from localpp.statistics.posterior import coalescent_length, local_posterior
 from localpp.trees.branches import Branch, branch_ids
 from localpp.trees.tree import Tree
@@ -27,6 +28,7 @@ class BranchValues:
     calibrated: Mapping[str, Array] = field(default_factory=dict)
     remarks: Mapping[str, Array] = field(default_factory=dict)
     constraint_cost: float = 0
+    families: Families | None = None
 
     @property
     def frequencies(self) -> Array:

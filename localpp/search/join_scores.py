@@ -13,7 +13,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from localpp.base.parallel import chunks, map_in_order
+from localpp.base.parallel import LANES, chunks, map_in_order
 from localpp.compiling.jit import Array
 
 Clade = int  # a bit for each species
@@ -21,7 +21,6 @@ Join = tuple[Clade, Clade]  # the smaller number first
 Topology = dict[Clade, Join]  # each clade's two children, with the tree rooted on species 0
 Allowed = Mapping[Clade, bool] | None  # whether a constraint allows each clade, if there is one
 
-LANES = 64  # the joins of one block
 _MOST_BLOCKS_IN_A_GROUP = 8
 
 

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.parallel import LANES
 from localpp.compiling.jit import Array, inlined, kernel, routine
 from localpp.compiling.vectors import Vector, add, aligned_empty, load, store, width
-from localpp.search.join_scores import LANES
 
 # The columns of a node: its taxon, or minus its number of children; the leaves of the whole gene
 # tree that are not under it; and those that are on its side of its parent.

@@ -16,6 +16,7 @@ import numpy as np
 
 from localpp.base.parallel import progress
 from localpp.compiling.jit import Array
+from localpp.counting.family_joins import FamilyForest
 from localpp.genes.gene_set import Genes
 from localpp.search.combining import TreeBuilder, joins_among
 from localpp.search.constrained_joining import join_within
@@ -58,7 +59,7 @@ def _as_tree(nodes: Array, names: Sequence[str]) -> Tree:
 
 
 def njst_tree(genes: Genes, names: Sequence[str], threads: int = 1) -> Tree:
-    return _as_tree(InternodeDistances(genes, len(names), threads).tree(), names)
+    return _as_tree(InternodeDistances(genes.single_copy(), len(names), threads).tree(), names)
 
 
 def _topology(nodes: Array, bits: list[int]) -> Topology:
@@ -88,6 +89,8 @@ def _central_leaf(start: Tree) -> int:
 
 
 def _forest(genes: Genes) -> Forest:
+    if genes.families:
+        return FamilyForest(genes.families)
     if genes.weights is None:
         return PlainForest.of(genes.trees)
     return WeightedForest.of(genes.trees, genes.weights)
@@ -100,7 +103,8 @@ class _Search:
         self.unconstrained_tree: Topology = {}
         self.breadth = min(species_count, _MANY_SPECIES)
         doubts = genes.weights.doubts if genes.weights and genes.weights.doubts.any() else None
-        self.distances = InternodeDistances(genes, species_count, threads, doubts)
+        single_copy = genes.single_copy()
+        self.distances = InternodeDistances(single_copy, species_count, threads, doubts)
         start = self.distances.tree()
         # Bits follow the first tree's leaves, so that related clades have neighbouring numbers.
         self.species_of_bit = start[start >= 0]
@@ -116,11 +120,11 @@ class _Search:
         self.score = -1.0
         self.tree: Topology = {}
         self.add_trees([start])
-        leaves = leaf_counts(genes.trees.nodes, genes.trees.offsets)
+        leaves = leaf_counts(single_copy.trees.nodes, single_copy.trees.offsets)
         # Each gene gives a quartet of species about (its leaves / all species)^4 quartets.
-        self.noise = math.sqrt(((leaves / species_count) ** 8).sum())
-        if genes.weights:
-            quartets = sum(math.comb(count, 4) for count in leaves.tolist())
+        self.noise = math.sqrt(((leaves / species_count) ** 8).sum()) or 1
+        if genes.weights or genes.families:
+            quartets = sum(math.comb(count, 4) for count in leaves.tolist()) or 1
             self.noise *= sum(self.join_scores.values()) / quartets or 1
 
     def add_trees(self, trees: list[Array]) -> None:

@@ -13,10 +13,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from localpp.base.parallel import LANES
 from localpp.compiling.jit import Array, inlined, kernel, routine
 from localpp.compiling.vectors import Vector, add, aligned_empty, load, store, width
 from localpp.genes.weights import BranchWeights
-from localpp.search.join_scores import LANES
 from localpp.trees.paths import (
     DECAY,
     DOUBT,
