@@ -18,9 +18,9 @@ import numpy as np
 import localpp
 from benchmarks.calibration_sets import OUTGROUP, SHAPE
 from benchmarks.timing import print_row
-from localpp.calibration.edges import Edges
 from localpp.compiling.jit import Array
 from localpp.trees.branches import branch_ids
+from localpp.trees.edges import Edges
 from localpp.trees.tree import Tree
 
 SHORTEST_JUDGED, FLOOR = 0.02, 0.01

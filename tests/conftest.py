@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from localpp.cli.main import main
+from localpp.compiling import modes
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +28,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _kernels_compile_at_the_first_try():
+    """A kernel that breaks the rules of `jit.py` still runs, but is compiled in every process."""
+    before = modes.current
+    yield
+    assert modes.current == before
 
 
 @pytest.fixture(autouse=True)

@@ -6,9 +6,9 @@ from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import Truth
 from evaluation.storage.archives import Archives
 from evaluation.trees.exchange import individual_names
-from localpp.calibration.edges import Edges
 from localpp.calibration.loci import Loci
 from localpp.calibration.model import Model
+from localpp.trees.edges import Edges
 from localpp.trees.gene_tree import tree_set
 from localpp.trees.shuffle import with_taxa_shuffled
 from localpp.trees.tree import Tree

@@ -2,8 +2,6 @@
 
 Each module uses only those above it.
 
-edges      the species tree, as the ranges of leaves around each of its edges
-contrasts  an edge's length in substitutions, as each gene tree shows it
 loci       what is copied from each real gene: its taxa, rate, sites and gamma shape
 shapes     an alignment's gamma shape
 sources    each gene's sites and shape, from the user's numbers, files or folders

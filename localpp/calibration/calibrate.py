@@ -8,13 +8,13 @@ import numpy as np
 from localpp.base.errors import InputError, log
 from localpp.calibration.branches import Estimates, estimates_of, tilt
 from localpp.calibration.checks import Check, checks_of, of_topologies
-from localpp.calibration.edges import Edges
 from localpp.calibration.loci import Sequences, gene_of_node
 from localpp.calibration.rounds import Fit, fit
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
 from localpp.scoring.values import BranchValues
 from localpp.statistics.hypotheses import holm_adjusted
+from localpp.trees.edges import Edges, binary
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet
 
@@ -58,14 +58,6 @@ def check_lengths(trees: TreeSet, are_true: bool) -> None:
         )
 
 
-def _binary(tree: Tree) -> Tree:
-    """With its leaves in the same order. The branches that resolve a polytomy will be near 0."""
-    items: list[str | int] = []
-    for node, below in enumerate(tree.children):
-        items += [2] * (len(below) - 1) if below else [tree.name(node)]
-    return Tree(items)
-
-
 def _as_dna(genes: Genes, sequences: Sequences) -> tuple[Genes, Array]:
     factors = np.where(sequences.is_protein, BASES_PER_AMINO_ACID, 1)
     lengths = np.maximum(genes.trees.lengths, 0) / factors[gene_of_node(genes.trees)]
@@ -80,7 +72,7 @@ def fitted(
     tree: Tree, genes: Genes, sequences: Sequences, simulations: int, seed: int, threads: int
 ) -> tuple[Fit, TreeSet]:
     """The fit, and the gene trees as it saw them. `tree` is rooted."""
-    edges = Edges.of(_binary(tree))
+    edges = Edges.of(binary(tree))
     if not edges.branches:
         raise InputError("the species tree has no internal branch to calibrate")
     genes, sites = _as_dna(genes, sequences)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.calibration.edges import Edges
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
+from localpp.trees.edges import Edges
 from localpp.trees.treeset import TreeSet
 
 _TINY = 1e-12

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.calibration.contrasts import contrasts
-from localpp.calibration.edges import Edges
 from localpp.calibration.effects import Effects, effects_of, pooled
 from localpp.calibration.imitation import Imitation, imitate
 from localpp.calibration.loci import Loci, loci_of
@@ -13,7 +11,9 @@ from localpp.calibration.model import Model, model_with
 from localpp.calibration.posterior import Observed, Posterior, posterior_of
 from localpp.calibration.summary import Measures
 from localpp.compiling.jit import Array
+from localpp.counting.contrasts import contrasts
 from localpp.genes.gene_set import Genes
+from localpp.trees.edges import Edges
 
 # Each round's share of the simulated genes. The first rounds only find the neighbourhood.
 _SHARES = (0.04, 0.06, 0.1, 0.2, 0.3, 0.3)

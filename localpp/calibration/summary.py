@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.calibration.edges import Edges
 from localpp.calibration.loci import Loci
 from localpp.compiling.jit import Array
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes
+from localpp.trees.edges import Edges
 
 _TINY = 1e-300
 

@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from localpp.base.parallel import LANES
-from localpp.compiling.jit import Array, inlined, routine, standalone
+from localpp.compiling.jit import Array, inlined, routine, standalone, unsigned
 from localpp.genes.families import (
     DEEPEST_STACK,
     DUPLICATION,
@@ -23,6 +23,7 @@ from localpp.genes.families import (
     FORK,
     LEAF,
     OPEN,
+    WIDEN,
     Families,
 )
 
@@ -107,13 +108,13 @@ def _unresolve(one: Array, two: Array, species: tuple[int, int]) -> None:
 @routine
 def _clear(state: Array, first: int, end: int) -> None:
     for index in range(first, end):
-        state[index] = 0
+        state[unsigned(index)] = 0
 
 
 @routine
 def _add(state: Array, other: Array, first: int, end: int) -> None:
     for index in range(first, end):
-        state[index] += other[index]
+        state[unsigned(index)] += other[unsigned(index)]
 
 
 class _Stack(NamedTuple):
@@ -123,32 +124,33 @@ class _Stack(NamedTuple):
 
 
 @inlined
-def _state(stack: _Stack, depth: int) -> Array:
-    state: Array = stack.states[depth]
+def _need_state(stack: _Stack, depth: int) -> None:
     if not stack.has_state[depth]:
-        _clear(state, _X, _XX)
+        _clear(stack.states[depth], _X, _XX)
         stack.has_state[depth] = True
-    return state
 
 
 @inlined
 def _join(stack: _Stack, lower: int, kind: int, scores: Array) -> None:
     upper, species = lower + 1, (stack.species[lower], stack.species[lower + 1])
-    if kind == DUPLICATION:
-        if stack.has_state[upper]:
-            _add(_state(stack, lower), stack.states[upper], _LACKS_X, _XX)
+    one, two = stack.states[lower], stack.states[upper]
+    if kind != DUPLICATION:
+        stack.species[lower] += species[1]
+    if kind in (OPEN, WIDEN):
+        _need_state(stack, upper)
+    if not stack.has_state[upper]:
+        if kind == FORK and stack.has_state[lower]:
+            _fork_with_outsiders(one, species[1], scores)
         return
-    stack.species[lower] += species[1]
+    _need_state(stack, lower)
+    if kind == DUPLICATION:
+        _add(one, two, _LACKS_X, _XX)
+        return
+    _fork(one, two, species, scores)
+    if kind == OPEN:
+        _clear(one, _XX, _END)
     if kind != FORK:
-        one, two = _state(stack, lower), _state(stack, upper)
-        if kind == OPEN:
-            _clear(one, _XX, _END)
-        _fork(one, two, species, scores)
         _unresolve(one, two, species)
-    elif stack.has_state[upper]:
-        _fork(_state(stack, lower), stack.states[upper], species, scores)
-    elif stack.has_state[lower]:
-        _fork_with_outsiders(stack.states[lower], species[1], scores)
 
 
 @standalone
@@ -165,7 +167,8 @@ def _score_block(
             if kind in (LEAF, EXTRA):
                 stack.species[top] += 1
                 if is_member[species]:
-                    _add(_state(stack, top), members[species], _X, _LACKS_X)
+                    _need_state(stack, top)
+                    _add(stack.states[top], members[species], _X, _LACKS_X)
             else:
                 top -= 1
                 _join(stack, top, kind, scores)

@@ -12,14 +12,14 @@ import pytest
 
 import localpp
 from benchmarks.calibration import SHORTEST_JUDGED, log_error, true_lengths
-from localpp.calibration.contrasts import contrasts
-from localpp.calibration.edges import Edges
 from localpp.calibration.model import Model
 from localpp.calibration.response import _FACTORS, expected_excess
 from localpp.calibration.shapes import estimated_shape
 from localpp.cli.main import main
+from localpp.counting.contrasts import contrasts
 from localpp.genes.gene_set import Genes
 from localpp.simulate.sequences import GAP, SubstitutionModel, evolve
+from localpp.trees.edges import Edges
 from localpp.trees.gene_tree import tree_set
 from localpp.trees.tree import Tree
 

@@ -9,6 +9,14 @@ from localpp.trees.branches import Branch, internal_branches
 from localpp.trees.tree import Tree
 
 
+def binary(tree: Tree) -> Tree:
+    """With its leaves in the same order. The branches that resolve a polytomy will be near 0."""
+    items: list[str | int] = []
+    for node, below in enumerate(tree.children):
+        items += [2] * (len(below) - 1) if below else [tree.name(node)]
+    return Tree(items)
+
+
 class Edges(NamedTuple):
     """The edges of the unrooted tree: its internal branches, and then one for each leaf."""
 
