@@ -39,7 +39,9 @@ def small_set(seed: int, number: int) -> str:
         estimate(alignment, treatment, identity.rng("estimation", gene))[0]
         for gene, alignment in alignments(true, range(genes), model, treatment, identity)
     ]
-    return newick_lines(tree_set(true.taxa, trees))
+    # As percentages, a tree with no support above 1 would pass for one on another scale.
+    shares = [tree._replace(supports=tree.supports / 100) for tree in trees]
+    return newick_lines(tree_set(true.taxa, shares))
 
 
 def outcome(command: str, files: dict[str, Path], is_weighted: bool) -> str:

@@ -41,7 +41,7 @@ def with_missing_taxa(
             row[taxon_at] = _lost_clades(ranges, taxa, wanted, rng)
         else:
             row[rng.choice(taxa, wanted, replace=False)] = True
-    gene_of_node = np.repeat(np.arange(len(genes)), np.diff(genes.offsets))
+    gene_of_node = genes.tree_of_node()
     species_of_node = complete.species[np.maximum(genes.nodes, 0)]
     removed = (genes.nodes >= 0) & is_lost[gene_of_node, species_of_node]
     return remove_nodes(genes, removed)

@@ -48,14 +48,26 @@ def _coalescent_trees(
         yield GeneTree.unsupported(*gene_tree(populations, events, rates, model.individuals, rng))
 
 
-def _under_clock(populations: Populations, model: Model, identity: Identity) -> Iterator[GeneTree]:
-    clock, rng = model.clock, identity.rng("clock")
+def _clock(nodes: Array, model: Model, rng: np.random.Generator) -> tuple[Array, float, float]:
+    """Each species branch's rate, and the shapes of the genes' and their branches' multipliers."""
+    clock = model.clock
     rate, species_shape, gene_shape, branch_shape = (
         _drawn(value, rng)
         for value in (clock.rate, clock.species_shape, clock.gene_shape, clock.branch_shape)
     )
-    rates = rate * model.population * _multipliers(species_shape, len(populations.taxon), rng)
-    rates[populations.taxon >= 0] *= clock.terminal_factor
+    rates = rate * model.population * _multipliers(species_shape, len(nodes), rng)
+    rates[nodes >= 0] *= clock.terminal_factor
+    return rates, gene_shape, branch_shape
+
+
+def species_rates(species_tree: TreeSet, model: Model, identity: Identity) -> Array:
+    """The substitutions a site in one coalescent unit of each branch, in an average gene."""
+    return _clock(species_tree.nodes, model, identity.rng("clock"))[0]
+
+
+def _under_clock(populations: Populations, model: Model, identity: Identity) -> Iterator[GeneTree]:
+    rng = identity.rng("clock")
+    rates, gene_shape, branch_shape = _clock(populations.taxon, model, rng)
     for tree in _coalescent_trees(populations, rates, model, identity):
         lengths = tree.lengths * _multipliers(gene_shape, 1, rng)
         yield tree._replace(lengths=lengths * _multipliers(branch_shape, len(lengths), rng))

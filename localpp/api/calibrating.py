@@ -11,13 +11,14 @@ from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
 from localpp.base.errors import InputError, log
 from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
-from localpp.base.options import SIMULATIONS, Options, checked_options
+from localpp.base.options import SIMULATIONS, Options, PerGene, checked_options
 from localpp.base.parallel import thread_count
-from localpp.calibration.calibrate import Calibration, calibrate_tree, check_lengths
+from localpp.calibration.calibrate import Calibration, calibrate_tree
 from localpp.calibration.loci import Sequences
-from localpp.calibration.sources import PerGene, sequences_of
+from localpp.calibration.sources import sequences_of
 from localpp.genes.gene_set import Genes
-from localpp.genes.prepare import genes_to_calibrate
+from localpp.genes.lengths import check_lengths
+from localpp.genes.prepare import as_estimated, genes_to_score
 from localpp.output.calibration_words import misfit_messages, summary
 from localpp.reading.load import TreeSource, load_trees
 from localpp.scoring.score import rerooted, score_tree
@@ -91,14 +92,20 @@ def prepared(
             f"{species_trees.place(1)}: calibration takes one species tree and was given "
             f"{len(species_trees):,}; are the gene trees and the species tree swapped?"
         )
-    tree, scored, plain, as_read = genes_to_calibrate(gene_trees, species_trees, options)
+    if options["families"]:
+        raise InputError("gene families cannot be calibrated: the simulation has no duplications")
+    tree, scored = next(genes_to_score(gene_trees, species_trees, options))
+    assert scored.origin is not None
+    as_read = scored.origin.trees
     if not options["outgroup"]:
         _check_root(tree, species_trees.place(0))
     sequences = sequences_of(as_read, *facts)
-    check_lengths(as_read, are_true=bool(np.isinf(sequences.sites).all()))
+    reason = "calibration learns each branch's substitutions from the gene trees' lengths"
+    check_lengths(as_read, reason, are_true=bool(np.isinf(sequences.sites).all()))
+    rooted, scored = rerooted(tree, scored, options["outgroup"])
+    plain = as_estimated(scored, rooted, options)
     positions = {name: position for position, name in enumerate(as_read.names)}
     kept = np.array([positions[name] for name in plain.trees.names])
-    (rooted, scored), (_, plain) = (rerooted(tree, g, options["outgroup"]) for g in (scored, plain))
     return rooted, scored, plain, sequences.take(kept)
 
 

@@ -1,27 +1,47 @@
 """`score` and `infer`."""
 
+from collections.abc import Iterator
 from typing import Unpack
 
 from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
+from localpp.api.units import Units
 from localpp.base.errors import InputError
-from localpp.base.options import Options, checked_options
+from localpp.base.options import LengthUnits, Options, PerGene, checked_options
 from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_score, genes_to_search
 from localpp.reading.load import TreeSource, load_trees
 from localpp.scoring.infer import infer_tree
 from localpp.scoring.score import score_tree
+from localpp.trees.treeset import TreeSet
+
+
+def score_each(
+    gene_trees: TreeSource, species_trees: TreeSet, units: Units, options: Options
+) -> Iterator[ScoredTree]:
+    units.check(options)
+    for tree, genes in genes_to_score(gene_trees, species_trees, options):
+        units = units.with_median_sites(genes)
+        yield ScoredTree(units.applied(score_tree(tree, genes, options), genes, options))
 
 
 @lists_options
 def score(
-    gene_trees: TreeSource, species_tree: TreeSource, **options: Unpack[Options]
+    gene_trees: TreeSource,
+    species_tree: TreeSource,
+    *,
+    length_units: LengthUnits = "coalescent",
+    sites: PerGene | None = None,
+    **options: Unpack[Options],
 ) -> ScoredTree:
     """Score one species tree on gene trees.
 
     Each source is anything that `read_trees` takes, or its result. `samples` is a path, or a
     dictionary of each species' samples. Bad input raises `InputError`; notes and warnings about the
     input go to the `localpp` logger.
+
+    With `length_units="substitutions"` and an `outgroup`, every branch gets a length in
+    substitutions a site. `sites` then gives the alignments' lengths, as it does to `calibrate`.
     """
     options, species_trees = checked_options(options), load_trees(species_tree)
     if len(species_trees) > 1:
@@ -29,8 +49,7 @@ def score(
             f"{species_trees.place(1)}: `score` takes one species tree and was given "
             f"{len(species_trees):,}; are the two arguments swapped?"
         )
-    tree, genes = next(genes_to_score(gene_trees, species_trees, options))
-    return ScoredTree(score_tree(tree, genes, options))
+    return next(score_each(gene_trees, species_trees, Units(length_units, sites), options))
 
 
 @lists_options
@@ -39,6 +58,8 @@ def infer(
     *,
     seed: int = 0,
     constraint: TreeSource | None = None,
+    length_units: LengthUnits = "coalescent",
+    sites: PerGene | None = None,
     **options: Unpack[Options],
 ) -> ScoredTree:
     """Search for the species tree with the highest quartet score, and score it as `score` does.
@@ -47,7 +68,10 @@ def infer(
     tree. If `outgroup` is not a clade of that tree, it is rooted on the first name, with a warning.
     `constraint` is a tree that the result must agree with. It may lack species and have polytomies.
     """
-    options = checked_options(options)
+    options, units = checked_options(options), Units(length_units, sites)
+    units.check(options)
     genes, names = genes_to_search(gene_trees, options)
+    units = units.with_median_sites(genes)
     backbone = None if constraint is None else read_constraint(constraint, names)
-    return ScoredTree(infer_tree(genes, names, options, seed, backbone))
+    values = infer_tree(genes, names, options, seed, backbone)
+    return ScoredTree(units.applied(values, genes, options))

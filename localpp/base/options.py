@@ -13,7 +13,10 @@ from localpp.base.errors import InputError
 from localpp.base.parallel import thread_count
 
 LengthEstimate = Literal["map", "ml"]
+LengthUnits = Literal["coalescent", "substitutions"]
 Normalization = Literal["gene", "pooled", "wastral"]
+# One number for all genes, a path, a number for each in order, or numbers by the genes' names.
+PerGene = float | str | os.PathLike[str] | Iterable[float] | Mapping[str, float]
 SampleMap = str | os.PathLike[str] | Mapping[str, Iterable[str]]
 SupportRange = tuple[float, float]
 Weight = Literal["none", "support", "length", "hybrid"]

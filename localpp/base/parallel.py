@@ -1,5 +1,6 @@
 """Threads for compiled kernels, and the progress line that goes with them."""
 
+import logging
 import os
 import sys
 import time
@@ -8,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from localpp.base.errors import InputError
+from localpp.base.errors import InputError, log
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -40,6 +41,18 @@ def want_progress(wanted: bool) -> bool:
     global _progress_wanted
     before, _progress_wanted = _progress_wanted, wanted
     return before
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Without notes, warnings or progress."""
+    level, was_wanted = log.level, want_progress(False)
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+        want_progress(was_wanted)
 
 
 @contextmanager

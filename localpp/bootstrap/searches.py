@@ -3,7 +3,6 @@
 Much of a search is Python, so threads would wait for each other.
 """
 
-import logging
 import multiprocessing
 import signal
 import sys
@@ -15,7 +14,7 @@ from typing import NamedTuple
 
 from localpp.base.errors import log
 from localpp.base.options import Options
-from localpp.base.parallel import progress, thread_count, want_progress
+from localpp.base.parallel import progress, silenced, thread_count
 from localpp.bootstrap.replicates import Replicates
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import countable_genes
@@ -35,7 +34,7 @@ class Searches(NamedTuple):
     def run(self, number: int) -> BranchValues:
         trees = self.replicates.pool.take(self.replicates.chosen[number])
         options = self.options | {"threads": 1, "per_gene": False}
-        with _silenced():
+        with silenced():  # what is worth saying about the input was said for the main tree
             genes = countable_genes(trees, self.species, self.names, options)
             return infer_tree(
                 genes, self.names, options, self.seed, self.constraint, is_replicate=True
@@ -43,18 +42,6 @@ class Searches(NamedTuple):
 
 
 _searches: Searches  # of a worker
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """What is worth saying about the input was said for the main tree."""
-    level, was_wanted = log.level, want_progress(False)
-    log.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        log.setLevel(level)
-        want_progress(was_wanted)
 
 
 def _start_worker(searches: Searches) -> None:

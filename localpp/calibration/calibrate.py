@@ -8,7 +8,7 @@ import numpy as np
 from localpp.base.errors import InputError, log
 from localpp.calibration.branches import Estimates, estimates_of, tilt
 from localpp.calibration.checks import Check, checks_of, of_topologies
-from localpp.calibration.loci import Sequences, gene_of_node
+from localpp.calibration.loci import Sequences
 from localpp.calibration.rounds import Fit, fit
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
@@ -25,7 +25,6 @@ _SIGNIFICANT = 0.05
 # An amino acid is simulated as three bases: the same substitutions, and fewer that coincide.
 BASES_PER_AMINO_ACID = 3
 _MOST_SITES = 50_000  # more would cost time, and change nothing
-_IMPLAUSIBLE_LENGTH = 1.5  # substitutions a site, on an average branch
 
 
 class Calibration(NamedTuple):
@@ -35,32 +34,9 @@ class Calibration(NamedTuple):
     tilt: float  # see `branches.tilt`
 
 
-def check_lengths(trees: TreeSet, are_true: bool) -> None:
-    reason = "calibration learns each branch's substitutions from the gene trees' lengths"
-    genes, sizes = gene_of_node(trees), np.maximum(np.diff(trees.offsets), 1)
-    absent = np.bincount(genes, np.isnan(trees.lengths), len(trees))
-    if (lacking := np.flatnonzero(absent > np.maximum(sizes / 2, 1))).size:
-        raise InputError(
-            f"{trees.place(int(lacking[0]))}: this tree has no branch lengths, and {reason}. "
-            "Give the trees as the program that estimated them wrote them"
-        )
-    known = trees.lengths[trees.lengths > 0]
-    if not known.size or np.ptp(known) == 0:
-        raise InputError(f"{trees.place(0)}: all branch lengths are the same, and {reason}")
-    if np.isinf(known).any():
-        tree = int(genes[np.isinf(trees.lengths)][0])
-        raise InputError(f"{trees.place(tree)}: a branch has an infinite length")
-    means = np.bincount(genes, np.nan_to_num(trees.lengths), len(trees)) / sizes
-    if not are_true and np.median(means) > _IMPLAUSIBLE_LENGTH:
-        raise InputError(
-            f"{trees.place(0)}: a typical branch is {np.median(means):.3g} long, which cannot be "
-            f"in substitutions a site, and {reason}"
-        )
-
-
 def _as_dna(genes: Genes, sequences: Sequences) -> tuple[Genes, Array]:
     factors = np.where(sequences.is_protein, BASES_PER_AMINO_ACID, 1)
-    lengths = np.maximum(genes.trees.lengths, 0) / factors[gene_of_node(genes.trees)]
+    lengths = np.maximum(genes.trees.lengths, 0) / factors[genes.trees.tree_of_node()]
     sites = sequences.sites * factors
     if (is_long := np.isfinite(sites) & (sites > _MOST_SITES)).any():
         log.info(f"loci of more than {_MOST_SITES:,} sites were simulated with that many")

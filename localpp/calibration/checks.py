@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.calibration.loci import Loci, gene_of_node
+from localpp.calibration.loci import Loci
 from localpp.calibration.rounds import Fit
 from localpp.calibration.summary import Measures
 from localpp.compiling.jit import Array
@@ -38,7 +38,7 @@ class _Branches(NamedTuple):
 
     @classmethod
     def of(cls, trees: TreeSet, loci: Loci) -> "_Branches":
-        changes = np.nan_to_num(unrooted_values(trees)[0]) * loci.sites[gene_of_node(trees)]
+        changes = np.nan_to_num(unrooted_values(trees)[0]) * loci.sites[trees.tree_of_node()]
         is_internal = trees.nodes < 0
         is_internal[trees.offsets[1:] - 1] = False
         first, second = root_edges(trees)

@@ -48,10 +48,6 @@ def shape_or_usual(shape: float, rng: np.random.Generator) -> float:
     return rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else min(shape, _EVEN_RATES)
 
 
-def gene_of_node(trees: TreeSet) -> Array:
-    return np.repeat(np.arange(len(trees)), np.diff(trees.offsets))
-
-
 def tree_lengths(trees: TreeSet) -> Array:
     lengths = np.nan_to_num(trees.lengths)
     lengths[trees.offsets[1:] - 1] = 0
@@ -61,7 +57,7 @@ def tree_lengths(trees: TreeSet) -> Array:
 def loci_of(genes: Genes, edges: Edges, contrasts: Array, sites: Array, shapes: Array) -> Loci:
     trees, is_leaf = genes.trees, genes.trees.nodes >= 0
     samples = np.zeros((len(trees), len(edges.tree.taxa)), np.int32)
-    np.add.at(samples, (gene_of_node(trees)[is_leaf], genes.species[trees.nodes[is_leaf]]), 1)
+    np.add.at(samples, (trees.tree_of_node()[is_leaf], genes.species[trees.nodes[is_leaf]]), 1)
     typical = np.nansum(contrasts, axis=0) / np.maximum(np.isfinite(contrasts).sum(axis=0), 1)
     expected = (edges.spanned_by(samples) * np.maximum(typical, _TINY)).sum(axis=1)
     rates = np.maximum(tree_lengths(trees), _TINY) / np.maximum(expected, _TINY)

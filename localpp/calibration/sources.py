@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base.errors import InputError, counted, log
+from localpp.base.options import PerGene
 from localpp.base.parallel import progress
 from localpp.calibration.loci import Sequences
 from localpp.calibration.shapes import estimated_shape
@@ -22,9 +23,6 @@ from localpp.reading.run_logs import Record, parse_log
 from localpp.reading.text import Text, read_texts
 from localpp.simulate.sequences import GAP
 from localpp.trees.treeset import TreeSet
-
-# One number for all genes, a path, a number for each in order, or numbers by the genes' names.
-PerGene = float | str | os.PathLike[str] | Iterable[float] | Mapping[str, float]
 
 _FEW_SITES = 30  # below this, a fraction is a mistake and not an average
 _HEADINGS = {"sites": ("length", "sites", "nsites", "bp"), "shape": ("shape", "alpha")}
@@ -172,6 +170,11 @@ def _announce(sequences: Sequences) -> None:
             f"the gamma shape of {counted(unknown, 'gene')} is unknown, so shapes around 1 were "
             "tried, and the intervals are wider. Give --shape, or the alignments as --sites"
         )
+
+
+def sites_of(trees: TreeSet, sites: PerGene) -> Array:
+    found = _read(sites, "sites", trees, False)
+    return np.array([record.sites for record in found]) if isinstance(found, list) else found
 
 
 def sequences_of(trees: TreeSet, sites: PerGene, shape: PerGene | None, protein: bool) -> Sequences:

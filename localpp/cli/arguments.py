@@ -1,15 +1,18 @@
 """The command line's options. Those that ASTRAL has keep its letters and long names."""
 
 import argparse
-from typing import Any
+from typing import Any, get_args
 
 from localpp import __version__
-from localpp.base.options import OPTIONS, SIMULATIONS, TYPES, choices_of
+from localpp.base.options import OPTIONS, SIMULATIONS, TYPES, LengthUnits, choices_of
 
 _ANNOTATION_HELP = """\
 branch labels: 0 none; 1 quartet support; 2 everything; 3 local posterior (default); 4 the three
 posteriors; 8 the three quartet supports; 10 p-value of the polytomy test; 16 and 32 also write
 freqQuad.csv, with posteriors or with quartet supports"""
+_SITES_HELP = """\
+the alignments' length: a number, a file with one for each gene, or a folder of alignments or of
+IQ-TREE's or RAxML's output; inf for true gene trees"""
 
 
 def _rate(text: str) -> float | str:
@@ -111,6 +114,17 @@ def _add_tree_output(parser: argparse.ArgumentParser) -> None:
     add("--tagged", metavar="FILE", help="with --families: each one rooted, with D on duplications")
 
 
+def _add_units(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("branch lengths").add_argument
+    add(
+        "--length-units",
+        choices=get_args(LengthUnits),
+        default="coalescent",
+        help="substitutions (a site) need --outgroup, and give terminal branches a length too",
+    )
+    add("--sites", type=_number_or_path, help=f"for substitutions, {_SITES_HELP} (default 1000)")
+
+
 def _add_bootstrapping(parser: argparse.ArgumentParser) -> None:
     order = "writes each replicate's tree, their greedy consensus, and last the main tree"
     add = parser.add_argument_group("multi-locus bootstrapping", order).add_argument
@@ -131,8 +145,7 @@ def _add_calibration(parser: argparse.ArgumentParser) -> None:
         "--sites",
         required=True,
         type=_number_or_path,
-        help="the alignments' length: a number, a file with one for each gene, or a folder of "
-        "alignments or of IQ-TREE's or RAxML's output; inf for true gene trees",
+        help=_SITES_HELP,
     )
     add(
         "--shape",
@@ -168,6 +181,7 @@ def build_parser() -> argparse.ArgumentParser:
     score = command("score", "Annotate species trees with support and branch lengths.")
     _add_species_tree(score, True, "the species tree, or several")
     _add_scoring(score, True)
+    _add_units(score)
     _add_tree_output(score)
 
     infer = command("infer", "Search for the tree with the highest quartet score, and annotate it.")
@@ -183,6 +197,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="a tree that the result must agree with; it may lack species and have polytomies",
     )
     _add_scoring(infer, True)
+    _add_units(infer)
     _add_bootstrapping(infer)
     _add_tree_output(infer)
 

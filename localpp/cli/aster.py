@@ -14,6 +14,7 @@ _RENAMED = {
     "--root": "--outgroup",
     "--mapping": "--namemapfile",
     "--thread": "--threads",
+    "--genelength": "--sites",
     "-l": "--lambda",
     "--downweightrepeat": "--generepeat",
 }
@@ -36,13 +37,12 @@ _SHORT = {
 }
 _SHORT_IN_A_SEARCH = _SHORT | {"--constraint": "--constraint"}  # there it is our own option too
 _NO_ROUNDS = "localpp's search has no rounds to set; try a few values of --seed instead"
-_NO_SUBSTITUTIONS = "localpp gives lengths in coalescent units only; use ASTRAL-IV for others"
 _USE_RANGE = "give the scale of supports as --support-range LOW HIGH"
 _REFUSED = {
     **dict.fromkeys(("-R", "--moreround", "--round", "--subsample", "--proportion"), _NO_ROUNDS),
     **dict.fromkeys(("-x", "--max", "-n", "--min"), _USE_RANGE),
     **dict.fromkeys(("-d", "--default"), "a branch without a value has no support here"),
-    **dict.fromkeys(("--genelength", "--outgrouplength"), _NO_SUBSTITUTIONS),
+    "--outgrouplength": "localpp gives the root's two edges half of their branch each",
     "--guide": "localpp's search takes no guide trees; `localpp score` compares trees of your own",
     "--treeweights": "localpp gives whole genes no weights; see --weight",
 }
@@ -111,9 +111,7 @@ class _Translator:
         if flag == "-w" and self.is_wastral:
             raise InputError("wASTRAL's -w rescales lengths, and localpp has only its default, -1")
         if flag == "--length" and value in ("CULength", "SULength"):
-            if value == "SULength":
-                raise InputError(f"ASTER's --length SULength: {_NO_SUBSTITUTIONS}")
-            return []
+            return ["--length-units", "substitutions" if value == "SULength" else "coalescent"]
         return None
 
 
@@ -137,6 +135,8 @@ def translate(argv: Sequence[str]) -> tuple[list[str], str | None]:
             *([] if "--mode" in words else ["--weight", "hybrid"]),
         ]
         changes.append(f"wASTRAL's defaults as {' '.join(ours)}")
+    if "--genelength" in words:
+        ours += ["--length-units", "substitutions"]
     while words:
         flag, given = words[0], words[:1] if words[0] in _SWITCHES else words[:2]
         if flag in refused:

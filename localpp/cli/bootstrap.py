@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import NamedTuple
 
 from localpp.api.result import ScoredTree
+from localpp.api.units import Units
 from localpp.base.errors import InputError, log
 from localpp.base.options import Options
 from localpp.bootstrap.consensus import SplitCounts
@@ -42,7 +43,10 @@ def _check(arguments: Namespace) -> None:
 
 def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Bootstrapped:
     _check(arguments)
+    units = Units(arguments.length_units, arguments.sites)
+    units.check(options)
     genes, names = genes_to_search(arguments.input, options)
+    units = units.with_median_sites(genes)
     constraint = read_constraint(arguments.constraint, names) if arguments.constraint else None
     count, seed = arguments.reps or _REPLICATES, arguments.seed or 0
     random = JavaRandom(ASTRAL_SEED if arguments.seed is None else arguments.seed)
@@ -61,7 +65,7 @@ def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Boots
     else:
         replicates = gene_replicates(genes.trees, count, random)
     # The main tree comes first, so that every worker finds its kernels compiled.
-    values = infer_tree(genes, names, options, seed, constraint)
+    values = units.applied(infer_tree(genes, names, options, seed, constraint), genes, options)
     searches = Searches(replicates, genes.species, names, own_options, seed, constraint)
     found = replicate_trees(searches)
 

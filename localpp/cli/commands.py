@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from localpp.api import functions
 from localpp.api.result import ScoredTree, branch_values
+from localpp.api.units import Units
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULTS, OPTIONS, Options, checked_options
 from localpp.cli.outputs import check_outputs, write_outputs
@@ -84,7 +85,9 @@ def _check_outputs(arguments: Namespace, more_inputs: list[str]) -> None:
     outputs += [arguments.tagged, getattr(arguments, "report", None)]
     if arguments.tagged and not arguments.families:
         raise InputError("--tagged writes gene families, and so needs --families")
-    check_outputs(outputs, [*_inputs(arguments), *more_inputs])
+    given = (getattr(arguments, name, None) for name in ("sites", "shape"))
+    files = [value for value in given if isinstance(value, str)]
+    check_outputs(outputs, [*_inputs(arguments), *files, *more_inputs])
 
 
 def _tree_text(arguments: Namespace, results: list[ScoredTree]) -> str:
@@ -127,8 +130,8 @@ def _write(
 def score(arguments: Namespace) -> None:
     options = _options(arguments)
     _check_outputs(arguments, [])
-    matched = genes_to_score(arguments.input, load_trees(arguments.score_tree), options)
-    results = [ScoredTree(score_tree(tree, genes, options)) for tree, genes in matched]
+    trees, units = load_trees(arguments.score_tree), Units(arguments.length_units, arguments.sites)
+    results = list(functions.score_each(arguments.input, trees, units, options))
     _write(arguments, results, _tree_text(arguments, results))
 
 
@@ -142,8 +145,9 @@ def infer(arguments: Namespace) -> None:
             "ASTER's -r (rounds) and -g (guide trees) have no counterpart"
         )
     _check_outputs(arguments, [])
-    seed, constraint, options = arguments.seed or 0, arguments.constraint, _options(arguments)
-    results = [functions.infer(arguments.input, seed=seed, constraint=constraint, **options)]
+    keywords = {name: getattr(arguments, name) for name in ("constraint", "length_units", "sites")}
+    seed, options = arguments.seed or 0, _options(arguments)
+    results = [functions.infer(arguments.input, seed=seed, **keywords, **options)]
     _write(arguments, results, _tree_text(arguments, results))
 
 
@@ -161,7 +165,7 @@ def _infer_with_bootstrap(arguments: Namespace) -> None:
 def calibrate(arguments: Namespace) -> None:
     from localpp.api import calibrating
 
-    _check_outputs(arguments, [v for v in (arguments.sites, arguments.shape) if isinstance(v, str)])
+    _check_outputs(arguments, [])
     own = ("sites", "shape", "protein", "simulations", "seed")
     keywords = {name: getattr(arguments, name) for name in own}
     calibrated = calibrating.calibrate(

@@ -3,6 +3,7 @@
 leaf_names   the species within a leaf's name
 species      matching leaves to species
 constraint   a tree that a search must agree with
+lengths      whether they can be used
 supports     their scale
 collapsing   contracting weak branches
 weights      how far each quartet is trusted

@@ -13,11 +13,19 @@ from localpp.trees.edit import leaf_counts
 from localpp.trees.treeset import TreeSet
 
 
+class Origin(NamedTuple):
+    """Gene trees as they were read, before any was collapsed, pruned or left out."""
+
+    trees: TreeSet
+    species_names: list[str]  # of each taxon
+
+
 class Genes(NamedTuple):
     trees: TreeSet
     species: Array  # of each taxon, as an index into the species tree's leaves
     weights: BranchWeights | None = None  # None if every quartet counts the same
     families: Families | None = None  # then `trees` are rooted, and have the species as their taxa
+    origin: Origin | None = None
 
     def single_copy(self) -> "Genes":
         """As they are, or the pieces of families."""

@@ -3,16 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from localpp.base.errors import InputError, counted, listing, log
 from localpp.base.limits import MAX_TAXA
 from localpp.base.options import Options, SampleMap
+from localpp.base.parallel import silenced
 from localpp.genes import leaf_names
 from localpp.genes.collapsing import collapsed
-from localpp.genes.gene_set import Genes, countable_genes
+from localpp.genes.gene_set import Genes, Origin, countable_genes
 from localpp.genes.species import NameIndex, name_species, outgroup_taxa, unknown_taxa_error
 from localpp.genes.supports import on_one_scale
 from localpp.genes.weights import uses_supports
@@ -80,10 +80,7 @@ def _with_plain_names(
     return trees, samples
 
 
-def _read_genes(
-    source: TreeSource, options: Options, species_trees: TreeSet | None
-) -> tuple[TreeSet, list[str]]:
-    """The gene trees, and the species of each of their taxa."""
+def _read_genes(source: TreeSource, options: Options, species_trees: TreeSet | None) -> Origin:
     needs_supports = options["collapse"] is not None or uses_supports(options["weight"])
     field = checked_field(options["support_field"])
     species_files = [name for _, name in species_trees.files] if species_trees else []
@@ -100,7 +97,7 @@ def _read_genes(
         _warn_about_replicates(trees, sum(bool(_CHAIN_STEP.match(title)) for title in titles))
     if species_trees:
         warn_about_species_tree(trees, species_trees)
-    return (on_one_scale(trees) if needs_supports else trees), species_names
+    return Origin(on_one_scale(trees) if needs_supports else trees, species_names)
 
 
 def _collapsed(trees: TreeSet, options: Options) -> TreeSet:
@@ -144,29 +141,18 @@ def genes_to_score(
     source: TreeSource, species_trees: TreeSet, options: Options
 ) -> Iterator[tuple[Tree, Genes]]:
     """Each species tree, with the genes matched to its leaves. They are read only once."""
-    trees, species_names = _read_genes(source, options, species_trees)
-    trees = _collapsed(trees, options)
+    origin = _read_genes(source, options, species_trees)
+    trees = _collapsed(origin.trees, options)
     for number in range(len(species_trees)):
-        yield _shared_taxa(species_trees, number, trees, species_names, options)
+        tree, genes = _shared_taxa(species_trees, number, trees, origin.species_names, options)
+        yield tree, genes._replace(origin=origin)
 
 
-class ToCalibrate(NamedTuple):
-    tree: Tree
-    scored: Genes  # collapsed and weighted, if the options say so
-    plain: Genes  # as they were estimated
-    as_read: TreeSet  # before any tree or taxon was left out
-
-
-def genes_to_calibrate(source: TreeSource, species_tree: TreeSet, options: Options) -> ToCalibrate:
-    if options["families"]:
-        raise InputError("gene families cannot be calibrated: the simulation has no duplications")
-    as_read, species_names = _read_genes(source, options, species_tree)
-    trees = _collapsed(as_read, options)
-    tree, scored = _shared_taxa(species_tree, 0, trees, species_names, options)
-    plain = scored
-    if trees is not as_read:
-        _, plain = _shared_taxa(species_tree, 0, as_read, species_names, options)
-    return ToCalibrate(tree, scored, plain._replace(weights=None), as_read)
+def as_estimated(genes: Genes, tree: Tree, options: Options) -> Genes:
+    """The same genes, neither collapsed nor weighted, and matched to the leaves of `tree`."""
+    assert genes.origin is not None
+    with silenced():  # all was said the first time
+        return _shared_taxa(tree.to_set(), 0, *genes.origin, options | {"weight": "none"})[1]
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
@@ -175,7 +161,7 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[str]]:
     """The genes and the names of their species, checked so that no search is made in vain."""
-    trees, species_names = _read_genes(source, options, None)
+    origin = trees, species_names = _read_genes(source, options, None)
     trees, species = _collapsed(trees, options), NameIndex(_distinct(species_names))
     indices = np.array(species.find_all(species_names))
     genes = countable_genes(trees, indices, species.names, options)
@@ -188,4 +174,4 @@ def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[s
         star = Tree([*species.names, len(species.names)])
         if len(outgroup_taxa(star, options["outgroup"])) == len(species.names):
             raise InputError("the outgroup holds every species of the gene trees")
-    return genes, species.names
+    return genes._replace(origin=origin), species.names

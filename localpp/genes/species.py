@@ -54,7 +54,7 @@ def merge_case_variants(genes: TreeSet, reference: NameIndex | None) -> TreeSet:
     if len(first) == len(merged):
         return genes
     listed = [name_key(name).casefold() for name in reference.names] if reference else []
-    tree_of_node = np.repeat(np.arange(len(genes)), np.diff(genes.offsets))
+    tree_of_node = genes.tree_of_node()
     notes = []
     for taxon, leader in enumerate(merged):
         if taxon != leader:

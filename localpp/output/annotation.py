@@ -74,13 +74,19 @@ def _node_names(values: BranchValues) -> dict[int, str]:
 
 
 def node_lengths(values: BranchValues, placeholder: float | None) -> dict[int, float]:
-    """The length above each node that has one. As in ASTRAL, both root edges get the whole."""
+    """The length above each node that has one.
+
+    In coalescent units both root edges get the whole, as in ASTRAL.
+    """
     if placeholder is not None and not 0 <= placeholder < math.inf:
         raise InputError(f"the terminal length must be 0 or more, not {placeholder}")
     lengths = {}
     if placeholder is not None:
         below_root = enumerate(values.tree.children[:-1])
         lengths = {node: 0.0 if below else float(placeholder) for node, below in below_root}
+    if values.substitutions is not None:
+        known = enumerate(values.substitutions.tolist())
+        return lengths | {node: length for node, length in known if not math.isnan(length)}
     lengths |= {node: float(values.best_lengths[row]) for node, row in values.row_of_node.items()}
     return lengths | {
         leaf: float(values.length_from(f)) for leaf, f in values.counts.terminal.items()
@@ -120,7 +126,9 @@ def aster_newick(values: BranchValues, terminal_length: float | None) -> str:
             )
         )
         length, posterior = values.best_lengths[row], values.posteriors[row, 0]
-        return f"'[CULength={length:.6g};{f};localPP={posterior:.6g};{pp};{q}]'"
+        substitutions = values.further.get("length_substitutions")
+        more = "" if substitutions is None else f"SULength={substitutions[row]:.6g};"
+        return f"'[CULength={length:.6g};{more}{f};localPP={posterior:.6g};{pp};{q}]'"
 
     return _labelled(values.tree, {node: label(row) for node, row in rows.items()}, lengths)
 

@@ -12,7 +12,7 @@ from localpp.scoring.values import BranchValues
 
 
 def _fields(values: BranchValues) -> dict[int, dict[str, str | float]]:
-    numbers = branch_numbers(values) | concordance_numbers(values) | dict(values.calibrated)
+    numbers = branch_numbers(values) | concordance_numbers(values) | values.further
     # Viewers keep the name `length` for the branch as it is drawn.
     numbers["coalescent_length"] = numbers.pop("length")
     return {
@@ -29,7 +29,7 @@ def _fields(values: BranchValues) -> dict[int, dict[str, str | float]]:
 def _drawn_lengths(values: BranchValues, terminal_length: float | None) -> dict[int, float]:
     """The root's two edges share their branch's length, so that distances come out right."""
     lengths = node_lengths(values, terminal_length)
-    for branch in values.branches:
+    for branch in values.branches if values.substitutions is None else ():
         if branch.twin != branch.node and branch.node in lengths:
             lengths[branch.node] = lengths[branch.twin] = lengths[branch.node] / 2
     return lengths

@@ -42,7 +42,7 @@ def _described(values: BranchValues) -> pd.DataFrame:
 
 
 def branch_table(values: BranchValues) -> pd.DataFrame:
-    numbers, further = branch_numbers(values), concordance_numbers(values) | dict(values.calibrated)
+    numbers, further = branch_numbers(values), concordance_numbers(values) | values.further
     marks = cautions(values) | {ASYMMETRY_NOTE: numbers["asymmetry_p"] < 0.05, **values.remarks}
     notes = ["; ".join(k for k in marks if marks[k][row]) for row in range(len(values.branches))]
     columns = {

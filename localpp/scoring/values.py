@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from localpp.base.options import LengthEstimate
 from localpp.compiling.jit import Array
 from localpp.counting.frequencies import Frequencies
@@ -29,6 +31,7 @@ class BranchValues:
     remarks: Mapping[str, Array] = field(default_factory=dict)
     constraint_cost: float = 0
     families: Families | None = None
+    substitutions: Array | None = None  # above each node but the root, whose edges share theirs
 
     @property
     def frequencies(self) -> Array:
@@ -61,6 +64,14 @@ class BranchValues:
     def best_lengths(self) -> Array:
         """Those that a written or drawn tree has."""
         return self.calibrated.get("length_calibrated", self.lengths)
+
+    @cached_property
+    def further(self) -> dict[str, Array]:
+        """The columns that only some commands and options give."""
+        if self.substitutions is None:
+            return dict(self.calibrated)
+        lengths = [self.substitutions[list({b.node, b.twin})].sum() for b in self.branches]
+        return {**self.calibrated, "length_substitutions": np.array(lengths, float)}
 
     def length_from(self, frequencies: Array) -> Array:
         return coalescent_length(

@@ -48,7 +48,10 @@ class Edges(NamedTuple):
 
     def summed(self, by_node: Array) -> Array:
         """Each edge's value, from those of the rooted tree."""
-        return by_node[self.node] + np.where(self.twin != self.node, by_node[self.twin], 0)
+        sums: Array = by_node[self.node]
+        at_root = self.twin != self.node
+        sums[at_root] += by_node[self.twin[at_root]]
+        return sums
 
     def spread(self, by_edge: Array, root_share: float) -> Array:
         """The reverse. The root's first child gets `root_share` of their edge; the root gets 0."""

@@ -101,6 +101,9 @@ class TreeSet:
         first, file = self.files[bisect_right(self.files, tree, key=lambda entry: entry[0]) - 1]
         return f"{file}, tree {tree - first + 1}"
 
+    def tree_of_node(self) -> Array:
+        return np.repeat(np.arange(len(self)), np.diff(self.offsets))
+
     def first_tree_with(self, taxon: int) -> int:
         return int(np.searchsorted(self.offsets, np.argmax(self.nodes == taxon), "right")) - 1
 

@@ -30,6 +30,8 @@ def test_u2_gives_astral_ivs_labels_and_reads_back(cli):
         ("--support=1 --root x -l 2", "--branch-annotate 3 --outgroup x --lambda 2"),
         ("--mapping m --thread 2 -v 1", "--namemapfile m --threads 2 --quiet"),
         ("-B", "--normalization wastral --weight hybrid --support-range 0.333 1"),
+        ("--length SULength", "--length-units substitutions"),
+        ("--genelength 500", "--length-units substitutions --sites 500"),
         ("--mode 4 -i a b", "--normalization wastral --weight none -i a b"),
         ("-t 2 -c 0.5 -s 1 -r 5 -g -w 2", "-t 2 -c 0.5 -s 1 -r 5 -g -w 2"),
     ],
@@ -48,7 +50,6 @@ def test_translations(theirs, ours):
         ("-x 100 -n 0", "--support-range"),
         ("--root x -t 2", "threads in ASTER and labels in ASTRAL"),
         ("--mode 1 -w 2", "rescales lengths"),
-        ("--length SULength", "coalescent units only"),
         ("--treeweights w", "--weight"),
     ],
 )

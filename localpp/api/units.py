@@ -1,0 +1,53 @@
+"""The keywords `length_units` and `sites`, which `score` and `infer` share."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from localpp.base.errors import InputError, log
+from localpp.base.options import LengthUnits, Options, PerGene
+from localpp.base.parallel import thread_count
+from localpp.genes.gene_set import Genes
+from localpp.genes.lengths import check_lengths
+from localpp.genes.prepare import as_estimated
+from localpp.scoring.values import BranchValues
+
+_USUAL_SITES = 1000
+
+
+class Units(NamedTuple):
+    name: LengthUnits
+    sites: PerGene | None
+
+    def check(self, options: Options) -> None:
+        if self.name not in (choices := get_args(LengthUnits)):
+            raise InputError(f"length_units must be one of {choices}, not {self.name!r}")
+        if self.name == "coalescent" and self.sites is not None:
+            raise InputError("--sites is used only with --length-units substitutions")
+        if self.name == "substitutions" and not options["outgroup"]:
+            raise InputError("lengths in substitutions need the tree's root: name the --outgroup")
+
+    def with_median_sites(self, genes: Genes) -> Units:
+        """Refuses unusable genes, and so should come before a search."""
+        if self.name == "coalescent":
+            return self
+        assert genes.origin is not None
+        trees, reason = genes.origin.trees, "lengths in substitutions come from theirs"
+        check_lengths(trees, reason, are_true=True)
+        if self.sites is None:
+            log.info(f"the genes are taken to have {_USUAL_SITES:,} sites; --sites says otherwise")
+            return self._replace(sites=_USUAL_SITES)
+        from localpp.calibration.sources import sites_of
+
+        return self._replace(sites=float(np.median(sites_of(trees, self.sites))))
+
+    def applied(self, values: BranchValues, genes: Genes, options: Options) -> BranchValues:
+        if self.name == "coalescent":
+            return values
+        from localpp.scoring.substitutions import with_substitutions
+
+        assert isinstance(self.sites, int | float)
+        plain = as_estimated(genes, values.tree, options)
+        return with_substitutions(values, plain, self.sites, thread_count(options["threads"]))

@@ -1,0 +1,57 @@
+"""Giving a scored species tree its lengths in substitutions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from localpp.base.errors import InputError, counted, listing, log
+from localpp.base.limits import MAX_SPECIES_WITH_SUBSTITUTIONS
+from localpp.compiling.jit import Array
+from localpp.counting.contrasts import paths
+from localpp.counting.frequencies import quartet_frequencies
+from localpp.genes.gene_set import Genes
+from localpp.scoring.values import BranchValues
+from localpp.statistics.substitutions import Lengths, substitution_lengths
+from localpp.trees.edges import Edges, binary
+from localpp.trees.edit import leaf_counts
+
+
+def _estimated(
+    edges: Edges, is_resolved: Array, genes: Genes, sites: float, threads: int
+) -> Lengths:
+    genes = genes.single_copy()
+    has_quartet = leaf_counts(genes.trees.nodes, genes.trees.offsets) >= 4
+    if not has_quartet.all():
+        genes = genes._replace(trees=genes.trees.take(np.flatnonzero(has_quartet)))
+    shares = quartet_frequencies(edges.tree, edges.branches, genes, "gene", True, threads).per_gene
+    assert shares is not None
+    discordance = shares[:, :, 1:].sum(axis=2)
+    return substitution_lengths(
+        edges, paths(genes, edges, threads), discordance, is_resolved, sites
+    )
+
+
+def with_substitutions(
+    values: BranchValues, genes: Genes, sites: float, threads: int
+) -> BranchValues:
+    """`genes` are matched to the rooted tree of `values`, and neither collapsed nor weighted."""
+    tree = values.tree
+    if len(tree.taxa) > MAX_SPECIES_WITH_SUBSTITUTIONS:
+        raise InputError(
+            f"lengths in substitutions take at most {MAX_SPECIES_WITH_SUBSTITUTIONS:,} species"
+        )
+    edges = Edges.of(binary(tree))
+    node_of = {span: node for node, span in enumerate(edges.tree.leaf_range)}
+    nodes = [node_of[span] for span in tree.leaf_range[:-1]]
+    resolved = [nodes[branch.node] for branch in values.branches if branch.groups]
+    found = _estimated(edges, np.isin(edges.node[edges.internal], resolved), genes, sites, threads)
+    unconstrained, positive = (edges.spread(lengths, 0.5)[nodes] for lengths in found)
+    names = {b.node: name for b, name in zip(values.branches, values.ids, strict=True)}
+    names |= {node: tree.name(node) for node, below in enumerate(tree.children) if not below}
+    if negative := [f"{names[n]} ({unconstrained[n]:.2g})" for n in names if unconstrained[n] < 0]:
+        log.warning(
+            f"{counted(len(negative), 'length')} in substitutions came out negative, and so "
+            f"cannot be told from zero: {listing(negative, len(negative))}. "
+            "Each is written as its median above zero"
+        )
+    return replace(values, substitutions=positive)
