@@ -62,8 +62,8 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=2, help="1 was used in tuning")
     parser.add_argument("--sets", type=int, default=300)
     arguments = parser.parse_args()
-    peers = [(*peer, False) for peer in arguments.peer]
-    peers += [(*peer, True) for peer in arguments.weighted_peer]
+    peers = [(name, command, False) for name, command in arguments.peer]
+    peers += [(name, command, True) for name, command in arguments.weighted_peer]
     counts: Counter[tuple[str, bool, str]] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         files = {name: Path(folder, f"{name}.tre") for name in ("genes", "output")}

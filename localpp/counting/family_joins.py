@@ -186,7 +186,7 @@ class FamilyForest(NamedTuple):
         states, scores = np.empty((DEEPEST_STACK, _END)), np.zeros(LANES)
         stack = _Stack(states, np.empty(DEEPEST_STACK, np.int64), np.empty(DEEPEST_STACK, bool))
         steps, offsets = self.families.steps, self.families.offsets
-        _score_block(steps, offsets, members.astype(float), members.any(axis=1), stack, scores)
+        _score_block(steps, offsets, members.astype(float), members.max(axis=1) > 0, stack, scores)
         return scores
 
 

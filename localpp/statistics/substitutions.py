@@ -146,5 +146,5 @@ def substitution_lengths(
     branches = _Branches.of(paths.discordant, discordance, is_resolved)
     corrections, variances = _corrections(edges, contrast, branches, sites)
     found, deviations = contrast.value + corrections, np.sqrt(contrast.variance + variances)
-    positive = list(map(_median_above_zero, found, deviations))
+    positive = np.array(list(map(_median_above_zero, found, deviations)))
     return Lengths(*np.where(contrast.genes > 0, [found, positive], np.nan))
