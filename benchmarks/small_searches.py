@@ -60,7 +60,7 @@ def outcome(command: str, files: dict[str, Path], is_weighted: bool) -> str:
 def main() -> None:
     parser = peer_parser(__doc__, "{genes} and {output}")
     parser.add_argument("--seed", type=int, default=2, help="1 was used in tuning")
-    parser.add_argument("--sets", type=int, default=300)
+    parser.add_argument("--sets", type=int, default=200)
     arguments = parser.parse_args()
     peers = [(name, command, False) for name, command in arguments.peer]
     peers += [(name, command, True) for name, command in arguments.weighted_peer]

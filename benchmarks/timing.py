@@ -21,7 +21,8 @@ try:
     seconds = time.perf_counter() - start
 except subprocess.TimeoutExpired:
     status, seconds = 0, "inf"
-print(seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 sys.exit(status)
 """
 
@@ -32,9 +33,17 @@ class Cost(NamedTuple):
 
 
 def measure(
-    command: str, files: dict[str, Path], repeats: int = 1, cold: bool = False, limit: float = 0
+    command: str,
+    files: dict[str, Path],
+    repeats: int = 1,
+    cold: bool = False,
+    limit: float = 0,
+    all_cores: bool = False,
 ) -> Cost:
-    """The median time, infinite past `limit`, and the peak memory. `cold` has to compile."""
+    """The median time, infinite past `limit`, and the peak memory. `cold` has to compile.
+
+    With `all_cores`, the time is summed over the cores.
+    """
     words = [word.format_map(files) for word in shlex.split(command)]
     costs = []
     for _ in range(repeats):
@@ -45,7 +54,8 @@ def measure(
             done = subprocess.run(launch, env=environment, capture_output=True, text=True)
         if done.returncode:
             sys.exit(f"{shlex.join(words)} failed:\n{done.stderr[-2000:]}")
-        costs.append(Cost(*map(float, done.stdout.split())))
+        seconds, core_seconds, megabytes = map(float, done.stdout.split())
+        costs.append(Cost(core_seconds if all_cores else seconds, megabytes))
     return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 
