@@ -1,6 +1,7 @@
 """The core time and memory of `localpp calibrate`, and their growth with the data.
 
 The genes are those of A-200 at medium ILS. With more than 1,000, the first thousand are repeated.
+With 2,001 taxa each gene takes over a second, so that case has few, both real and simulated.
 """
 
 import tempfile
@@ -14,11 +15,17 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.exchange import newick_lines
+from localpp.base.options import SIMULATIONS
 from localpp.base.parallel import map_in_order, thread_count
 from localpp.trees.gene_tree import GeneTree, tree_set
 
 SITES = 700  # about the median of A-200
-SIZES = {"small": (20, 1000), "usual": (200, 1000), "genes": (200, 10_000), "taxa": (2000, 1000)}
+SIZES = {  # taxa, genes and simulated genes
+    "small": (20, 1000, SIMULATIONS),
+    "usual": (200, 1000, SIMULATIONS),
+    "genes": (200, 10_000, SIMULATIONS),
+    "taxa": (2000, 30, 200),
+}
 COMMAND = f"{LOCALPP} calibrate -i {{genes}} -q {{species}} --sites {SITES} --shape 0.7"
 _DISTINCT = 1000
 
@@ -26,29 +33,30 @@ _DISTINCT = 1000
 def write_data(taxa: int, genes: int, files: dict[str, Path]) -> None:
     model, identity = Model(taxa=taxa, clock=Clock(rate=1e-7)), Identity(1, "speed", "med", 1)
     treatment = Treatment(error_model="sequences", estimator="likelihood", sites=SITES)
-    species, true = simulate(model, _DISTINCT, identity)
+    distinct = min(genes, _DISTINCT)
+    species, true = simulate(model, distinct, identity)
 
     def estimated(gene: int) -> GeneTree:
         ((_, alignment),) = alignments(true, range(gene, gene + 1), model, treatment, identity)
         return estimate(alignment, treatment, identity.rng("estimation", gene))[0]
 
-    trees = list(map_in_order(estimated, range(_DISTINCT), thread_count(None), "Estimating"))
-    files["genes"].write_text(newick_lines(tree_set(true.taxa, trees)) * (genes // _DISTINCT))
+    trees = list(map_in_order(estimated, range(distinct), thread_count(None), "Estimating"))
+    files["genes"].write_text(newick_lines(tree_set(true.taxa, trees)) * (genes // distinct))
     files["species"].write_text(newick_lines(species))
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", choices=SIZES, default=list(SIZES))
-    print_row("taxa", "genes", "core_seconds", "megabytes")
-    for number, name in enumerate(parser.parse_args().sizes):
-        taxa, genes = SIZES[name]
-        with tempfile.TemporaryDirectory() as folder:
-            files = {kind: Path(folder) / f"{kind}.tre" for kind in ("genes", "species")}
+    print_row("taxa", "genes", "simulations", "core_seconds", "megabytes")
+    with tempfile.TemporaryDirectory() as folder:
+        files = {kind: Path(folder) / f"{kind}.tre" for kind in ("genes", "species")}
+        write_data(20, 30, files)
+        measure(f"{COMMAND} --simulations 200", files)  # compiles whatever is missing
+        for taxa, genes, simulations in map(SIZES.__getitem__, parser.parse_args().sizes):
             write_data(taxa, genes, files)
-            if not number:
-                measure(f"{COMMAND} --simulations 200", files)  # compiles whatever is missing
-            print_row(taxa + 1, genes, *measure(COMMAND, files, all_cores=True))
+            cost = measure(f"{COMMAND} --simulations {simulations}", files, all_cores=True)
+            print_row(taxa + 1, genes, simulations, *cost)
 
 
 if __name__ == "__main__":
