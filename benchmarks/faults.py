@@ -124,7 +124,7 @@ FAULTS = [
     Fault(
         "the quartet search returns the NJst tree",
         "localpp/search/quartet.py",
-        "    search.climb()\n",
+        "    search.run(np.random.default_rng(seed))\n",
         "    return njst_tree(genes, names)\n",
         "large",
     ),

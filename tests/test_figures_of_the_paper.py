@@ -99,3 +99,17 @@ def test_the_asymmetry_tests_false_alarms():
         f"at most {flagged([50, 200, 1000], 'true', 'true').value.max():.0f}%",
     ]
     assert absent_from("docs/studies.md", phrases) == []
+
+
+def test_the_coverage_of_intervals():
+    cells = table("intervals")
+    phrases = [
+        f"all {len(cells)} cells",
+        f"{(cells.covered >= 90).sum()} cover 90% or more",
+        f"covered {spelt(cells.least_covered.min(), 0)}%",
+    ]
+    for measure in ("recall", "log_error", "precision", "fpr"):
+        own = rows("intervals", measure=measure, interval="value").itertuples()
+        shown = " | ".join(f"{spelt(cell.covered, 0)} ({spelt(cell.width)})" for cell in own)
+        phrases.append(f"| `{measure}` | {shown} |")
+    assert absent_from("docs/results.md", phrases) == []
