@@ -72,7 +72,7 @@ reference:  ## publish results/$(RUN)
 	# Figure 2 is theory, and so the same in every run. Trees of real data belong to their authors.
 	[ $(RUN) = paper ] || rm -f results/reference/$(RUN)/figures/figure2.*
 	[ $(RUN) != paper ] || $(BIN)/python -m evaluation.report.findings results/paper > config/paper-findings.txt
-	find results/reference/$(RUN) \( -name '*.tre' -o -name '.snakemake*' \) -delete
+	find results/reference/$(RUN) \( -name '*.tre' -o -name '*.html' -o -name '.snakemake*' \) -delete
 
 schema: $(INSTALLED)
 	$(BIN)/python -c "from evaluation.settings.load import *; print(schema_text(), end='')" > config/schema.json
