@@ -71,8 +71,7 @@ def prior():
     yield f"lowers log error by {spelt(-auto('log_error', 'yule-0.1', 20).change, 3)}"
     recall, precision = (auto(metric, "yule-5", 200).change for metric in ("recall", "precision"))
     yield f"costs {spelt(-recall)} points of recall for {spelt(precision)} of precision"
-    gain = with_interval(auto("precision", "yule-5", 20), 1, " points of precision")
-    yield f"{gain} for {spelt(-auto('recall', 'yule-5', 20).change)} of recall"
+    yield f"loses {spelt(-auto('recall', 'yule-5', 20).change)} points of recall"
     yield f"log error rises by {spelt(auto('log_error', 'yule-5', 20).change, 2)}"
     recall, precision = (auto(m, "birth-death-5", 20).change for m in ("recall", "precision"))
     yield f"{spelt(precision)} points for {spelt(-recall)}"
