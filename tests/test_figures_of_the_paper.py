@@ -110,6 +110,6 @@ def test_the_coverage_of_intervals():
     ]
     for measure in ("recall", "log_error", "precision", "fpr"):
         own = rows("intervals", measure=measure, interval="value").itertuples()
-        shown = " | ".join(f"{spelt(cell.covered, 0)} ({spelt(cell.width)})" for cell in own)
+        shown = " | ".join(f"{spelt(cell.covered, 0)} ({spelt(float(cell.width))})" for cell in own)
         phrases.append(f"| `{measure}` | {shown} |")
     assert absent_from("docs/results.md", phrases) == []
