@@ -8,16 +8,13 @@ import tempfile
 from argparse import ArgumentParser
 from pathlib import Path
 
+from benchmarks.estimated import estimated_trees
 from benchmarks.timing import LOCALPP, measure, print_row
-from evaluation.estimate.sequences import alignments, estimate
 from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
-from evaluation.settings.variants import Treatment
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.exchange import newick_lines
 from localpp.base.options import SIMULATIONS
-from localpp.base.parallel import map_in_order, thread_count
-from localpp.trees.gene_tree import GeneTree, tree_set
 
 SITES = 700  # about the median of A-200
 SIZES = {  # taxa, genes and simulated genes
@@ -32,16 +29,10 @@ _DISTINCT = 1000
 
 def write_data(taxa: int, genes: int, files: dict[str, Path]) -> None:
     model, identity = Model(taxa=taxa, clock=Clock(rate=1e-7)), Identity(1, "speed", "med", 1)
-    treatment = Treatment(error_model="sequences", estimator="likelihood", sites=SITES)
     distinct = min(genes, _DISTINCT)
     species, true = simulate(model, distinct, identity)
-
-    def estimated(gene: int) -> GeneTree:
-        ((_, alignment),) = alignments(true, range(gene, gene + 1), model, treatment, identity)
-        return estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-
-    trees = list(map_in_order(estimated, range(distinct), thread_count(None), "Estimating"))
-    files["genes"].write_text(newick_lines(tree_set(true.taxa, trees)) * (genes // distinct))
+    trees = estimated_trees(true, SITES, model, identity)
+    files["genes"].write_text(newick_lines(trees) * (genes // distinct))
     files["species"].write_text(newick_lines(species))
 
 

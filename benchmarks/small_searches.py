@@ -6,22 +6,22 @@ taxa missing from each gene.
 
 import tempfile
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import localpp
+from benchmarks.estimated import estimated_trees
 from benchmarks.search import quartet_score, weighted_score
 from benchmarks.timing import measure, peer_parser, print_row
 from evaluation.estimate.missing import with_missing_taxa
-from evaluation.estimate.sequences import alignments, estimate
 from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
-from evaluation.settings.variants import Missing, Treatment
+from evaluation.settings.variants import Missing
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.exchange import newick_lines
 from localpp.genes.gene_set import Genes
-from localpp.trees.gene_tree import tree_set
 
 _OUTCOMES = {-1: "lower", 0: "equal", 1: "higher"}
 
@@ -34,14 +34,9 @@ def small_set(seed: int, number: int) -> str:
     species, complete = simulate(model, genes, identity)
     missing = Missing(fraction=rng.choice([0, 0.25, 0.5]))
     true = with_missing_taxa(Genes(complete, np.arange(taxa + 1)), species, missing, identity)
-    treatment = Treatment(error_model="sequences", estimator="likelihood", sites=sites)
-    trees = [
-        estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-        for gene, alignment in alignments(true, range(genes), model, treatment, identity)
-    ]
+    trees = estimated_trees(true, sites, model, identity)
     # As percentages, a tree with no support above 1 would pass for one on another scale.
-    shares = [tree._replace(supports=tree.supports / 100) for tree in trees]
-    return newick_lines(tree_set(true.taxa, shares))
+    return newick_lines(replace(trees, supports=trees.supports / 100))
 
 
 def outcome(command: str, files: dict[str, Path], is_weighted: bool) -> str:

@@ -16,15 +16,13 @@ from pathlib import Path
 import numpy as np
 
 import localpp
+from benchmarks.estimated import estimated_trees
 from benchmarks.timing import measure, peer_parser, print_row
-from evaluation.estimate.sequences import alignments, estimate
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
-from evaluation.settings.variants import Treatment
 from evaluation.simulate.replicate import simulate, species_rates
 from evaluation.trees.exchange import newick_lines
 from localpp import TreeSet
-from localpp.trees.gene_tree import tree_set
 from localpp.trees.tree import Tree
 
 GENES, HEIGHTS, SITES, FLOOR = 400, (5e5, 2e6, 1e7), (200, 800), 1e-6
@@ -54,12 +52,7 @@ def _sets(seed: int, replicates: int) -> Iterator[tuple[str, TreeSet, TreeSet, i
         rates = species_rates(species, model, identity)
         true = replace(species, lengths=species.lengths * rates)
         yield "true", true, genes, _AS_GOOD_AS_TRUE
-        treatment = Treatment(error_model="sequences", estimator="likelihood", sites=sites)
-        trees = [
-            estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-            for gene, alignment in alignments(genes, range(GENES), model, treatment, identity)
-        ]
-        yield "estimated", true, tree_set(genes.taxa, trees), sites
+        yield "estimated", true, estimated_trees(genes, sites, model, identity), sites
 
 
 def main() -> None:
