@@ -117,9 +117,10 @@ def refuse_marked_paralogs(trees: TreeSet, species: Collection[str]) -> None:
     """HybPiper names a sample's copies NAME.main, NAME.0 and so on."""
     names = set(trees.taxa)
     for taxon, name in enumerate(trees.taxa):
+        if not name.endswith(".main") or name_key(name) in species:
+            continue
         sample = name.removesuffix(".main")
-        copies = names & {f"{sample}.0", f"{sample}.1"}
-        if sample != name and copies and name_key(name) not in species:
+        if copies := names & {f"{sample}.0", f"{sample}.1"}:
             raise InputError(
                 f"{trees.place(trees.first_tree_with(taxon))}: {name} and {min(copies)} look like "
                 f"HybPiper's paralogs of {sample}, not species. To read the trees as gene "

@@ -62,10 +62,10 @@ def _with_plain_names(
     known = set(map(name_key, reference.names)) if reference else set()
     trees = leaf_names.without_reversed_marks(trees, known)
     if options["species_pattern"] is None:
-        are_strangers = 2 * len(known.intersection(map(name_key, trees.taxa))) < len(trees.taxa)
-        if options["samples"] is None and are_strangers and leaf_names.names_are_of_genes(trees):
-            raise leaf_names.gene_ids_error(trees)
         if options["samples"] is None:
+            are_strangers = 2 * len(known.intersection(map(name_key, trees.taxa))) < len(trees.taxa)
+            if are_strangers and leaf_names.names_are_of_genes(trees):
+                raise leaf_names.gene_ids_error(trees)
             leaf_names.refuse_marked_paralogs(trees, known)
         return trees, options["samples"]
     species = leaf_names.species_by_pattern(trees, options["species_pattern"])
