@@ -254,6 +254,48 @@ FAULTS = [
         "most_common()[::-1]:",
         "commands",
     ),
+    Fault(
+        "a new locus need not coalesce before its duplication",
+        "localpp/simulate/loci.py",
+        "for is_new in (False, True):",
+        "for is_new in (False, False):",
+        "families",
+    ),
+    Fault(
+        "a duplication forgets the species of its smaller child",
+        "localpp/genes/families.py",
+        "nodes[leaf] >= 0 and previous[leaf] < start",
+        "nodes[leaf] >= 0 and previous[leaf] < -1",
+        "families",
+    ),
+    Fault(
+        "families are cut without joining the edges at a duplication",
+        "localpp/genes/families.py",
+        "lengths[node] += lengths[above]",
+        "lengths[node] += 0",
+        "families",
+    ),
+    Fault(
+        "lengths in substitutions count the third topology as agreeing",
+        "localpp/scoring/substitutions.py",
+        "shares[:, :, 1:].sum(axis=2)",
+        "shares[:, :, 1:2].sum(axis=2)",
+        "backbones",
+    ),
+    Fault(
+        "a constraint is ignored unless every clade breaks it",
+        "localpp/search/quartet.py",
+        "if not all(allowed[clade] for clade in search.tree)",
+        "if not any(allowed[clade] for clade in search.tree)",
+        "backbones",
+    ),
+    Fault(
+        "calibration forgets that lineages pass through a branch",
+        "localpp/calibration/model.py",
+        "passing = np.exp(-self.lengths[node])",
+        "passing = 0.0",
+        "calibrated",
+    ),
 ]
 
 

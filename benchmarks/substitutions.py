@@ -10,7 +10,6 @@ import logging
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,7 @@ from benchmarks.estimated import estimated_trees
 from benchmarks.timing import measure, peer_parser, print_row
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
-from evaluation.simulate.replicate import simulate, species_rates
+from evaluation.simulate.replicate import in_substitutions, simulate
 from evaluation.trees.exchange import newick_lines
 from localpp import TreeSet
 from localpp.trees.tree import Tree
@@ -49,8 +48,7 @@ def _sets(seed: int, replicates: int) -> Iterator[tuple[str, TreeSet, TreeSet, i
         identity = Identity(seed, "substitutions", "all", number)
         model, sites = Model(taxa=30, height=HEIGHTS[number % 3]), SITES[number % 2]
         species, genes = simulate(model, GENES, identity)
-        rates = species_rates(species, model, identity)
-        true = replace(species, lengths=species.lengths * rates)
+        true = in_substitutions(species, model, identity)
         yield "true", true, genes, _AS_GOOD_AS_TRUE
         yield "estimated", true, estimated_trees(genes, sites, model, identity), sites
 

@@ -52,7 +52,7 @@ experiments:
         sites: 500
         simulations: 200
     gene_trees:
-      nj: {error_model: sequences}
+      nj: {error_model: sequences, estimator: nj}
 
 real_data:
   example:

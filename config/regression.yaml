@@ -48,7 +48,7 @@ experiments:
       clock: {rate: 1.0e-8, terminal_factor: 0.3}
       substitution: {frequencies: [3, 2, 2, 3], rates: [1, 4, 1, 1, 5, 1], shape: 0.4, categories: 4}
     gene_trees:
-      nj: {error_model: sequences, sites: 500, bootstrap: 10}
+      nj: {error_model: sequences, estimator: nj, sites: 500, bootstrap: 10}
     scoring:
       mlbs: {support: mlbs}
       mpest: {length: mpest}
@@ -79,7 +79,7 @@ experiments:
     genes: [12]
     model: {taxa: 20, height: 5.0e+5, clock: {rate: 1.0e-7}}
     gene_trees:
-      nj: {error_model: sequences, sites: 300, bootstrap: 10}
+      nj: {error_model: sequences, estimator: nj, sites: 300, bootstrap: 10}
     species_trees: [quartet-support, quartet-length, quartet-hybrid]
     scoring:
       length: {weight: length}
@@ -105,6 +105,28 @@ experiments:
     species_trees: [quartet]
     scoring:
       oracle: {prior_rate: oracle}
+
+  families:
+    replicates: 2
+    genes: [25]
+    model: {taxa: 12, height: 5.0e+5, duplication_rate: 1.0e-6, loss_rate: 1.0e-6}
+    gene_trees:
+      noisy: {error_model: perturb, c: 0.4}
+    species_trees: ["true", quartet, quartet-single-copy, quartet-backbone, njst]
+    scoring:
+      collapsed: {collapse: 50, normalization: pooled}
+      single-copy: {copies: single}
+      substitutions: {length: substitutions}
+
+  backbones:  # on genes so few that they reject the backbone
+    replicates: 3
+    genes: [6]
+    model: {taxa: 20, height: 2.0e+5}
+    gene_trees:
+      gappy: {missing: {fraction: 0.2}}
+    species_trees: ["true", quartet-backbone]
+    scoring:
+      substitutions: {length: substitutions}
 
   calibrated:
     replicates: 1

@@ -13,6 +13,8 @@ studies:
   missing_data: missing_data
   gene_flow: gene_flow
   genes_needed: genes_needed
+  paralogy: paralogy
+  paralogy_calibration: paralogy
 
 experiments:
   calibration:
@@ -116,3 +118,19 @@ experiments:
     model: {taxa: 50, height: 5.0e+5}
     gene_trees:
       estimated: *estimated
+
+  paralogy:
+    replicates: 40
+    replicates_per_job: 20
+    genes: [200]
+    model: {taxa: 25, height: 1.0e+6}
+    conditions:
+      none: {}
+      rare: {duplication_rate: 1.0e-7, loss_rate: 1.0e-7}
+      common: {duplication_rate: 3.0e-7, loss_rate: 3.0e-7}
+      hidden: {duplication_rate: 1.0e-6, loss_rate: 2.0e-6}  # losses make paralogs look like orthologs
+    gene_trees:
+      estimated: *estimated
+    species_trees: ["true", quartet, quartet-single-copy]
+    scoring:
+      single-copy: {copies: single}

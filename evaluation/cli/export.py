@@ -27,7 +27,7 @@ def _write_replicate(replicate: StoredReplicate, treatment: str, folder: Path) -
         folders.SPECIES_TREE: replace(species, lengths=species.lengths * _GENERATIONS_IN_A_UNIT),
         folders.TRUE_GENE_TREES: replicate.trees(replicate.keys.gene_trees(TRUE)),
     }
-    if treatment != TRUE:
+    if treatment != TRUE and not replicate.estimation(treatment).get("message"):
         trees[folders.ESTIMATED_GENE_TREES] = replicate.trees(replicate.keys.gene_trees(treatment))
     for name, found in trees.items():
         if found:

@@ -1,6 +1,7 @@
 """The job that gives gene trees the error of one treatment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from evaluation.estimate.missing import with_missing_taxa
 from evaluation.estimate.perturb import perturbed
 from evaluation.estimate.sequences import alignments, estimate
+from evaluation.external.usage import attempting, uncharged
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
@@ -21,7 +23,17 @@ from localpp.base.files import replacing
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
 from localpp.simulate.sequences import Alignment
-from localpp.trees.gene_tree import has_values, tree_set
+from localpp.trees.edit import leaf_counts
+from localpp.trees.gene_tree import GeneTree, has_values, tree_set
+
+
+def _unmet_need(trees: TreeSet, treatment: Treatment, are_families: bool) -> str:
+    """Published replicates may lack what a treatment needs."""
+    if treatment.error_model in ("perturb", "sequences") and not has_values(trees.lengths):
+        return f"`{treatment.error_model}` needs true gene trees with branch lengths"
+    if treatment.has_sequences and leaf_counts(trees.nodes, trees.offsets).min() < 4:
+        return "`sequences` needs true gene trees of four or more leaves"
+    return "`missing` needs genes without paralogs" if treatment.missing and are_families else ""
 
 
 def starting_trees(
@@ -29,14 +41,12 @@ def starting_trees(
 ) -> TreeSet | None:
     """The true or published gene trees, less the taxa that the treatment makes missing."""
     keys, is_published = replicate.keys, treatment.error_model == "published"
-    trees = replicate.trees(keys.published_gene_trees if is_published else keys.gene_trees(TRUE))
+    key = keys.published_gene_trees(treatment.source) if is_published else keys.gene_trees(TRUE)
+    trees = replicate.trees(key)
     if trees is None:
         return None
-    if treatment.error_model in ("perturb", "sequences") and not has_values(trees.lengths):
-        raise InputError(
-            f"replicate {identity.replicate} of {identity.condition}: "
-            f"`{treatment.error_model}` needs true gene trees with branch lengths"
-        )
+    if need := _unmet_need(trees, treatment, replicate.are_families):
+        raise InputError(f"replicate {identity.replicate} of {identity.condition}: {need}")
     genes = Genes(trees, replicate.species_of_leaves)
     return with_missing_taxa(genes, replicate.species_tree, treatment.missing, identity)
 
@@ -51,6 +61,22 @@ def alignments_again(
     return (alignment for _, alignment in found)
 
 
+def _keep(alignment: Alignment, taxa: Sequence[str], path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as temporary:
+        temporary.write_bytes(alignment.fasta([taxa[i] for i in alignment.taxa]))
+
+
+def _estimated(
+    alignment: Alignment, task: Estimate, identity: Identity, gene: int
+) -> tuple[GeneTree, Array]:
+    try:
+        return estimate(alignment, task.treatment, identity.rng("estimation", gene), task.external)
+    except InputError as error:
+        where = f"replicate {identity.replicate}, gene {gene + 1}"
+        raise InputError(f"{task.treatment.estimator}, on {where}: {error}") from None
+
+
 def _from_sequences(
     task: Estimate,
     true: TreeSet,
@@ -61,16 +87,20 @@ def _from_sequences(
 ) -> list[Path]:
     keys, trees, bootstraps, kept = Keys(identity.replicate), [], [], []
     chosen = range(task.part[0] - 1, min(task.part[1], len(true)))
-    for gene, alignment in alignments(true, chosen, task.model, task.treatment, identity, copied):
-        if task.treatment.keep_alignments:
-            kept.append(alignment_folder / str(identity.replicate) / f"{gene + 1}.fasta")
-            kept[-1].parent.mkdir(parents=True, exist_ok=True)
-            with replacing(kept[-1]) as temporary:
-                temporary.write_bytes(alignment.fasta([true.taxa[i] for i in alignment.taxa]))
-        tree, bootstrap = estimate(alignment, task.treatment, identity.rng("estimation", gene))
-        trees.append(tree)
-        if task.keep_bootstrap:
-            bootstraps.append(compact(bootstrap, len(true.taxa)))
+    found = alignments(true, chosen, task.model, task.treatment, identity, copied)
+    may_fail = bool(task.external and task.external.may_fail)
+    with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
+        for gene, alignment in found if task.external else uncharged(found):
+            if task.treatment.keep_alignments:
+                kept.append(alignment_folder / str(identity.replicate) / f"{gene + 1}.fasta")
+                _keep(alignment, true.taxa, kept[-1])
+            tree, bootstrap = _estimated(alignment, task, identity, gene)
+            trees.append(tree)
+            if task.keep_bootstrap:
+                bootstraps.append(compact(bootstrap, len(true.taxa)))
+    store.json(keys.estimation(task.name), asdict(attempt))
+    if len({own.shape for own in bootstraps}) > 1:
+        raise InputError(f"replicate {identity.replicate}: bootstrapping needs complete gene trees")
     if bootstraps:
         store.array(keys.bootstrap_gene_trees(task.name), np.stack(bootstraps))
     if trees:
@@ -81,6 +111,10 @@ def _from_sequences(
 def run(task: Estimate, truth: Path, genes: Path, alignment_folder: Path) -> list[Path]:
     """Returns the alignments that it kept."""
     treatment, archives, kept = task.treatment, Archives([truth]), []
+    if treatment.has_sequences and not task.external and not task.methods[0].program:
+        # So that the first replicate is not charged for loading compiled code.
+        tiny = Alignment(np.arange(5), np.tri(5, dtype=np.uint8))
+        estimate(tiny, treatment, np.random.default_rng(0))
     with writing(genes) as store:
         for identity in task.identities:
             replicate = StoredReplicate(archives, identity.replicate)

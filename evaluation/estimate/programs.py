@@ -31,6 +31,18 @@ def _unrooted(nodes: Array) -> Array:
     return np.append(np.delete(nodes[:-1], child), -3)
 
 
+def bootstrap_nodes(trees: list[GeneTree], rows: int, rng: np.random.Generator) -> Array:
+    nodes = np.array([_unrooted(resolved(tree, rng).nodes) for tree in trees], np.int32)
+    return nodes.reshape(len(trees), 2 * rows - 2)
+
+
+def shuffled_fasta(alignment: Alignment, rng: np.random.Generator) -> bytes:
+    """Programs break ties by the order of their input. Row i is named `s<i>`."""
+    order = rng.permutation(len(alignment.taxa))
+    shuffled = Alignment(alignment.taxa[order], alignment.bases[order])
+    return shuffled.fasta([f"s{row}" for row in order])
+
+
 def _is_estimable(bases: Array) -> bool:
     """RAxML and IQ-TREE refuse fewer than four distinct sequences, or a base that never occurs."""
     return len({row.tobytes() for row in bases}) >= 4 and all((bases == b).any() for b in range(4))
@@ -40,17 +52,13 @@ def _trees_from(
     words: list[str], best: str, bootstrap: str, alignment: Alignment, rng: np.random.Generator
 ) -> tuple[GeneTree, Array]:
     """Run a program on `in.fasta`. `best` and `bootstrap` name the files that it writes."""
-    rows = len(alignment.taxa)
-    order = rng.permutation(rows)  # programs break ties by the order of their input
-    shuffled = Alignment(alignment.taxa[order], alignment.bases[order])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "in.fasta").write_bytes(shuffled.fasta([f"s{row}" for row in order]))
+        (folder / "in.fasta").write_bytes(shuffled_fasta(alignment, rng))
         run_program(words, folder / best, folder)
         tree = _read(folder / best)[0]
         others = _read(folder / bootstrap) if (folder / bootstrap).is_file() else []
-    nodes = np.array([_unrooted(resolved(other, rng).nodes) for other in others], np.int32)
-    return tree, nodes.reshape(len(others), 2 * rows - 2)
+    return tree, bootstrap_nodes(others, len(alignment.taxa), rng)
 
 
 def fasttree(

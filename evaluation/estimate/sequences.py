@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evaluation.settings.methods import ESTIMATORS
+from evaluation.settings.external import External
+from evaluation.settings.methods import estimator_method
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
@@ -33,10 +34,14 @@ def alignments(
 
 
 def estimate(
-    alignment: Alignment, treatment: Treatment, rng: np.random.Generator
+    alignment: Alignment,
+    treatment: Treatment,
+    rng: np.random.Generator,
+    external: External | None = None,
 ) -> tuple[GeneTree, Array]:
     """A gene's tree with its supports, and its bootstrap trees, whose leaves are rows."""
-    tree, bootstrap = ESTIMATORS[treatment.estimator](alignment, treatment, rng)
+    entry = [external] if external else []
+    tree, bootstrap = estimator_method(treatment.estimator)(alignment, treatment, rng, *entry)
     if treatment.bootstrap:
         keys = taxon_keys(len(alignment.taxa))
         supports = split_percentages(split_keys(tree.nodes, keys), bootstrap, keys)

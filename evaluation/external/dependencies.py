@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 
-from evaluation.settings.config import External
+from evaluation.settings.external import External
 
 _REDIRECTION = re.compile(r"\d?>>?\s*\S+")
 
@@ -24,6 +24,8 @@ def _possible_paths(word: str) -> Iterator[str]:
 
 def files_used(external: External) -> list[str]:
     """The program, every file that the command names, and those of `depends_on`."""
+    if external.command is None:
+        return list(external.depends_on)
     program, *words = shlex.split(external.command)
     named = [shutil.which(program) or "", *(p for word in words for p in _possible_paths(word))]
     return list(dict.fromkeys([*filter(os.path.isfile, named), *external.depends_on]))

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -26,6 +27,10 @@ def _tail(path: Path) -> str:
     with path.open("rb") as file:
         file.seek(max(0, os.path.getsize(path) - _TAIL_BYTES))
         return file.read().decode(errors="replace").strip()
+
+
+def _holds_a_tree(path: Path) -> bool:
+    return bool(re.search(rb"\)[^()]*;", path.read_bytes()))
 
 
 class _Samples:
@@ -80,7 +85,7 @@ def run_program(
     with tempfile.TemporaryDirectory() as scratch:
         fault = _run(command, folder, Path(scratch), timeout or math.inf)
         stdout, stderr = Path(scratch, "stdout"), Path(scratch, "stderr")
-        is_printed = not fault and not output.exists() and _tail(stdout).endswith(";")
+        is_printed = not fault and not output.exists() and _holds_a_tree(stdout)
         if is_printed:
             output.write_bytes(stdout.read_bytes())
         log = "\n".join(filter(None, ("" if is_printed else _tail(stdout), _tail(stderr))))

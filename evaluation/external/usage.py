@@ -11,8 +11,11 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from localpp import InputError
+
+Item = TypeVar("Item")
 
 
 @dataclass
@@ -33,6 +36,15 @@ def charge(core_seconds: float, megabytes: float) -> None:
     if attempt := _current.get():
         attempt.core_seconds += core_seconds
         attempt.megabytes = max(attempt.megabytes, megabytes)
+
+
+def uncharged(items: Iterator[Item]) -> Iterator[Item]:
+    """The time that this process takes to make each item is taken off the attempt under way."""
+    start = time.process_time()
+    for item in items:
+        charge(start - time.process_time(), 0)
+        yield item
+        start = time.process_time()
 
 
 def job_usage() -> tuple[float, float]:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from evaluation.settings.config import External
+from evaluation.settings.external import External
 from evaluation.settings.seeds import Identity, program_seed
-from localpp.genes.gene_set import Genes
+from localpp import TreeSet
+from localpp.base.options import DEFAULTS
+from localpp.genes.gene_set import Genes, countable_genes
 from localpp.simulate.sequences import Alignment
 
 
@@ -15,6 +17,15 @@ class Evidence(NamedTuple):
     identity: Identity
     alignments: Callable[[], Iterator[Alignment]]  # simulated again, which costs less than keeping
     external: External | None
+    are_families: bool = False  # so that a species' leaves are gene copies, and not individuals
+    backbone: TreeSet | None = None  # the true tree on some species, if the method takes one
+
+    def countable(self) -> Genes:
+        """The genes as the library's searches take them: families are rooted and tagged."""
+        if not self.are_families:
+            return self.genes
+        options = DEFAULTS | {"families": True}
+        return countable_genes(self.genes.trees, self.genes.species, list(self.species), options)
 
     @property
     def seed(self) -> int:

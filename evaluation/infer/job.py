@@ -1,5 +1,6 @@
 """The job that infers species trees by one method: one for each replicate and number of genes."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -17,8 +18,18 @@ from evaluation.storage.replicate import Keys, StoredReplicate
 from localpp import InputError, TreeSet
 from localpp.genes.gene_set import Genes
 from localpp.simulate.sequences import Alignment
+from localpp.trees.edit import keep_taxa
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 from localpp.trees.resolve import resolved
+from localpp.trees.shuffle import with_children_shuffled
+from localpp.trees.tree import Tree
+
+
+def _backbone(true_tree: TreeSet, share: float, identity: Identity) -> TreeSet:
+    """The true tree on four or more species, drawn at random, without its root and lengths."""
+    rng, species = identity.rng("backbone"), len(true_tree.taxa)
+    kept = keep_taxa(true_tree, rng.permutation(species) < max(4, round(share * species)))
+    return with_children_shuffled(Tree.from_set(kept).rooted_on(kept.taxa[:1]).to_set(), rng)
 
 
 def _evidence(
@@ -35,11 +46,24 @@ def _evidence(
             f"`{task.method}` weighs quartets by values that the {task.name} gene trees of "
             f"replicate {identity.replicate} lack"
         )
+    if replicate.are_families and not method.takes_families:
+        raise InputError(
+            f"`{task.method}` cannot take the families of replicate {identity.replicate}"
+        )
 
     def simulated_again() -> Iterator[Alignment]:
         return alignments_again(replicate, len(genes.trees), task.model, task.treatment, identity)
 
-    return Evidence(genes, replicate.species_tree.taxa, identity, simulated_again, task.external)
+    true_tree = replicate.species_tree
+    return Evidence(
+        genes=genes,
+        species=true_tree.taxa,
+        identity=identity,
+        alignments=simulated_again,
+        external=task.external,
+        are_families=replicate.are_families,
+        backbone=None if task.backbone is None else _backbone(true_tree, task.backbone, identity),
+    )
 
 
 def _load_compiled_code(task: Infer, identity: Identity) -> None:
@@ -69,6 +93,7 @@ def _infer(task: Infer, evidence: Evidence, count: int, store: Writer) -> None:
 
 
 def run(task: Infer, truth: Path, genes: list[Path], species: Path) -> None:
+    logging.getLogger("localpp").setLevel(logging.ERROR)  # its notes are for a user's own files
     archives = Archives([truth, *genes])
     if task.identities and not task.external and not species_tree_method(task.method).program:
         _load_compiled_code(task, task.identities[0])

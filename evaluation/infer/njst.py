@@ -6,4 +6,4 @@ from localpp.search.quartet import njst_tree
 
 
 def species_tree(evidence: Evidence) -> TreeSet:
-    return njst_tree(evidence.genes, evidence.species).to_set(evidence.species)
+    return njst_tree(evidence.countable(), evidence.species).to_set(evidence.species)

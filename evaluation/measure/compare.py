@@ -21,7 +21,7 @@ _NO_CHANGE = 1e-9
 _IDEALS = {
     **dict.fromkeys(("precision", "recall", "recall_of_branches", "recall_at_fpr"), 100),
     **dict.fromkeys(("fpr", "brier", "confident_false", "zero_lengths", "log_bias"), 0),
-    **dict.fromkeys(("log_error", "log_error_floored", "rmse"), 0),
+    **dict.fromkeys(("log_error", "log_error_floored", "terminal_log_error", "rmse"), 0),
     **dict.fromkeys(("gene_tree_error", "species_tree_error"), 0),
     "coverage": 95,
 }

@@ -13,13 +13,13 @@ from evaluation.measure.compare import p_value
 from evaluation.measure.intervals import difference, estimate
 from evaluation.measure.metrics import Tallies
 from evaluation.measure.tally import Tally, ratio
-from evaluation.settings.experiment import DEFAULT
+from evaluation.settings.experiment import DEFAULT, TRUE
 from evaluation.storage.records import CASE
 
 # What a method was given. A source of support also has a species tree and a scoring.
 SETTING = ["experiment", "condition", "genes", "gene_trees"]
 _OF_SUPPORT = ["species_tree", "inferred_from", "scoring"]
-_ERROR = ("species_tree_error", None)
+_ERRORS = {"species tree": "species_tree_error", "gene trees": "gene_tree_error"}
 _METHOD_COLUMNS = [
     *SETTING,
     "method",
@@ -32,6 +32,7 @@ _METHOD_COLUMNS = [
     "replicates",
     "failed",
     *_OF_SUPPORT,
+    "gene_tree_error",
 ]
 _PAIR_COLUMNS = [
     *SETTING,
@@ -54,28 +55,34 @@ def _groups(attempts: pd.DataFrame) -> Iterator[tuple[dict[str, object], pd.Data
         yield dict(zip(columns, key, strict=True)), group
 
 
-def _tree_error(labels: dict[str, object], tallies: Tallies) -> Tally | None:
-    """None for a source of support, and for a method that never finished."""
+def _gives(labels: dict[str, object]) -> str:
     if labels["scoring"]:
-        return None
+        return "support"
+    return "gene trees" if labels["species_tree"] == TRUE else "species tree"
+
+
+def _error(labels: dict[str, object], tallies: Tallies) -> tuple[str, Tally] | None:
+    """None for a source of support, and for a method that never finished."""
+    metric = _ERRORS.get(_gives(labels), "")
     case = tuple((labels | {"scoring": DEFAULT})[name] for name in CASE)
-    return tallies.get(case, {}).get(_ERROR)
+    tally = tallies.get(case, {}).get((metric, None))
+    return (metric, tally) if tally else None
 
 
 def method_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
     """Time is the mean, and memory the most, over the replicates that a method finished."""
     rows = []
     for labels, group in _groups(attempts):
-        finished, error = group[group.message == ""], _tree_error(labels, tallies)
+        finished = group[group.message == ""]
         row = labels | {
-            "gives": "support" if labels["scoring"] else "species tree",
+            "gives": _gives(labels),
             "core_seconds": finished.core_seconds.mean(),
             "megabytes": finished.megabytes.max(),
             "replicates": len(finished),
             "failed": len(group) - len(finished),
         }
-        if error:
-            row["species_tree_error"], row["ci_low"], row["ci_high"], _ = estimate(error)
+        if error := _error(labels, tallies):
+            row[error[0]], row["ci_low"], row["ci_high"], _ = estimate(error[1])
         rows.append(row if labels["scoring"] else row | dict.fromkeys(_OF_SUPPORT, ""))
     return pd.DataFrame(rows, columns=_METHOD_COLUMNS)
 
@@ -90,9 +97,9 @@ def pair_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
     """Only replicates that both finished count, so failing on the hard ones is no advantage."""
     by_setting: dict[tuple[object, ...], dict[object, dict[str, Tally]]] = {}
     for labels, group in _groups(attempts):
-        if error := _tree_error(labels, tallies):
+        if _gives(labels) == "species tree" and (error := _error(labels, tallies)):
             methods = by_setting.setdefault(tuple(labels[name] for name in SETTING), {})
-            methods[labels["method"]] = {_ERROR[0]: error, "core_seconds": _seconds(group)}
+            methods[labels["method"]] = {error[0]: error[1], "core_seconds": _seconds(group)}
     rows = []
     for setting, methods in by_setting.items():
         for against, method in combinations(methods, 2):

@@ -91,6 +91,9 @@ class Branches:
         yield "zero_lengths", self.mean(estimate == 0, known, percent)
         is_covered = (low <= truth) & (truth <= high)
         yield "coverage", self.mean(is_covered, known & ~np.isnan(low), percent)
+        if "terminal_log_error" in self.records:
+            terminal = self.records.terminal_log_error.to_numpy()
+            yield "terminal_log_error", self.mean(terminal, ~np.isnan(terminal))
 
     def tallies(self, thresholds: Sequence[float]) -> Iterator[tuple[Metric, Tally]]:
         for threshold in thresholds:

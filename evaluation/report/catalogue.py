@@ -28,6 +28,8 @@ def _kinds(design: Experiment) -> Iterator[str]:
             yield "false_branches"
         yield "figure6" if design.paper_dataset == "avian" else "figure4"
         yield "length_error"
+    if design.rival_supports:
+        yield from ("supports_roc", "supports_reliability")
     if design.bootstrapped:
         yield from ("figure5", "figure8")
     if methods := set(design.species_trees) - {TRUE}:

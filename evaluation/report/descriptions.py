@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from evaluation.report.wording import joined
 from evaluation.settings.experiment import Condition
-from evaluation.settings.methods import LENGTH_METHODS
+from evaluation.settings.methods import length_method
 from evaluation.settings.variants import Scoring, Treatment
 from localpp.base.errors import counted
 
@@ -18,7 +18,8 @@ def scoring_in_words(scoring: Scoring) -> str:
     parts = joined(
         "" if scoring.collapse is None else f"collapsed below {scoring.collapse:g}",
         "" if scoring.weight == "none" else f"{scoring.weight} weights",
-        scoring.length if LENGTH_METHODS[scoring.length].simulates else "",
+        scoring.length if length_method(scoring.length).simulates else "",
+        "single-copy genes only" if scoring.copies == "single" else "",
         _RATES.get(str(scoring.prior_rate), ""),
         _NORMALIZATIONS.get(scoring.normalization, ""),
     )
@@ -38,6 +39,13 @@ def gene_flow_in_words(condition: Condition) -> str:
     transfers = f"{flow.transfers:g} transfers a gene"
     parts = joined(pulses if flow.introgressions else "", transfers if flow.transfers else "")
     return parts or "no gene flow"
+
+
+def paralogy_in_words(condition: Condition) -> str:
+    model = condition.model
+    if not model.has_duplication_or_loss:
+        return "no duplication"
+    return f"duplication {model.duplication_rate:g}, loss {model.loss_rate:g}".replace("e-0", "e-")
 
 
 def speciation_in_words(condition: Condition) -> str:

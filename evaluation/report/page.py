@@ -10,14 +10,14 @@ import jinja2
 import pandas as pd
 import yaml
 
-from evaluation.report import findings
+from evaluation.report import findings, rivals
 from evaluation.report.catalogue import figure_names
 from evaluation.report.paper_tables import paper_tables
 from evaluation.report.record import run_record
 from evaluation.report.wording import number
 from evaluation.settings.config import STAND_IN, Config
 from evaluation.settings.limits import ENOUGH_REPLICATES
-from evaluation.settings.tasks import Summary
+from evaluation.settings.tasks import Page
 from evaluation.storage.layout import CALIBRATED
 from evaluation.storage.records import read_table, write_text
 
@@ -96,7 +96,7 @@ def _results(files: list[Path]) -> dict[str, Any]:
         "claim_count": findings.claim_count(claims) if len(claims) else "",
         "claim_groups": [own for _, own in claims.groupby(["experiment", "claim"], sort=False)],
         "winners": list(findings.winners(tables["method_pairs"])),
-        "methods": methods.loc[:, (methods != "").any()],
+        "methods": methods.loc[:, ((methods != "") & methods.notna()).any()],
         "failure_count": len(tables["failures"]),
         "failures": tables["failures"].head(_MOST_FAILURES),
         "has_stand_in": (tables["measures"].model_tree == STAND_IN).any(),
@@ -110,7 +110,7 @@ def _cell(value: object) -> str:
 
 
 def run(
-    task: Summary,
+    task: Page,
     tables: list[Path],
     figures: list[Path],
     studies: list[Path],
@@ -130,6 +130,8 @@ def run(
     html = templates.get_template("page.html").render(
         config=config,
         record=facts,
+        notes=task.notes,
+        rivals=list(rivals.findings(config, results)) if tables else [],
         settings=yaml.safe_dump(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),

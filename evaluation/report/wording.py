@@ -60,7 +60,8 @@ def error_model_name(label: str) -> str:
     """It completes `gene trees were ...`."""
     kind, _, estimator = label.partition("/")
     if estimator:
-        return f"estimated from sequences by {ESTIMATORS[estimator].label}"
+        name = ESTIMATORS[estimator].label if estimator in ESTIMATORS else estimator
+        return f"estimated from sequences by {name}"
     return {"none": "true", "perturb": "perturbed at random", "published": "as published"}[kind]
 
 

@@ -94,13 +94,10 @@ def genes_of_every_treatment(batch):
 
 
 def species_of_every_method(batch):
-    design = plan.design(batch)
     return [
         file
-        for method in design.species_trees
-        for file in files_of(
-            rules.infer.output.species, batch, method=method, treatment=design.sources(method)
-        )
+        for inference in plan.inferences(batch)
+        for file in files_of(rules.infer.output.species, batch, **inference)
     ]
 
 

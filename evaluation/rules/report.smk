@@ -84,7 +84,7 @@ rule study:
         "{params.job} <<<{params.order:q} &>{log:q}"
 
 
-reporting = steps.add("page", "evaluation.report.page", plan.summary)
+reporting = steps.add("page", "evaluation.report.page", plan.page)
 
 
 rule page:

@@ -2,7 +2,7 @@ fetching = steps.add("model_tree", "evaluation.simulate.model_tree", plan.model_
 
 
 rule model_tree:
-    """The fixed species tree, checked: the stand-in, a user's file, or a download."""
+    """The fixed species tree: the stand-in, a user's file, or a download."""
     input:
         given=by_content(fetching),
         changed=if_changed(fetching),

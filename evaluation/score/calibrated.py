@@ -5,12 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 import localpp
-from evaluation.estimate.job import alignments_again
 from evaluation.score.case import Lengths, ScoredCase
-from evaluation.trees.exchange import samples_by_species
 from localpp.api.result import branch_values
 from localpp.calibration.shapes import estimated_shape
-from localpp.trees.tree import Tree
 
 _COLUMNS = (
     "length_calibrated",
@@ -20,36 +17,22 @@ _COLUMNS = (
 )
 
 
-def _outgroup(case: ScoredCase) -> list[str]:
-    """The smaller side of the true root, or one taxon of it if the scored tree lacks that clade."""
-    truth, scored = Tree.from_set(case.replicate.species_tree), Tree.from_set(case.species_tree)
-    outgroup = min(map(truth.clade, truth.children[truth.root]), key=len)
-    sides = set(outgroup), set(truth.taxa) - set(outgroup)
-    is_clade = any(set(scored.clade(node)) in sides for node in range(len(scored)))
-    return outgroup if is_clade else outgroup[:1]
-
-
 def lengths(case: ScoredCase) -> Lengths:
-    genes = case.replicate.genes(case.labels.gene_trees, case.labels.genes)  # not collapsed
-    assert genes is not None
-    sites, shapes = [np.inf] * len(genes.trees), [1.0] * len(genes.trees)
+    genes = case.whole_genes
+    sites, shapes = [np.inf] * len(genes), [1.0] * len(genes)
     if case.treatment.has_sequences:
-        found = alignments_again(
-            case.replicate, len(genes.trees), case.model, case.treatment, case.identity
-        )
-        for gene, alignment in enumerate(found):
+        for gene, alignment in enumerate(case.alignments()):
             sites[gene], shapes[gene] = alignment.bases.shape[1], estimated_shape(alignment.bases)
-    samples = samples_by_species(genes, case.species_tree.taxa)
     calibrated = localpp.calibrate(
         # The parts of a replicate that was estimated in several jobs each number from 1.
-        replace(genes.trees, names=tuple(map(str, range(len(genes.trees))))),
+        replace(genes, names=tuple(map(str, range(len(genes))))),
         case.species_tree,
         sites=sites,
         shape=shapes,
         simulations=case.scoring.simulations,
         seed=int(case.identity.rng("calibration").integers(2**31)),
-        samples=samples if len(genes.species) > len(samples) else None,
-        outgroup=_outgroup(case),
+        samples=case.samples,
+        outgroup=case.outgroup,
         threads=1,
     )
     values = branch_values(calibrated)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from evaluation.settings.experiment import TRUE, Case
 from evaluation.settings.tasks import Score
 from evaluation.storage.replicate import StoredReplicate
+from evaluation.trees.copies import single_copy_genes
 from localpp import TreeSet
 from localpp.compiling.jit import Array
 from localpp.trees.splits import robinson_foulds
@@ -23,13 +26,16 @@ def _of_gene_trees(task: Score, replicate: StoredReplicate, name: str) -> Distan
         yield case, "discordance", robinson_foulds(genes.trees, species_tree)
     error_model = task.treatments[name].error_model
     if true and error_model != "none":
-        published = replicate.trees(keys.published_gene_trees) or ()
+        published = replicate.trees(keys.published_gene_trees(task.treatments[name].source)) or ()
         if error_model != "published" or len(published) == len(true):
             yield case, "gene_tree_error", robinson_foulds(genes.trees, true)
     if has_one_leaf_a_species and keys.bootstrap_gene_trees(name) in archives:
         first_of_each_gene = archives.array(keys.bootstrap_gene_trees(name))[:, 0]
         trees = TreeSet.from_arrays(genes.trees.taxa, first_of_each_gene)
         yield case, "bootstrap_discordance", robinson_foulds(trees, species_tree)
+    if replicate.are_families and name == TRUE:
+        is_single = np.arange(len(genes.trees)) < len(single_copy_genes(genes).trees)
+        yield case, "single_copy_genes", is_single.astype(float)
 
 
 def distances(task: Score, replicate: StoredReplicate) -> Distances:

@@ -11,10 +11,10 @@ import pandas as pd
 
 from evaluation.external.usage import attempting
 from evaluation.score.candidates import looked_up, true_lengths
-from evaluation.score.case import ScoredCase
+from evaluation.score.case import Lengths, ScoredCase, chosen_genes
 from evaluation.score.distances import distances as tree_distances
 from evaluation.settings.experiment import DEFAULT, TRUE, Case
-from evaluation.settings.methods import LENGTH_METHODS, support_method
+from evaluation.settings.methods import length_method, support_method
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Score
 from evaluation.settings.variants import Scoring
@@ -58,15 +58,22 @@ class _Recorder:
         return float(1 / (2 * np.mean(list(self.true_lengths.values()))))
 
     def _lacking(self, genes: Genes, scoring: Scoring) -> str:
-        """What a scoring needs, and a published replicate came without."""
+        """What a scoring needs, and the replicate is without."""
+        replicate, method = self.replicate, length_method(scoring.length)
+        if not len(genes.trees):
+            return "a single-copy gene"
+        if replicate.are_families and not scoring.takes_families:
+            return "genes without paralogs"
+        if method.in_substitutions and not replicate.trees(replicate.keys.true_substitutions):
+            return "true lengths in substitutions"
         if scoring.needs_supports and not has_values(genes.trees.supports):
             return "gene tree supports"
         if scoring.needs_lengths and not has_values(genes.trees.lengths):
             return "gene tree lengths"
         if scoring.prior_rate == "oracle" and np.isnan(self._oracle_rate()):
             return "species tree lengths"
-        has_individuals = len(genes.species) > len(self.replicate.species_tree.taxa)
-        if has_individuals and not LENGTH_METHODS[scoring.length].takes_individuals:
+        has_individuals = len(genes.species) > len(replicate.species_tree.taxa)
+        if has_individuals and not method.takes_individuals:
             return "one individual of each species"
         return ""
 
@@ -74,8 +81,12 @@ class _Recorder:
         replicate, scoring = self.replicate, self.task.scorings[name]
         key = replicate.keys.species_tree(case.species_tree, case.inferred_from, case.genes)
         tree = replicate.species_tree if case.species_tree == TRUE else replicate.trees(key)
-        genes = replicate.genes(case.gene_trees, case.genes)
+        genes = chosen_genes(replicate, case, scoring)
         if tree is None or genes is None:
+            return None
+        external = self.task.external.get(scoring.external or "")
+        treatment = self.task.treatments[case.gene_trees]
+        if external and external.reads_sequences and not treatment.has_sequences:
             return None
         if lacking := self._lacking(genes, scoring):
             self.notes.append(
@@ -87,7 +98,7 @@ class _Recorder:
             labels=case,
             scoring=scoring,
             model=self.task.model,
-            treatment=self.task.treatments[case.gene_trees],
+            treatment=treatment,
             prior_rate=self._oracle_rate()
             if scoring.prior_rate == "oracle"
             else scoring.prior_rate,
@@ -95,25 +106,25 @@ class _Recorder:
             species_tree=tree,
             replicate=replicate,
             identity=self.identity,
-            external=self.task.external.get(scoring.support),
+            external=external,
         )
 
-    def _supports(self, scored: ScoredCase, name: str) -> Array | None:
-        """None if another program was to give them, and failed."""
-        method = scored.scoring.support
-        may_fail = bool(scored.external and scored.external.may_fail)
+    def _by_its_methods(self, scored: ScoredCase, name: str) -> tuple[Array, Lengths] | None:
+        """Supports and lengths. None if another program was to give some, and failed."""
+        scoring, may_fail = scored.scoring, bool(scored.external and scored.external.may_fail)
         with attempting(in_process=False, may_fail=may_fail) as attempt:
-            supports: Array = support_method(method)(scored)
+            found = support_method(scoring.support)(scored), length_method(scoring.length)(scored)
         if scored.external:
-            columns = {"method": [method], **asdict(attempt)}
+            columns = {"method": [scoring.external], **asdict(attempt)}
             self.attempts.append(self._rows(scored.labels, name, columns))
-        return None if attempt.message else supports
+        return None if attempt.message else found
 
     def record_branches(self, case: Case, name: str) -> None:
         scored = self._scored(case, name)
-        supports = self._supports(scored, name) if scored else None
-        if scored is None or supports is None:
+        found = self._by_its_methods(scored, name) if scored else None
+        if scored is None or found is None:
             return
+        supports, lengths = found
         is_true = np.isin(scored.candidates, list(self.true_lengths))
         columns = {
             "branch": scored.values.ids,
@@ -122,7 +133,8 @@ class _Recorder:
             **dict(zip(records.SUPPORT_COLUMNS, supports.T, strict=True)),
             **{column: scored.numbers[column] for column in records.BRANCH_NUMBERS},
             "misfit": np.nan,
-            **LENGTH_METHODS[scored.scoring.length](scored).columns,
+            "terminal_log_error": np.nan,
+            **lengths.columns,
             "prior_rate": scored.values.prior_rate,
         }
         self.branches.append(self._rows(case, name, columns))
@@ -132,6 +144,17 @@ class _Recorder:
         if case.gene_trees == case.inferred_from and key in self.replicate.archives:
             columns = {"method": [case.species_tree], **self.replicate.archives.json(key)}
             self.attempts.append(self._rows(case, "", columns))
+
+    def record_estimations(self) -> None:
+        """Only where there are estimators to compare, or a user's own."""
+        treatments = {n: t for n, t in self.task.treatments.items() if t.has_sequences}
+        has_several = len({treatment.estimator for treatment in treatments.values()}) > 1
+        for name, treatment in treatments.items():
+            if (has_several or treatment.external) and (attempt := self.replicate.estimation(name)):
+                case = Case(max(self.task.genes), TRUE, TRUE, name)
+                self.attempts.append(
+                    self._rows(case, "", {"method": [treatment.estimator], **attempt})
+                )
 
     def record_distances(self) -> None:
         for case, metric, found in tree_distances(self.task, self.replicate):
@@ -170,6 +193,7 @@ def run(
                     raise InputError(
                         f"{name}, on replicate {identity.replicate}: {error}"
                     ) from None
+        recorder.record_estimations()
         recorder.record_distances()
         branch_rows += recorder.branches
         distance_rows += recorder.distances

@@ -31,7 +31,12 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
-NUMBER = BeforeValidator(_as_number)
+def _digits_as_number(value: Any) -> Any:
+    """Snakemake's `--config` gives nested values as text."""
+    return int(value) if isinstance(value, str) and value.isdecimal() else value
+
+
+NUMBER, DIGITS = BeforeValidator(_as_number), BeforeValidator(_digits_as_number)
 
 # Names become folders, so they are plain. Free text goes in `title`.
 Name = Annotated[

@@ -1,25 +1,31 @@
 """The top of the config."""
 
-import shlex
 from collections.abc import Collection
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from evaluation.settings.base import (
+    DIGITS,
     AnyNumberOf,
     Count,
     Name,
     NonNegative,
     OneOrMore,
-    Positive,
     Section,
     Text,
     Whole,
 )
 from evaluation.settings.experiment import TRUE, Experiment
+from evaluation.settings.external import ESTIMATOR, SCORER, SPECIES_TREE, External, Part
 from evaluation.settings.limits import SimulationCount
-from evaluation.settings.methods import SPECIES_TREE_METHODS, SUPPORTS
+from evaluation.settings.methods import (
+    ESTIMATORS,
+    LENGTH_METHODS,
+    SPECIES_TREE_METHODS,
+    SUPPORTS,
+    species_tree_method,
+)
 from evaluation.settings.model import Shape, Sites
 from localpp.base.options import SIMULATIONS
 
@@ -33,15 +39,9 @@ Study = Literal[
     "gene_flow",
     "genes_needed",
     "calibrated_lengths",
+    "paralogy",
+    "paralogy_calibration",
 ]
-
-
-def _digits_as_number(value: Any) -> Any:
-    """Snakemake's `--config` gives nested values as text."""
-    return int(value) if isinstance(value, str) and value.isdecimal() else value
-
-
-_DIGITS = BeforeValidator(_digits_as_number)
 
 
 class Download(Section):
@@ -52,29 +52,6 @@ class Download(Section):
 class ModelTreeDownload(Download):
     fallback: Literal["stand-in"] | None = None
     """What to use, with a notice, if the file cannot be had. Null stops the run."""
-
-
-class External(Section):
-    """Another program, as a source of species trees or of support."""
-
-    command: str
-    """Run without a shell. It may use {genes}, {species}, {output}, {seed}, {mapping} and
-    {astral_mapping}."""
-    full_support: Annotated[Literal[1, 100], _DIGITS] = 1
-    """The value that the program gives to a certain branch."""
-    timeout: Positive | None = None
-    """Seconds for one call."""
-    may_fail: bool = False
-    """A call that crashes, times out or gives no usable tree loses its replicate, not the run."""
-    depends_on: AnyNumberOf[Text] = ()
-    """Files or folders whose change reruns the method, besides those that the command names."""
-
-    @field_validator("command")
-    @classmethod
-    def _reads_genes(cls, command: str) -> str:
-        if not any("{genes}" in word for word in shlex.split(command)):
-            raise ValueError("should contain {genes}")
-        return command
 
 
 class DataSet(Section):
@@ -110,7 +87,7 @@ class DataSet(Section):
 
 
 class Config(Section):
-    version: Annotated[Literal[1], _DIGITS] = 1
+    version: Annotated[Literal[1], DIGITS] = 1
     """Of the config format."""
     run: Name
     """Results go to results/<run>/."""
@@ -119,7 +96,7 @@ class Config(Section):
     figures: bool = True
     """False leaves the experiments' figures out, which saves a small run much of its time."""
     model_tree: Text | ModelTreeDownload = STAND_IN
-    """`stand-in`, a path, or a URL with its checksum: a tree in coalescent units."""
+    """`stand-in`, a path, or a URL with its checksum. A model's `length_units` says its units."""
     external: dict[Name, External] = Field(default_factory=dict)
     experiments: dict[Name, Experiment] = Field(default_factory=dict)
     real_data: dict[Name, DataSet] = Field(default_factory=dict)
@@ -132,28 +109,38 @@ class Config(Section):
             raise ValueError("there is nothing to run: give `experiments` or `real_data`")
         if self.run == "reference":
             raise ValueError("`run` cannot be `reference`, which holds the published results")
-        methods = [TRUE, *SPECIES_TREE_METHODS]
-        if taken := self.external.keys() & {*methods, *SUPPORTS}:
+        if taken := self.external.keys() & {TRUE, *SPECIES_TREE_METHODS, *SUPPORTS}:
             raise ValueError(f"`external.{min(taken)}` has the name of a built-in method")
         for name, experiment in self.experiments.items():
-            for method in experiment.species_trees:
-                self._check_method(f"experiments.{name}.species_trees", method, methods)
-            for variant, scoring in experiment.scoring.items():
-                key = f"experiments.{name}.scoring.{variant}.support"
-                self._check_method(key, scoring.support, SUPPORTS, needs_species=True)
+            self._check_methods(f"experiments.{name}", experiment)
         for study, name in self.studies.items():
             if name not in self.experiments:
                 raise ValueError(f"`studies.{study}` names `{name}`, which is not an experiment")
         return self
 
-    def _check_method(
-        self, key: str, method: str, built_in: Collection[str], needs_species: bool = False
-    ) -> None:
-        if method in built_in:
+    def gives_backbone_to(self, method: str) -> bool:
+        if method in self.external:
+            return "backbone" in self.external[method].placeholders
+        return species_tree_method(method).takes_backbone
+
+    def _check_methods(self, key: str, design: Experiment) -> None:
+        for name, treatment in design.gene_trees.items():
+            place = f"{key}.gene_trees.{name}.estimator"
+            self._check(place, treatment.estimator, ESTIMATORS, ESTIMATOR)
+        for method in design.species_trees:
+            self._check(f"{key}.species_trees", method, [TRUE, *SPECIES_TREE_METHODS], SPECIES_TREE)
+            if method in self.external and not design.sources(method, self.external):
+                raise ValueError(f"`{method}` needs gene trees with `error_model: sequences`")
+        for name, scoring in design.scoring.items():
+            self._check(f"{key}.scoring.{name}.support", scoring.support, SUPPORTS, SCORER)
+            self._check(f"{key}.scoring.{name}.length", scoring.length, LENGTH_METHODS, SCORER)
+
+    def _check(self, key: str, name: str, built_in: Collection[str], part: Part) -> None:
+        if name in built_in:
             return
-        if method not in self.external:
+        if name not in self.external:
             known = ", ".join([*built_in, *self.external])
-            raise ValueError(f"`{key}` names `{method}`, which is not one of {known}")
-        if ("{species}" in self.external[method].command) != needs_species:
-            verb = "needs" if needs_species else "cannot have"
-            raise ValueError(f"for `{key}`, the command `{method}` {verb} {{species}}")
+            raise ValueError(f"`{key}` names `{name}`, which is not one of {known}")
+        if misfit := self.external[name].misfit(part):
+            kind = "function" if self.external[name].function else "command"
+            raise ValueError(f"for `{key}`, the {kind} `{name}` {misfit}")

@@ -1,7 +1,7 @@
 """An experiment: what is simulated, how gene trees are degraded, and what is scored."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property, reduce
 from itertools import product
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
@@ -9,8 +9,9 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from evaluation.settings.base import Count, Name, OneOrMore, Real, Section, Share
+from evaluation.settings.external import External
 from evaluation.settings.limits import MOST_CONDITIONS, MOST_LEAVES, GeneCount, ReplicateCount
-from evaluation.settings.methods import LENGTH_METHODS, species_tree_method
+from evaluation.settings.methods import SPECIES_TREE_METHODS, length_method, species_tree_method
 from evaluation.settings.model import Model
 from evaluation.settings.variants import Scoring, Treatment
 
@@ -84,6 +85,8 @@ class Experiment(Section):
     """`true`, a built-in method such as `quartet` or `njst`, or the name of an external command."""
     replicates_by_method: dict[Name, ReplicateCount] = Field(default_factory=dict)
     """A costly species tree method may be run on only this many of the first replicates."""
+    backbone: Share = 0.5
+    """The share of the species whose true tree is given to a method that takes a backbone."""
     scoring: Annotated[dict[Name, Scoring], Field(validate_default=True)] = {}
     """Variants to run beside `default`."""
     thresholds: OneOrMore[Share] = (0.95, 0.99)
@@ -120,19 +123,47 @@ class Experiment(Section):
             raise ValueError(
                 f"`genes` × `taxa` × `individuals` passes the limit of {MOST_LEAVES:,} leaves"
             )
+        self._check_given_trees(model)
         if model.like:
             plain = Model(like=model.like, substitution=model.substitution)
             if keys := [key for key, value in model if value != getattr(plain, key)]:
                 raise ValueError(
                     f"`like` takes the model from its data, so `{keys[0]}` cannot be set"
                 )
-        if model.individuals == 1:
-            return
+        if model.has_duplication_or_loss:
+            self._check_families(model)
+        if model.individuals > 1:
+            self._check_individuals(model)
+
+    def _check_given_trees(self, model: Model) -> None:
+        if model.files and not model.folders:
+            raise ValueError("`files` are found within `folders`, which is not given")
+        if model.files and not (model.files.true_gene_trees or model.files.gene_trees):
+            raise ValueError("`files` needs `true_gene_trees` or `gene_trees`")
+        if model.files and TRUE in model.files.gene_trees:
+            raise ValueError("the true gene trees are named by `files.true_gene_trees`")
+        is_simulated_on = model.species_tree == "model_tree" and not model.folders
+        if is_simulated_on and model.length_units in ("substitutions", "none"):
+            raise ValueError(
+                "gene trees can be simulated only on a `model_tree` in generations or coalescent "
+                f"units, and `length_units` is {model.length_units}"
+            )
+
+    def _check_families(self, model: Model) -> None:
+        plain, keys = Model(), ("individuals", "gene_flow", "substitution_lengths")
+        unfit = [key for key in keys if getattr(model, key) != getattr(plain, key)]
+        unfit += [f"gene_trees.{name}.missing" for name, t in self.gene_trees.items() if t.missing]
+        unfit += [m for m in self.species_trees if not species_tree_method(m).takes_families]
+        unfit += [f"scoring.{name}" for name, s in self.scoring.items() if not s.takes_families]
+        if unfit:
+            raise ValueError(f"`{unfit[0]}` does not work with gene duplication and loss")
+
+    def _check_individuals(self, model: Model) -> None:
         methods = [m for m in self.species_trees if species_tree_method(m).reads_sequences]
         methods += [
             scoring.length
             for scoring in self.scoring.values()
-            if not LENGTH_METHODS[scoring.length].takes_individuals
+            if not length_method(scoring.length).takes_individuals
         ]
         if model.substitution_lengths != "clock":
             methods.append(f"substitution_lengths: {model.substitution_lengths}")
@@ -159,13 +190,13 @@ class Experiment(Section):
                     f"`scoring.{name}` fits none of `gene_trees`: `collapse` and `weight` need "
                     "supports, and bootstrapping needs `bootstrap` without `missing`"
                 )
-            if LENGTH_METHODS[scoring.length].needs_true_tree and TRUE not in self.species_trees:
+            if length_method(scoring.length).needs_true_tree and TRUE not in self.species_trees:
                 raise ValueError(f"`scoring.{name}` needs `true` among `species_trees`")
         if unused := self.replicates_by_method.keys() - (set(self.species_trees) - {TRUE}):
             raise ValueError(f"`replicates_by_method.{min(unused)}` is not in `species_trees`")
         for name in self.species_trees:
             method = species_tree_method(name)
-            if method.reads_sequences and not self.sources(name):
+            if method.reads_sequences and not self.sources(name, {}):
                 raise ValueError(f"`{name}` needs gene trees with `error_model: sequences`")
             if method.needs_supports and not any(t.has_supports for t in possible):
                 raise ValueError(f"`{name}` needs gene trees with supports")
@@ -188,27 +219,40 @@ class Experiment(Section):
         return any(model.folders for model in self.conditions.values())
 
     @property
+    def external_methods(self) -> set[str]:
+        """The names of the user's own methods that it calls."""
+        variants = [t.external for t in self.gene_trees.values()]
+        variants += [scoring.external for scoring in self.scoring.values()]
+        return {*filter(None, variants), *(set(self.species_trees) - {TRUE, *SPECIES_TREE_METHODS})}
+
+    @property
+    def rival_supports(self) -> list[str]:
+        """The scorings whose supports come from another program."""
+        return [name for name, s in self.scoring.items() if s.support == s.external]
+
+    @property
     def treatments(self) -> dict[str, Treatment]:
         return {TRUE: Treatment()} | self.gene_trees
 
-    def sources(self, method: str) -> list[str]:
+    def sources(self, method: str, external: Mapping[str, External]) -> list[str]:
         """The gene trees from which a method infers species trees: true ones only if no others."""
         if method == TRUE:
             return []
         needs = species_tree_method(method)
+        reads_sequences = external.get(method, needs).reads_sequences
         return [
             name
             for name, treatment in (self.gene_trees or self.treatments).items()
-            if treatment.has_sequences or not needs.reads_sequences
+            if treatment.has_sequences or not reads_sequences
             if treatment.has_supports or not needs.needs_supports
         ]
 
-    def cases(self) -> Iterator[Case]:
+    def cases(self, external: Mapping[str, External]) -> Iterator[Case]:
         """The true species tree meets every kind of gene tree; another, its own and the true."""
         for count, method in product(self.genes, self.species_trees):
             if method == TRUE:
                 yield from (Case(count, TRUE, TRUE, name) for name in self.treatments)
-            for source in self.sources(method):
+            for source in self.sources(method, external):
                 for name in dict.fromkeys((TRUE, source)):
                     yield Case(count, method, source, name)
 
@@ -217,7 +261,7 @@ class Experiment(Section):
             name
             for name, scoring in self.scoring.items()
             if scoring.applies_to(self.treatments[case.gene_trees])
-            if case.species_tree == TRUE or not LENGTH_METHODS[scoring.length].needs_true_tree
+            if case.species_tree == TRUE or not length_method(scoring.length).needs_true_tree
         ]
 
     @property

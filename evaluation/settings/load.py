@@ -29,6 +29,14 @@ PRESETS = {
         )
     },
 }
+_SECTIONS = {
+    "DataSet": "an entry of `real_data`",
+    "Experiment": "an experiment",
+    "External": "an entry of `external`",
+    "Model": "an experiment's `model`",
+    "Scoring": "an entry of `scoring`",
+    "Treatment": "an entry of `gene_trees`",
+}
 
 
 def schema_text() -> str:
@@ -52,15 +60,19 @@ def _key_of(error: ErrorDetails, data: Any) -> Key:
 def _cause(error: ErrorDetails, key: Key) -> str:
     if error["type"] == "extra_forbidden":
         schema = Config.model_json_schema()
-        known = {
-            name for part in (schema, *schema["$defs"].values()) for name in part["properties"]
+        sections = {
+            _SECTIONS.get(name, name.lower()): part for name, part in schema["$defs"].items()
         }
-        if key[-1] in known:
-            return "this key belongs in another section"
+        sections["the top"] = schema
+        known = {name for part in sections.values() for name in part["properties"]}
+        if homes := [name for name, part in sections.items() if key[-1] in part["properties"]]:
+            return f"this key belongs in another section: {' or '.join(homes)}"
         near = difflib.get_close_matches(key[-1], sorted(known), 1)
         return "unknown key" + (f"; did you mean {near[0]}?" if near else "")
     if error["type"] == "missing":
         return "this key is required"
+    if error["type"] == "string_pattern_mismatch" and key[-1] == "function":
+        return "should be `module:name`, such as my_methods:infer for a function in my_methods.py"
     if error["type"] == "string_pattern_mismatch" and key[-1] not in ("url", "sha256"):
         return "a name may hold only letters, digits and _ . + -"
     cause = error["msg"].removeprefix("Value error, ").removeprefix("Input ")

@@ -103,6 +103,14 @@ ESTIMATORS = {
         bootstrap_share=0.5,
     ),
 }
+# Its needs are unknown; these are RAxML's. It is given its entry of `external` as well.
+EXTERNAL_ESTIMATOR = Estimator(
+    "evaluation.estimate.external:estimate",
+    label="another program",
+    seconds_per_taxon=0.1,
+    bootstrap_share=1,
+    has_own_supports=True,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +122,8 @@ class SpeciesTreeMethod(Method):
     reads_sequences: bool = False
     needs_supports: bool = False
     needs_lengths: bool = False
+    takes_families: bool = True
+    takes_backbone: bool = False
     in_paper: str = ""  # its name there, if the paper sets its trees beside ASTRAL's
 
 
@@ -126,9 +136,16 @@ SPECIES_TREE_METHODS = {
             seconds_per_leaf=1e-4,
             needs_supports=weight != "length",
             needs_lengths=weight != "support",
+            takes_families=False,
         )
         for weight in ("support", "length", "hybrid")
     },
+    "quartet-single-copy": SpeciesTreeMethod(
+        "evaluation.infer.quartet:from_single_copy_genes", seconds_per_leaf=2e-5
+    ),
+    "quartet-backbone": SpeciesTreeMethod(
+        "evaluation.infer.quartet:on_backbone", seconds_per_leaf=5e-5, takes_backbone=True
+    ),
     "njst": SpeciesTreeMethod(
         "evaluation.infer.njst:species_tree", seconds_per_leaf=2e-6, in_paper="NJst"
     ),
@@ -137,6 +154,7 @@ SPECIES_TREE_METHODS = {
         seconds_per_leaf=5e-8,
         megabytes_per_leaf=5e-6,
         reads_sequences=True,
+        takes_families=False,
         in_paper="concatenation",
     ),
     "concatenation-fasttree": SpeciesTreeMethod(
@@ -146,6 +164,7 @@ SPECIES_TREE_METHODS = {
         seconds_per_leaf=2e-5,
         megabytes_per_leaf=2.5e-5,
         reads_sequences=True,
+        takes_families=False,
     ),
 }
 # Another program's needs are unknown; these are ASTRAL's.
@@ -173,11 +192,13 @@ EXTERNAL_SUPPORT = Support("evaluation.score.external:supports", label="Another 
 
 @dataclass(frozen=True, kw_only=True)
 class LengthMethod(Method):
-    """(ScoredCase) -> each branch's length in coalescent units, and its interval's two ends."""
+    """(ScoredCase) -> each branch's length, and its interval's two ends."""
 
     label: str
     needs_true_tree: bool = False
     takes_individuals: bool = True
+    takes_families: bool = True
+    in_substitutions: bool = False  # and not in coalescent units
     simulates: bool = False  # so it needs true gene trees, or ones that came from sequences
 
 
@@ -189,19 +210,38 @@ LENGTH_METHODS = {
         "evaluation.score.posterior:lengths", arguments={"estimate": "ml"}, label="localpp, ML"
     ),
     "calibrated": LengthMethod(
-        "evaluation.score.calibrated:lengths", label="localpp, calibrated", simulates=True
+        "evaluation.score.calibrated:lengths",
+        label="localpp, calibrated",
+        simulates=True,
+        takes_families=False,
+    ),
+    "substitutions": LengthMethod(
+        "evaluation.score.substitutions:lengths",
+        label="localpp, in substitutions",
+        needs_true_tree=True,
+        in_substitutions=True,
     ),
     "mpest": LengthMethod(
         "evaluation.score.mpest:lengths",
         label="MP-EST",
         needs_true_tree=True,
         takes_individuals=False,
+        takes_families=False,
     ),
 }
+EXTERNAL_LENGTHS = LengthMethod("evaluation.score.external:lengths", label="Another program")
+
+
+def estimator_method(name: str) -> Estimator:
+    """Here and below, a name that the table lacks is an entry of the config's `external`."""
+    return ESTIMATORS.get(name, EXTERNAL_ESTIMATOR)
+
+
+def length_method(name: str) -> LengthMethod:
+    return LENGTH_METHODS.get(name, EXTERNAL_LENGTHS)
 
 
 def species_tree_method(name: str) -> SpeciesTreeMethod:
-    """A name that the table lacks is an entry of the config's `external`."""
     return SPECIES_TREE_METHODS.get(name, EXTERNAL_SPECIES_TREE)
 
 

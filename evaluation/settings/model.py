@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from evaluation.settings.base import (
+    Name,
     NonNegative,
     OneOrMore,
     Positive,
@@ -98,9 +99,27 @@ class Like(Section):
         return {key: value for key in keys if isinstance(value := getattr(self, key), str)}
 
 
+class Files(Section):
+    """A replicate's trees. Each is a file, a folder or a glob, from the replicate's folder."""
+
+    species_tree: Text | None = None
+    """The true one. Null takes the config's `model_tree`."""
+    true_gene_trees: Text | None = None
+    gene_trees: dict[Name, Text] = Field(default_factory=dict)
+    """Estimated ones. Each name becomes a kind of gene trees."""
+
+
+LengthUnits = Literal["generations", "coalescent", "substitutions", "none"]
+
+
 class Model(Section):
     folders: Text | None = None
     """A glob of folders that each hold a published replicate, to read in place of simulating."""
+    files: Files | None = None
+    """What each of `folders` holds. Null recognises the layouts of A-200, avian and SimPhy."""
+    length_units: LengthUnits | None = None
+    """Of a true species tree that is read. Null is generations for the `s_tree.trees` of a known
+    layout, and coalescent units for `model_tree`."""
     like: Like | None = None
     """Fits the model to these data, and copies their genes' rates, sites and missing taxa."""
     species_tree: Literal["yule", "model_tree"] = "yule"
@@ -117,9 +136,17 @@ class Model(Section):
     """Haploid size: the generations in a coalescent unit."""
     individuals: IndividualCount = 1
     """Sampled from each species."""
+    duplication_rate: NonNegative = 0
+    """For each gene copy and generation. It makes each gene a family."""
+    loss_rate: NonNegative = 0
+    """For each gene copy and generation."""
     gene_flow: GeneFlow = GeneFlow()
     substitution_lengths: Literal["clock", "avian"] = "clock"
     """`avian` matches the gene trees' lengths by rank to those of the paper's avian data."""
     clock: Clock = Clock()
     substitution: Substitution | None = None
     """Null draws each gene's GTR+gamma parameters as in A-200."""
+
+    @property
+    def has_duplication_or_loss(self) -> bool:
+        return not self.folders and bool(self.duplication_rate or self.loss_rate)

@@ -5,13 +5,14 @@ fingerprint changes exactly when the job must run again.
 """
 
 from evaluation.settings.base import Section
-from evaluation.settings.config import STAND_IN, Config, DataSet, External, ModelTreeDownload, Study
+from evaluation.settings.config import STAND_IN, Config, DataSet, ModelTreeDownload, Study
 from evaluation.settings.experiment import Case
+from evaluation.settings.external import External
 from evaluation.settings.folders import ReplicateFolder
 from evaluation.settings.methods import (
-    ESTIMATORS,
-    LENGTH_METHODS,
     Method,
+    estimator_method,
+    length_method,
     species_tree_method,
     support_method,
 )
@@ -93,16 +94,22 @@ class TreatmentTask(BatchTask):
 class Estimate(TreatmentTask):
     part: Span  # of the genes
     keep_bootstrap: bool
+    external: External | None
+
+    @property
+    def commands(self) -> list[External]:
+        return [self.external] if self.external else []
 
     @property
     def methods(self) -> list[Method]:
-        return [ESTIMATORS[self.treatment.estimator]] if self.treatment.has_sequences else []
+        return [estimator_method(self.treatment.estimator)] if self.treatment.has_sequences else []
 
 
 class Infer(TreatmentTask):
     method: str
     external: External | None
     last_replicate: int | None  # that the method is run on
+    backbone: float | None  # None unless the method takes one
 
     @property
     def identities(self) -> list[Identity]:
@@ -134,7 +141,7 @@ class Score(BatchTask):
         return [
             method
             for scoring in self.scorings.values()
-            for method in (support_method(scoring.support), LENGTH_METHODS[scoring.length])
+            for method in (support_method(scoring.support), length_method(scoring.length))
         ]
 
     @property
@@ -155,6 +162,10 @@ class Summary(Task):
     """Work on the whole run."""
 
     config: Config
+
+
+class Page(Summary):
+    notes: list[str]  # on the config
 
 
 class Answer(Summary):

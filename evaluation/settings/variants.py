@@ -1,6 +1,6 @@
 """What an experiment varies on the same true trees: gene tree error, and ways of scoring."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,7 +13,14 @@ from evaluation.settings.base import (
     ShareBelowOne,
 )
 from evaluation.settings.limits import BootstrapCount, SimulationCount, SiteCount
-from evaluation.settings.methods import ESTIMATORS, LENGTH_METHODS, support_method
+from evaluation.settings.methods import (
+    ESTIMATORS,
+    LENGTH_METHODS,
+    SUPPORTS,
+    estimator_method,
+    length_method,
+    support_method,
+)
 from localpp.base.options import DEFAULTS, SIMULATIONS, Normalization, Weight
 
 _FOR_SEQUENCES = (
@@ -39,7 +46,10 @@ class Treatment(Section):
     """`published` takes the estimated gene trees that lie in the model's `folders`."""
     c: Positive | dict[Name, Positive] | None = None
     """For `perturb`: a branch is lost with chance exp(-c * sites * length). May go by condition."""
-    estimator: Literal[tuple(ESTIMATORS)] = "nj"  # type: ignore[valid-type]
+    source: Name | None = None
+    """For `published`: which of the model's `files.gene_trees`. Null is its namesake or the one."""
+    estimator: Name = "nj"
+    """`likelihood`, `nj`, `fasttree`, `raxml`, `iqtree`, or the name of an external method."""
     search: Literal["fast", "thorough"] = "fast"
     """For `likelihood`: `fast` is as accurate as FastTree, and `thorough` as RAxML."""
     sites: SiteCount | None = None
@@ -60,7 +70,9 @@ class Treatment(Section):
         for key in _FOR_SEQUENCES:
             if getattr(self, key) != Treatment.model_fields[key].default and not self.has_sequences:
                 raise ValueError(f"`{key}` needs `error_model: sequences`")
-        estimator = ESTIMATORS[self.estimator]
+        if self.source and self.error_model != "published":
+            raise ValueError("`source` needs `error_model: published`")
+        estimator = estimator_method(self.estimator)
         if self.bootstrap and estimator.bootstrap_share is None:
             raise ValueError(f"`{self.estimator}` gives its own supports and takes no `bootstrap`")
         if self.search == "thorough" and estimator.thorough_factor is None:
@@ -74,6 +86,11 @@ class Treatment(Section):
         return self.error_model == "sequences"
 
     @property
+    def external(self) -> str | None:
+        """The user's own method that it calls."""
+        return None if self.estimator in ESTIMATORS else self.estimator
+
+    @property
     def label(self) -> str:
         return f"sequences/{self.estimator}" if self.has_sequences else self.error_model
 
@@ -81,7 +98,7 @@ class Treatment(Section):
     def has_supports(self) -> bool:
         """Published trees may have them; those that turn out not to are left out with a note."""
         if self.has_sequences:
-            return self.bootstrap > 0 or ESTIMATORS[self.estimator].has_own_supports
+            return self.bootstrap > 0 or estimator_method(self.estimator).has_own_supports
         return self.error_model != "none"
 
 
@@ -92,7 +109,9 @@ class Scoring(Section):
     """`posterior`, `mlbs` (multi-locus bootstrapping), or the name of an external command."""
     resampling: Literal["sites", "genes_and_sites"] = "sites"
     """For `mlbs`."""
-    length: Literal[tuple(LENGTH_METHODS)] = "map"  # type: ignore[valid-type]
+    length: Name = "map"
+    """`map`, `ml`, `calibrated`, `substitutions`, `mpest`, or the name of an external method.
+    An external source of support gives the lengths too, unless this says otherwise."""
     simulations: SimulationCount = SIMULATIONS
     """For `length: calibrated`: the genes that it simulates."""
     prior_rate: Positive | Literal["auto", "oracle"] = DEFAULTS["prior_rate"]
@@ -102,6 +121,33 @@ class Scoring(Section):
     """Contract gene-tree branches whose support, in percent, is below this."""
     collapse_length: NonNegative | None = None
     weight: Weight = DEFAULTS["weight"]
+    copies: Literal["all", "single"] = "all"
+    """`single` keeps only the families in which no species has two copies."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_its_own_lengths(cls, data: Any) -> Any:
+        support = data.get("support") if isinstance(data, dict) else None
+        is_external = support and str(support) not in SUPPORTS
+        return data | {"length": support} if is_external and not data.get("length") else data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.length not in LENGTH_METHODS and self.length != self.external:
+            raise ValueError("`support` and `length` cannot be two other programs; list them apart")
+        return self
+
+    @property
+    def external(self) -> str | None:
+        """The user's own method that it calls."""
+        if self.support not in SUPPORTS:
+            return self.support
+        return None if self.length in LENGTH_METHODS else self.length
+
+    @property
+    def takes_families(self) -> bool:
+        is_plain = self.weight == "none" and not self.needs_bootstrap
+        return is_plain and length_method(self.length).takes_families
 
     @property
     def needs_bootstrap(self) -> bool:
@@ -114,12 +160,13 @@ class Scoring(Section):
     @property
     def needs_lengths(self) -> bool:
         to_score = self.collapse_length is not None or self.weight in ("length", "hybrid")
-        return to_score or LENGTH_METHODS[self.length].simulates
+        method = length_method(self.length)
+        return to_score or method.simulates or method.in_substitutions
 
     def applies_to(self, treatment: Treatment) -> bool:
         if self.needs_bootstrap and (not treatment.bootstrap or treatment.missing):
             return False
         has_unknown_error = treatment.error_model in ("perturb", "published")
-        if LENGTH_METHODS[self.length].simulates and has_unknown_error:
+        if length_method(self.length).simulates and has_unknown_error:
             return False
         return treatment.has_supports or not self.needs_supports

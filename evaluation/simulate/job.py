@@ -7,25 +7,34 @@ import numpy as np
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.tasks import Simulate
 from evaluation.simulate.like import FittedModel
-from evaluation.simulate.replicate import simulate
+from evaluation.simulate.model_tree import to_simulate_on
+from evaluation.simulate.replicate import in_substitutions, simulate, species_of_leaves
+from evaluation.simulate.true_tree import TrueTree
 from evaluation.storage.archives import Archives, writing
-from evaluation.storage.replicate import MODEL_TREE, Keys
+from evaluation.storage.replicate import Keys
 
 
 def run(task: Simulate, model_tree: list[Path], fitted_model: list[Path], truth: Path) -> None:
-    fixed_tree = Archives(model_tree).trees(MODEL_TREE) if model_tree else None
+    model, genes, fixed_tree = task.model, max(task.genes), None
+    notes: list[str] = []
+    if model_tree:
+        fixed_tree = to_simulate_on(TrueTree.stored(Archives(model_tree)), model, notes)
     fitted = FittedModel(Archives(fitted_model)) if fitted_model else None
     with writing(truth) as store:
         for identity in task.identities:
-            keys, genes = Keys(identity.replicate), max(task.genes)
+            keys = Keys(identity.replicate)
             if fitted:
-                (species_tree, gene_trees), loci = fitted.simulate(genes, identity)
+                trees, loci = fitted.simulate(genes, identity)
                 store.array(keys.sites_and_shapes, np.column_stack([loci.sites, loci.shapes]))
-                store.json(keys.notes, fitted.warnings)
             else:
-                species_tree, gene_trees = simulate(task.model, genes, identity, fixed_tree)
-            store.trees(keys.true_species_tree, species_tree)
-            store.trees(keys.gene_trees(TRUE), gene_trees)
-            species = np.arange(len(species_tree.taxa))
-            if (individuals := len(gene_trees.taxa) // len(species)) > 1:
-                store.array(keys.species_of_leaves, species.repeat(individuals))
+                trees = simulate(model, genes, identity, fixed_tree)
+            store.json(keys.notes, fitted.warnings if fitted else notes)
+            store.trees(keys.true_species_tree, trees.species_tree)
+            store.trees(keys.gene_trees(TRUE), trees.gene_trees)
+            if not fitted and model.substitution_lengths == "clock":
+                lengths = in_substitutions(trees.species_tree, model, identity)
+                store.trees(keys.true_substitutions, lengths)
+            if trees.gene_trees.taxa != trees.species_tree.taxa:
+                store.array(keys.species_of_leaves, species_of_leaves(trees))
+                if model.duplication_rate:
+                    store.json(keys.are_families, True)

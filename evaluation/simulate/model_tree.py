@@ -1,4 +1,4 @@
-"""The job that fetches and checks the fixed species tree."""
+"""The fixed species tree: the job that fetches it, and the checks before simulating on it."""
 
 import io
 from dataclasses import replace
@@ -8,24 +8,27 @@ import numpy as np
 
 from evaluation.external.download import opened
 from evaluation.settings.config import STAND_IN, Download
+from evaluation.settings.model import Model
 from evaluation.settings.tasks import ModelTree
 from evaluation.simulate.stand_in import stand_in_newick
+from evaluation.simulate.true_tree import TrueTree
+from evaluation.simulate.units import implausible, is_without_discordance
 from evaluation.storage.archives import writing
-from evaluation.storage.replicate import MODEL_TREE
 from localpp import InputError, TreeSet
 from localpp.base.errors import listing
-from localpp.reading.load import load_trees
 from localpp.trees.tree import Tree
 
 _TERMINAL_LENGTH = 1.0  # with one sample a species, it has no bearing on gene tree topologies
 
 
-def read_model_tree(source: str | io.BytesIO | Download) -> TreeSet:
-    """A tree that can be simulated on: binary, with every length."""
-    trees = load_trees(io.StringIO(stand_in_newick()) if source == STAND_IN else opened(source))
-    place, tree = trees.place(0), Tree.from_set(trees)
-    if len(trees) > 1 or len(tree.taxa) < 4:
-        raise InputError(f"{place}: a model tree file holds one tree, of at least four taxa")
+def _read(source: str | io.BytesIO | Download) -> TrueTree:
+    return TrueTree.read(io.StringIO(stand_in_newick()) if source == STAND_IN else opened(source))
+
+
+def to_simulate_on(true: TrueTree, model: Model, notes: list[str]) -> TreeSet:
+    """Binary, and with every length, in coalescent units."""
+    trees = true.in_coalescent_units(model.length_units or "coalescent", model.population, notes)
+    place, tree = true.place, Tree.from_set(trees)
     lengths = trees.lengths.copy()
     top = tree.children[tree.root]
     lengths[(trees.nodes >= 0) & np.isnan(lengths)] = _TERMINAL_LENGTH
@@ -35,13 +38,22 @@ def read_model_tree(source: str | io.BytesIO | Download) -> TreeSet:
         if len(below) > 2 + (node == tree.root):
             fault = "is a polytomy; resolve it with branches of length 0"
         elif node != tree.root and not 0 <= lengths[node] < np.inf:
-            fault = "needs a length of 0 or more, in coalescent units"
+            fault = "needs a length of 0 or more"
         else:
             continue
         raise InputError(f"{place}: the clade of {listing(tree.clade(node), 3)} {fault}")
-    return replace(trees, lengths=lengths)
+    trees = replace(trees, lengths=lengths)
+    if doubt := implausible(trees):
+        if model.length_units is None and is_without_discordance(trees):
+            raise InputError(f"{place}: {doubt}. Say its units in the model's `length_units`")
+        notes.append(f"`model_tree`: {doubt}; check `length_units` and `population`")
+    return trees
+
+
+def read_model_tree(source: str | io.BytesIO | Download) -> TreeSet:
+    return to_simulate_on(_read(source), Model(), [])
 
 
 def run(task: ModelTree, tree: Path) -> None:
     with writing(tree) as store:
-        store.trees(MODEL_TREE, read_model_tree(task.source), np.float64)
+        _read(task.source).store(store)

@@ -10,13 +10,17 @@ import numpy as np
 
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.folders import ReplicateFolder
+from evaluation.settings.model import LengthUnits
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import ReadReplicates
+from evaluation.simulate.true_tree import TrueTree
+from evaluation.simulate.units import misfit
 from evaluation.storage.archives import Archives, writing
-from evaluation.storage.replicate import MODEL_TREE, Keys, are_enough
+from evaluation.storage.replicate import Keys, are_enough
 from localpp import InputError, TreeSet, read_trees
-from localpp.compiling.jit import Array
-from localpp.trees.edit import unrooted_values
+from localpp.genes.gene_set import Genes
+from localpp.trees.edit import leaf_counts, unrooted_values
+from localpp.trees.gene_tree import has_values
 from localpp.trees.shuffle import with_children_shuffled, with_taxa_shuffled
 from localpp.trees.treeset import name_key
 
@@ -25,19 +29,12 @@ _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")
 
 class _Leaf(NamedTuple):
     species: int
+    copy: int
     individual: int
 
 
 def _renumbered(trees: TreeSet, numbers: Sequence[int], taxa: Sequence[str]) -> TreeSet:
     return replace(trees, taxa=tuple(taxa), nodes=trees.recoded(numbers))
-
-
-def _species_tree(file: Path, population: float) -> TreeSet:
-    """In coalescent units."""
-    tree = read_trees(file)
-    if len(tree) != 1 or len(tree.taxa) < 4:
-        raise InputError(f"{file}: a species tree file holds one tree, of at least four species")
-    return replace(tree, lengths=tree.lengths / population)
 
 
 def _in_blind_order(tree: TreeSet, folder: ReplicateFolder, identity: Identity) -> TreeSet:
@@ -58,21 +55,20 @@ def _leaves(genes: TreeSet, species: dict[str, int], species_source: str) -> lis
     for taxon, name in enumerate(map(name_key, genes.taxa)):
         parts = _SIMPHY_LEAF.fullmatch(name)
         if name in species:
-            found.append(_Leaf(species[name], 0))
-        elif parts and parts["species"] in species and not int(parts["copy"]):
-            found.append(_Leaf(species[parts["species"]], int(parts["individual"])))
+            found.append(_Leaf(species[name], 0, 0))
+        elif parts and parts["species"] in species:
+            numbers = int(parts["copy"]), int(parts["individual"])
+            found.append(_Leaf(species[parts["species"]], *numbers))
         else:
-            is_paralog = parts and parts["species"] in species
-            cause = "is a second gene copy" if is_paralog else f"is not in {species_source}"
             place = genes.place(genes.first_tree_with(taxon))
-            raise InputError(f"{place}: the leaf {name} {cause}")
+            raise InputError(f"{place}: the leaf {name} is not in {species_source}")
     return found
 
 
 def _on_shared_leaves(
     gene_sets: dict[str, TreeSet], species_tree: TreeSet, species_source: str
-) -> tuple[dict[str, TreeSet], Array]:
-    """The sets with their leaves numbered alike, and each leaf's species."""
+) -> tuple[dict[str, TreeSet], list[_Leaf]]:
+    """The sets with their leaves numbered alike, and whose each leaf is."""
     species = {name_key(name): number for number, name in enumerate(species_tree.taxa)}
     leaves = {kind: _leaves(genes, species, species_source) for kind, genes in gene_sets.items()}
     everyone = sorted(set().union(*leaves.values()))
@@ -81,60 +77,107 @@ def _on_shared_leaves(
         raise InputError(f"{species_source}: no gene tree has the species {name}")
     names = [species_tree.taxa[leaf.species] for leaf in everyone]
     if len(everyone) > len(species):
-        names = [f"{name}_0_{leaf.individual}" for name, leaf in zip(names, everyone, strict=True)]
+        names = [
+            f"{species_tree.taxa[one.species]}_{one.copy}_{one.individual}" for one in everyone
+        ]
     number = {leaf: position for position, leaf in enumerate(everyone)}
     renumbered = {
         kind: _renumbered(genes, [number[leaf] for leaf in leaves[kind]], names)
         for kind, genes in gene_sets.items()
     }
-    return renumbered, np.array([leaf.species for leaf in everyone])
+    return renumbered, everyone
 
 
-def _shortfalls(gene_sets: dict[str, TreeSet], counts: Sequence[int]) -> Iterator[str]:
+def _shortfalls(
+    folder: ReplicateFolder, gene_sets: dict[str, TreeSet], counts: Sequence[int]
+) -> Iterator[str]:
+    if folder.unread:
+        yield f"not read, though they hold trees: {', '.join(folder.unread)}; `files` can name them"
     if TRUE not in gene_sets:
         yield "no true gene trees: gene tree error, and all that uses true gene trees, is left out"
-    if len({len(genes) for genes in gene_sets.values()}) > 1:
-        yield "true and estimated gene trees differ in number: gene tree error is left out"
+    for kind in sorted(folder.estimated_genes.keys() - gene_sets.keys()):
+        yield f"no {kind} gene trees"
     for kind, genes in gene_sets.items():
+        if len(genes) != len(gene_sets.get(TRUE, genes)):
+            yield f"true and {kind} gene trees differ in number: gene tree error is left out"
         for count in (count for count in counts if count > len(genes)):
             fate = "they stand for" if are_enough(len(genes), count) else "it is left out at"
             yield f"only {len(genes)} {kind} gene trees: {fate} {count} genes"
 
 
-class _Published(NamedTuple):
-    species_tree: TreeSet
-    gene_sets: dict[str, TreeSet]
-    species_of_leaves: Array
-    notes: list[str]
+def _with_quartets(families: TreeSet) -> TreeSet:
+    return families.take(np.flatnonzero(leaf_counts(families.nodes, families.offsets) >= 4))
 
 
-def _read(
-    folder: ReplicateFolder, task: ReadReplicates, model_tree: list[Path], identity: Identity
-) -> _Published:
-    if folder.species_tree:
-        source = str(folder.species_tree)
-        species_tree = _species_tree(folder.species_tree, task.model.population)
-    else:
-        source, species_tree = "the config's `model_tree`", Archives(model_tree).trees(MODEL_TREE)
-    species_tree = _in_blind_order(species_tree, folder, identity)
-    files = {TRUE: folder.true_genes, "estimated": folder.estimated_genes}
-    gene_sets = {kind: read_trees(paths) for kind, paths in files.items() if paths}
-    notes = list(_shortfalls(gene_sets, task.genes))
-    if np.isnan(unrooted_values(species_tree)[0]).all():
-        notes.append("the species tree has no lengths: errors of length are left out")
-    elif folder.layout == "simphy" and not task.is_population_given:
-        species_tree = replace(species_tree, lengths=np.full(len(species_tree.nodes), np.nan))
-        notes.append("`model.population` is not given: errors of length are left out")
-    return _Published(species_tree, *_on_shared_leaves(gene_sets, species_tree, source), notes)
+class _Replicate:
+    def __init__(
+        self, folder: ReplicateFolder, task: ReadReplicates, true: TrueTree, identity: Identity
+    ) -> None:
+        self._folder, self._task = folder, task
+        self._true = true._replace(tree=_in_blind_order(true.tree, folder, identity))
+        files = {TRUE: folder.true_genes, **folder.estimated_genes}
+        read = {kind: read_trees(paths) for kind, paths in files.items() if paths}
+        source = true.place if folder.species_tree else "the config's `model_tree`"
+        self.gene_sets, leaves = _on_shared_leaves(read, self._true.tree, source)
+        self.species_of_leaves = np.array([leaf.species for leaf in leaves])
+        self.are_families = any(leaf.copy for leaf in leaves)
+        if self.are_families:
+            self.gene_sets = {kind: _with_quartets(own) for kind, own in self.gene_sets.items()}
+        self.notes = list(_shortfalls(folder, self.gene_sets, task.genes))
+        self.in_substitutions = self._true.tree if self._units == "substitutions" else None
+        self.species_tree = self._species_tree()
+
+    @property
+    def _units(self) -> LengthUnits | None:
+        if self._task.model.length_units:
+            return self._task.model.length_units
+        if not self._folder.species_tree:
+            return "coalescent"
+        return None if self._folder.layout == "named" else "generations"
+
+    def _why_no_lengths(self) -> str:
+        if self._units == "none" or not has_values(unrooted_values(self._true.tree)[0]):
+            return "the species tree has no lengths"
+        if self._units is None:
+            return "`model.length_units` is not given"
+        if self._units == "substitutions":
+            return "the species tree is in substitutions, which only `length: substitutions` gives"
+        has_population = self._task.is_population_given or self._folder.layout == "a200"
+        is_convertible = has_population or self._units == "coalescent"
+        return "" if is_convertible else "`model.population` is not given"
+
+    def _species_tree(self) -> TreeSet:
+        """In coalescent units, or without lengths. Units that were only assumed must fit."""
+        model = self._task.model
+        if not (reason := self._why_no_lengths()):
+            tree = self._true.in_coalescent_units(self._units, model.population, self.notes)
+            kind, trees = next(iter(self.gene_sets.items()))
+            genes = Genes(trees, self.species_of_leaves)
+            if not (doubt := misfit(tree, genes, kind == TRUE, self.are_families)):
+                return tree
+            reason = f"{doubt}. Check `model.length_units` and `population`"
+            if model.length_units or self._folder.taxon_order:  # our exports have known units
+                self.notes.append(f"errors of length are in doubt: {reason}")
+                return tree
+        self.notes.append(f"errors of coalescent length are left out: {reason}")
+        return self._true.in_coalescent_units("none", model.population, self.notes)
 
 
 def run(task: ReadReplicates, model_tree: list[Path], truth: Path) -> None:
     with writing(truth) as store:
         for identity, folder in zip(task.identities, task.folders, strict=True):
-            keys, replicate = Keys(identity.replicate), _read(folder, task, model_tree, identity)
+            if folder.species_tree:
+                true = TrueTree.read(folder.species_tree)
+            else:
+                true = TrueTree.stored(Archives(model_tree))
+            keys, replicate = Keys(identity.replicate), _Replicate(folder, task, true, identity)
             store.trees(keys.true_species_tree, replicate.species_tree)
             store.array(keys.species_of_leaves, replicate.species_of_leaves)
             store.json(keys.notes, replicate.notes)
+            if replicate.in_substitutions:
+                store.trees(keys.true_substitutions, replicate.in_substitutions)
+            if replicate.are_families:
+                store.json(keys.are_families, True)
             for kind, genes in replicate.gene_sets.items():
-                key = keys.gene_trees(TRUE) if kind == TRUE else keys.published_gene_trees
+                key = keys.gene_trees(TRUE) if kind == TRUE else keys.published_gene_trees(kind)
                 store.trees(key, with_children_shuffled(genes, identity.rng(f"{kind} children")))

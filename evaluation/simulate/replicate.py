@@ -1,6 +1,7 @@
 """One replicate's truth: a species tree, and gene trees with their substitution lengths."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from evaluation.settings.model import Draw, Exponential, LogNormal, Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.avian_lengths import RANKED_GENES, with_avian_lengths
+from evaluation.simulate.families import family_trees, with_copies_named
 from evaluation.trees.exchange import individual_names
 from localpp import TreeSet
 from localpp.compiling.jit import Array
@@ -22,6 +24,15 @@ from localpp.trees.shuffle import with_taxa_shuffled
 class Truth(NamedTuple):
     species_tree: TreeSet  # in coalescent units
     gene_trees: TreeSet  # in substitutions a site
+
+
+def species_of_leaves(truth: Truth) -> Array:
+    """A leaf is named as its species, or `<species>_<copy>_<individual>`."""
+    species, leaves = truth.species_tree.taxa, truth.gene_trees.taxa
+    if leaves == species:
+        return np.arange(len(species))
+    number = {name: position for position, name in enumerate(species)}
+    return np.array([number[leaf.rsplit("_", 2)[0]] for leaf in leaves])
 
 
 def _drawn(value: Draw, rng: np.random.Generator) -> float:
@@ -60,15 +71,17 @@ def _clock(nodes: Array, model: Model, rng: np.random.Generator) -> tuple[Array,
     return rates, gene_shape, branch_shape
 
 
-def species_rates(species_tree: TreeSet, model: Model, identity: Identity) -> Array:
-    """The substitutions a site in one coalescent unit of each branch, in an average gene."""
-    return _clock(species_tree.nodes, model, identity.rng("clock"))[0]
+def in_substitutions(species_tree: TreeSet, model: Model, identity: Identity) -> TreeSet:
+    """With the lengths that its branches have in an average gene, under the clock."""
+    rates, _, _ = _clock(species_tree.nodes, model, identity.rng("clock"))
+    return replace(species_tree, lengths=species_tree.lengths * rates)
 
 
 def _under_clock(populations: Populations, model: Model, identity: Identity) -> Iterator[GeneTree]:
     rng = identity.rng("clock")
     rates, gene_shape, branch_shape = _clock(populations.taxon, model, rng)
-    for tree in _coalescent_trees(populations, rates, model, identity):
+    trees = family_trees if model.has_duplication_or_loss else _coalescent_trees
+    for tree in trees(populations, rates, model, identity):
         lengths = tree.lengths * _multipliers(gene_shape, 1, rng)
         yield tree._replace(lengths=lengths * _multipliers(branch_shape, len(lengths), rng))
 
@@ -77,7 +90,10 @@ def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identi
     populations = Populations.of(species_tree)
     taxa = individual_names(species_tree.taxa, model.individuals)
     if model.substitution_lengths == "clock":
-        return tree_set(taxa, list(islice(_under_clock(populations, model, identity), genes)))
+        drawn = list(islice(_under_clock(populations, model, identity), genes))
+        if model.has_duplication_or_loss:
+            return with_copies_named(taxa, drawn, identity)
+        return tree_set(taxa, drawn)
     in_coalescent_units = _coalescent_trees(
         populations, np.ones(len(populations.taxon)), model, identity
     )

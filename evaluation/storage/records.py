@@ -45,6 +45,7 @@ BRANCH_COLUMNS = (
     | {"branch": str, "true_topology": int}
     | dict.fromkeys(["true_length", *SUPPORT_COLUMNS, *BRANCH_NUMBERS, "prior_rate"], float)
     | {"misfit": float}  # of a calibration: 1 or 0
+    | {"terminal_log_error": float}  # the whole tree's, of lengths in substitutions
 )
 DISTANCE_COLUMNS = _PLACE | {"metric": str, "distance": float, "trees": int}
 ATTEMPT_COLUMNS = _PLACE | {

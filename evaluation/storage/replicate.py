@@ -1,7 +1,9 @@
 """What the stages have stored about one replicate, and the keys under which they store it."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -27,18 +29,31 @@ class Keys:
         return self.replicate, "samples"
 
     @property
+    def are_families(self) -> Key:
+        """Stored only where a species' leaves are gene copies, and not individuals."""
+        return self.replicate, "families"
+
+    @property
+    def true_substitutions(self) -> Key:
+        """The true species tree with lengths in substitutions, where they are known."""
+        return self.replicate, "species", "substitutions"
+
+    @property
     def sites_and_shapes(self) -> Key:
         """A row for each gene. Stored only where they are copied from a user's genes."""
         return self.replicate, "loci"
 
     @property
-    def published_gene_trees(self) -> Key:
-        return self.replicate, "published"
-
-    @property
     def notes(self) -> Key:
         """What a published replicate lacks, or how a fitted model fails to fit."""
         return self.replicate, "notes"
+
+    def published_gene_trees(self, kind: str | None) -> Key:
+        return self.replicate, "published", kind
+
+    def estimation(self, treatment: str) -> Key:
+        """What each part of the genes cost to estimate, or why that failed."""
+        return self.replicate, "estimation", treatment
 
     def gene_trees(self, treatment: str) -> Key:
         return self.replicate, "genes", treatment
@@ -79,6 +94,10 @@ class StoredReplicate:
             return self.archives.array(self.keys.species_of_leaves)
         return np.arange(len(self.species_tree.taxa))
 
+    @property
+    def are_families(self) -> bool:
+        return self.keys.are_families in self.archives
+
     @cached_property
     def sites_and_shapes(self) -> Array | None:
         key = self.keys.sites_and_shapes
@@ -90,7 +109,20 @@ class StoredReplicate:
             self._read[key] = self.archives.trees(key)
         return self._read.get(key)
 
+    def estimation(self, treatment: str) -> dict[str, Any]:
+        """The attempts on all the parts as one; empty if the genes were not estimated."""
+        if (key := self.keys.estimation(treatment)) not in self.archives:
+            return {}
+        parts = [json.loads(text) for text in self.archives.array(key)]
+        return {
+            "core_seconds": sum(part["core_seconds"] for part in parts),
+            "megabytes": max(part["megabytes"] for part in parts),
+            "message": next((part["message"] for part in parts if part["message"]), ""),
+        }
+
     def genes(self, treatment: str, count: int) -> Genes | None:
+        if self.estimation(treatment).get("message"):
+            return None
         trees = self.trees(self.keys.gene_trees(treatment))
         if trees is None or not are_enough(len(trees), count):
             return None

@@ -1,11 +1,15 @@
 """Trees and names in the forms that other programs read and write."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from localpp import InputError, TreeSet
 from localpp.base.errors import listing
 from localpp.genes.gene_set import Genes
+from localpp.simulate.sequences import GAP, Alignment
+from localpp.trees.edit import root_edges
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
@@ -25,14 +29,35 @@ def samples_by_species(genes: Genes, species: Sequence[str]) -> dict[str, list[s
     return samples
 
 
-def on_taxa(trees: TreeSet, taxa: Sequence[str]) -> TreeSet:
-    """The last tree that a program wrote, with its leaves numbered as in `taxa`."""
+def on_taxa(tree: TreeSet, taxa: Sequence[str]) -> TreeSet:
+    """One tree that a program wrote, with its leaves numbered as in `taxa`."""
     index = {name_key(name): position for position, name in enumerate(taxa)}
-    last = trees.take([len(trees) - 1])
-    if differing := index.keys() ^ {name_key(last.taxa[i]) for i in last.nodes if i >= 0}:
+    if differing := index.keys() ^ {name_key(tree.taxa[i]) for i in tree.nodes if i >= 0}:
         raise InputError(f"its tree lacks or adds the taxa {listing(sorted(differing))}")
-    nodes = last.recoded([index.get(name_key(name), 0) for name in last.taxa])
-    return replace(last, taxa=tuple(taxa), nodes=nodes)
+    nodes = tree.recoded([index.get(name_key(name), 0) for name in tree.taxa])
+    return replace(tree, taxa=tuple(taxa), nodes=nodes)
+
+
+def supermatrix(alignments: Iterable[Alignment], taxa: int) -> Alignment:
+    """Joined end to end, with gaps where a gene lacks a taxon."""
+    blocks = []
+    for gene in alignments:
+        blocks.append(np.full((taxa, gene.bases.shape[1]), GAP, np.uint8))
+        blocks[-1][gene.taxa] = gene.bases
+    return Alignment(np.arange(taxa), np.hstack(blocks))
+
+
+def with_root_branch_once(labelled: TreeSet) -> TreeSet:
+    """ASTRAL and `localpp score` write a root branch's label and whole length on both its edges.
+
+    The same tree is returned if this one was not written so.
+    """
+    edges = np.concatenate(root_edges(labelled))
+    lengths, labels = labelled.lengths.copy(), labelled.supports[edges]
+    if not len(edges) or lengths[edges[0]] != lengths[edges[1]] or labels[0] != labels[1]:
+        return labelled
+    lengths[edges] /= 2
+    return replace(labelled, lengths=lengths)
 
 
 def newick_lines(trees: TreeSet, digits: int = 8) -> str:

@@ -8,7 +8,11 @@ import math
 from typing import NamedTuple
 
 from evaluation.settings import tasks
-from evaluation.settings.methods import ESTIMATORS, LENGTH_METHODS, species_tree_method
+from evaluation.settings.methods import (
+    estimator_method,
+    length_method,
+    species_tree_method,
+)
 
 _AVIAN_TAXA = 48
 _LONGEST_MEAN_SITES = 1500  # of an A-200 replicate
@@ -27,7 +31,7 @@ class Cost(NamedTuple):
 
 
 def _estimation_seconds(task: tasks.Estimate, taxa: int, sites: int) -> float:
-    treatment, estimator = task.treatment, ESTIMATORS[task.treatment.estimator]
+    treatment, estimator = task.treatment, estimator_method(task.treatment.estimator)
     best = (estimator.thorough_factor or 1) if treatment.search == "thorough" else 1
     searches = best + (estimator.bootstrap_share or 0) * treatment.bootstrap
     genes = task.part[1] - task.part[0] + 1
@@ -42,8 +46,8 @@ def _replicate_cost(task: tasks.BatchTask) -> Cost:
     if isinstance(task, tasks.Score):
         scorings = [(case, task.scorings[name]) for case, names in task.cases for name in names]
         seconds = sum(
-            taxa * case.genes * (2e-3 if scoring.support in task.external else 1e-6)
-            + (5e-5 * taxa * scoring.simulations if LENGTH_METHODS[scoring.length].simulates else 0)
+            taxa * case.genes * (2e-3 if scoring.external else 1e-6)
+            + (5e-5 * taxa * scoring.simulations if length_method(scoring.length).simulates else 0)
             for case, scoring in scorings
         )
         return Cost(seconds, trees * (len(task.treatments) + 1) + (4000 if task.external else 0))

@@ -19,6 +19,7 @@ _IGNORED = ("evaluation.settings.", "evaluation.storage.layout", "localpp.compil
 _NEVER_IGNORED = ("evaluation.settings.seeds",)
 _LIBRARIES = ("numpy", "numba", "scipy")  # whose random streams and arithmetic may change
 _DATA_READ_BY = {
+    "evaluation.external.functions": (IMPORT_ROOT / "evaluation/external", "caller.py"),
     "evaluation.simulate.avian_lengths": (CONFIG_FOLDER, "avian-lengths.tsv"),
     "evaluation.measure.paper": (CONFIG_FOLDER, "paper-values*.tsv"),
     "evaluation.real_data.paper": (CONFIG_FOLDER, "paper-biology.tsv"),

@@ -22,9 +22,8 @@ class Groups:
         plan, design = self._plan, self._plan.design(batch)
         for name in design.gene_trees:
             yield plan.estimate(batch | {"treatment": name, "part": f"1-{max(design.genes)}"})
-        for method in design.species_trees:
-            for name in design.sources(method):
-                yield plan.infer(batch | {"treatment": name, "method": method})
+        for inference in plan.inferences(batch):
+            yield plan.infer(batch | inference)
         for name, resampling in design.bootstrapped:
             yield plan.bootstrap(batch | {"treatment": name, "resampling": resampling})
         yield plan.score(batch)

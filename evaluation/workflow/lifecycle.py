@@ -14,7 +14,8 @@ from evaluation.external.programs import find
 from evaluation.settings.config import Config
 from evaluation.settings.limits import ENOUGH_REPLICATES
 from evaluation.settings.load import given_config, read_config
-from evaluation.settings.methods import ESTIMATORS, species_tree_method
+from evaluation.settings.methods import estimator_method, species_tree_method
+from evaluation.settings.unused import unnamed_estimators
 from evaluation.storage import layout
 from evaluation.workflow import ownership
 from evaluation.workflow.fallback import with_available_model_tree
@@ -42,20 +43,25 @@ def planned(engine: Engine, module_config: Mapping[str, Any]) -> Plan:
     if engine.is_main_process and is_real:
         ownership.await_abandoned_jobs(folder)
     engine.keep_names_as_text()
-    return Plan(with_available_model_tree(config, may_download=engine.is_main_process and is_real))
+    plan = Plan(with_available_model_tree(config, may_download=engine.is_main_process and is_real))
+    if engine.is_main_process:
+        for note in (*plan.notes, *unnamed_estimators(config)):
+            print(f"Note: {note}.", file=sys.stderr)
+    return plan
 
 
 def check_programs(config: Config) -> None:
     """Refuse a run that would fail, perhaps hours later, for want of a program."""
     for design in config.experiments.values():
-        estimators = [ESTIMATORS[treatment.estimator] for treatment in design.gene_trees.values()]
+        estimators = [
+            estimator_method(treatment.estimator) for treatment in design.gene_trees.values()
+        ]
         for method in (*estimators, *map(species_tree_method, design.species_trees)):
             if method.program:
                 find(method.program)
-        used = {*design.species_trees, *(scoring.support for scoring in design.scoring.values())}
-        for name in sorted(used & config.external.keys()):
-            program = shlex.split(config.external[name].command)[0]
-            if not shutil.which(program):
+        for name in sorted(design.external_methods):
+            command = config.external[name].command
+            if command and not shutil.which(program := shlex.split(command)[0]):
                 raise InputError(f"external.{name}: the program {program} was not found")
 
 
@@ -65,7 +71,8 @@ def _warm_cache(config: Config) -> None:
         treatment.estimator
         for design in config.experiments.values()
         for treatment in design.gene_trees.values()
-        if treatment.has_sequences and not ESTIMATORS[treatment.estimator].program
+        if treatment.has_sequences and not treatment.external
+        if not estimator_method(treatment.estimator).program
     }
     started = [
         subprocess.Popen(
@@ -114,5 +121,7 @@ def closing_message(folder: Path) -> str:
     if failures := _rows(folder, "failures"):
         lines.append(f"{counted(len(failures), 'call')} of a method failed; the report shows why.")
     if notes := list(dict.fromkeys(row["message"] for row in _rows(folder, "left_out"))):
-        lines += [f"Note: {note}" for note in notes[:5]]
+        lines += [f"Note: {note}" for note in notes[:8]]
+        if len(notes) > 8:
+            lines.append(f"The report has {counted(len(notes) - 8, 'more note')}.")
     return "\n".join([*lines, f"Results are in {folder}/; open {folder / layout.REPORT}"])

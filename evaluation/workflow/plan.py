@@ -2,16 +2,21 @@
 
 import os
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
+from evaluation.external.functions import inspected
 from evaluation.settings import tasks
 from evaluation.settings.config import STAND_IN, Config, Download
 from evaluation.settings.experiment import Experiment
-from evaluation.settings.folders import ReplicateFolder, replicate_folders
+from evaluation.settings.folders import ESTIMATED, ReplicateFolder, replicate_folders
 from evaluation.settings.letter_case import check_letter_case
 from evaluation.settings.limits import MOST_JOBS
 from evaluation.settings.model import Model
+from evaluation.settings.unused import unused_settings
 from evaluation.settings.variants import Treatment
 from evaluation.storage import layout
 from localpp import InputError
@@ -47,11 +52,42 @@ def _check_files(config: Config) -> None:
             raise InputError(f"{key}: {path}: no such file or folder")
 
 
+def _with_functions_inspected(config: Config) -> Config:
+    """Only a function's parameters show which parts it can play."""
+    if not any(external.function for external in config.external.values()):
+        return config
+    entries = {name: inspected(name, external) for name, external in config.external.items()}
+    try:
+        return Config.model_validate(dict(config) | {"external": entries})
+    except ValidationError as failure:
+        raise InputError(failure.errors()[0]["msg"].removeprefix("Value error, ")) from None
+
+
+def _published_treatments(design: Experiment, kinds: list[str]) -> dict[str, Treatment]:
+    """Each kind of gene trees in the folders is a treatment, unless the config has one for it."""
+    treatments = dict(design.gene_trees)
+    for name, treatment in design.gene_trees.items():
+        if treatment.error_model == "published" and kinds:
+            source = treatment.source or (kinds[0] if len(kinds) == 1 else name)
+            if source not in kinds:
+                raise InputError(f"`gene_trees.{name}.source` should be one of {', '.join(kinds)}")
+            treatments[name] = treatment.model_copy(update={"source": source})
+    added, taken = {}, {treatment.source for treatment in treatments.values()}
+    for kind in (kind for kind in kinds if kind not in taken):
+        name = "published" if kind == ESTIMATED and kind in treatments else kind
+        if name in treatments:
+            raise InputError(f"`{name}` is in both `gene_trees` and `files.gene_trees`; rename one")
+        added[name] = Treatment(error_model="published", source=kind)
+    return added | treatments
+
+
 class Plan:
     def __init__(self, config: Config) -> None:
         _check_files(config)
         check_letter_case(config)
+        config = _with_functions_inspected(config)
         self.folder = layout.RESULTS / config.run
+        self._has_model_tree = config.model_tree != STAND_IN
         self._published: dict[tuple[str, str], list[ReplicateFolder]] = {}
         designs = {name: self._with_published(name, e) for name, e in config.experiments.items()}
         self.config = config.model_copy(update={"experiments": designs})
@@ -59,28 +95,26 @@ class Plan:
 
     def _with_published(self, name: str, design: Experiment) -> Experiment:
         """List the experiment's folders. Estimated gene trees among them become a treatment."""
-        has_estimates = False
-        for condition, (model, *_) in design.all_conditions.items():
-            if model.folders:
-                try:
-                    folders = replicate_folders(model.folders, design.replicates)
-                except InputError as error:
-                    raise InputError(f"experiments.{name}: {error}") from None
-                self._published[name, condition] = folders
-                has_estimates |= any(folder.estimated_genes for folder in folders)
-        treatments = design.gene_trees
-        if not has_estimates or any(t.error_model == "published" for t in treatments.values()):
-            return design
-        label = "published" if "estimated" in treatments else "estimated"
-        added = {label: Treatment(error_model="published")}
-        return design.model_copy(update={"gene_trees": added | treatments})
+        kinds: dict[str, object] = {}
+        try:
+            for condition, (model, *_) in design.all_conditions.items():
+                if model.folders:
+                    has_model_tree = self._has_model_tree or model.species_tree == "model_tree"
+                    folders = replicate_folders(model, design.replicates, has_model_tree)
+                    self._published[name, condition] = folders
+                    for folder in folders:
+                        kinds |= folder.estimated_genes
+            treatments = _published_treatments(design, list(kinds))
+        except InputError as error:
+            raise InputError(f"experiments.{name}: {error}") from None
+        return design.model_copy(update={"gene_trees": treatments})
 
     def _check_size(self) -> None:
         jobs = 0
         for name, design in self.config.experiments.items():
             genes = max(design.genes)
             parts = sum(genes / (t.genes_per_job or genes) for t in design.gene_trees.values())
-            inferences = sum(len(design.sources(method)) for method in design.species_trees)
+            inferences = len(self.inferences({"experiment": name}))
             replicates = sum(self.replicate_count(name, c) for c in design.all_conditions)
             jobs += int(replicates / design.replicates_per_job * (2 + parts + inferences))
             if jobs > MOST_JOBS:
@@ -114,6 +148,15 @@ class Plan:
         genes = max(design.genes)
         return spans(genes, design.gene_trees[treatment].genes_per_job or genes)
 
+    def inferences(self, wildcards: Wildcards) -> list[dict[str, str]]:
+        """Each species tree method, with each treatment that it is given."""
+        design = self.design(wildcards)
+        return [
+            {"method": method, "treatment": name}
+            for method in design.species_trees
+            for name in design.sources(method, self.config.external)
+        ]
+
     def folders(self, batch: Wildcards) -> list[ReplicateFolder]:
         """Those of a batch of published replicates; none if it is simulated."""
         first, last = _span(batch["replicates"])
@@ -123,6 +166,11 @@ class Plan:
         if folders := self.folders(batch):
             return any(folder.species_tree is None for folder in folders)
         return self.model(batch).species_tree == "model_tree"
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """On the settings that have no effect."""
+        return list(unused_settings(self.config, any(map(self.uses_model_tree, self.batches()))))
 
     # Each rule's task.
 
@@ -165,19 +213,22 @@ class Plan:
         )
 
     def estimate(self, wildcards: Wildcards) -> tasks.Estimate:
+        treated = self._treated(wildcards)
         return tasks.Estimate(
-            **self._treated(wildcards),
+            **treated,
+            external=self.config.external.get(treated["treatment"].external),
             part=_span(wildcards["part"]),
             keep_bootstrap=wildcards["treatment"] in dict(self.design(wildcards).bootstrapped),
         )
 
     def infer(self, wildcards: Wildcards) -> tasks.Infer:
-        method = wildcards["method"]
+        method, design = wildcards["method"], self.design(wildcards)
         return tasks.Infer(
             **self._treated(wildcards),
             method=method,
             external=self.config.external.get(method),
-            last_replicate=self.design(wildcards).replicates_by_method.get(method),
+            last_replicate=design.replicates_by_method.get(method),
+            backbone=design.backbone if self.config.gives_backbone_to(method) else None,
         )
 
     def bootstrap(self, wildcards: Wildcards) -> tasks.Bootstrap:
@@ -185,14 +236,14 @@ class Plan:
 
     def score(self, wildcards: Wildcards) -> tasks.Score:
         design, source = self.design(wildcards), self.config.model_tree
-        supports = {scoring.support for scoring in design.scoring.values()}
+        scorers = {scoring.external for scoring in design.scoring.values()}
         label = Path(source.url if isinstance(source, Download) else source).name
         return tasks.Score(
             **self._batch(wildcards),
             treatments=design.treatments,
             scorings=design.scoring,
-            cases=[(case, design.scorings_of(case)) for case in design.cases()],
-            external={name: e for name, e in self.config.external.items() if name in supports},
+            cases=[(case, design.scorings_of(case)) for case in design.cases(self.config.external)],
+            external={name: e for name, e in self.config.external.items() if name in scorers},
             model_tree=label if self.uses_model_tree(wildcards) else "",
         )
 
@@ -201,6 +252,9 @@ class Plan:
 
     def summary(self, _: Wildcards) -> tasks.Summary:
         return tasks.Summary(config=self.config)
+
+    def page(self, _: Wildcards) -> tasks.Page:
+        return tasks.Page(config=self.config, notes=self.notes)
 
     def answer(self, wildcards: Wildcards) -> tasks.Answer:
         return tasks.Answer.model_validate({"config": self.config, "study": wildcards["study"]})

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from localpp.base.errors import InputError
 from localpp.base.files import replacing
-from localpp.reading.text import folder_files
+from localpp.reading.text import expanded, folder_files
 
 
 def _identity(path: str | Path) -> object:
@@ -25,8 +25,9 @@ def check_outputs(outputs: Iterable[str | None], inputs: list[str | None]) -> No
         raise InputError("only one input can come from standard input")
     read = {
         _identity(file)
-        for path in inputs
-        if path and path != "-"
+        for given in inputs
+        if given and given != "-"
+        for path in expanded(given)
         for file in (folder_files(Path(path)) if os.path.isdir(path) else [Path(path)])
     }
     written = set()

@@ -113,17 +113,16 @@ def _mark_pieces(
             lengths[node] += lengths[above]
 
 
-def single_copy_pieces(trees: TreeSet, families: Families) -> tuple[TreeSet, Array]:
+def single_copy_pieces(trees: TreeSet, families: Families) -> TreeSet:
     """The families cut at their duplications, where the largest child stays (Willson et al. 2022).
 
-    Also returns each piece's family. Pieces of one leaf are left out.
+    Pieces of one leaf are left out.
     """
     (parent, rows, piece), lengths = np.empty((3, len(trees.nodes)), np.int64), trees.lengths.copy()
     _mark_pieces(trees.nodes, families.is_duplication, parent, rows, piece, lengths)
     kept = np.flatnonzero(~families.is_duplication)
     kept = kept[np.bincount(piece[kept])[piece[kept]] > 1]
     kept = kept[np.argsort(piece[kept], kind="stable")]
-    tops, starts = np.unique(piece[kept], return_index=True)
+    _, starts = np.unique(piece[kept], return_index=True)
     offsets = np.append(starts, len(kept))
-    pieces = TreeSet.from_arrays(trees.taxa, trees.nodes[kept], offsets, lengths[kept])
-    return pieces, np.searchsorted(trees.offsets, tops, "right") - 1
+    return TreeSet.from_arrays(trees.taxa, trees.nodes[kept], offsets, lengths[kept])

@@ -31,7 +31,7 @@ class Genes(NamedTuple):
         """As they are, or the pieces of families."""
         if self.families is None:
             return self
-        return Genes(single_copy_pieces(self.trees, self.families)[0], self.species)
+        return Genes(single_copy_pieces(self.trees, self.families), self.species)
 
 
 def _without_small_trees(trees: TreeSet) -> TreeSet:

@@ -1,6 +1,5 @@
 """From the user's gene trees to `Genes`, for species trees that are given or to be searched for."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -17,25 +16,11 @@ from localpp.genes.species import NameIndex, name_species, outgroup_taxa, unknow
 from localpp.genes.supports import on_one_scale
 from localpp.genes.weights import uses_supports
 from localpp.reading.load import TreeSource, check_trees, checked_field, load_unchecked
-from localpp.reading.run_files import holds_replicates
+from localpp.reading.replicates import warn_about_replicates
 from localpp.reading.strays import warn_about_species_tree
 from localpp.trees.edit import keep_taxa
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key
-
-# How MrBayes and BEAST name the steps of a chain.
-_CHAIN_STEP = re.compile(r"(?:gen|rep)\.\d+|STATE_\d+")
-
-
-def _warn_about_replicates(trees: TreeSet, steps: int) -> None:
-    files = [name for _, name in trees.files if holds_replicates(name)]
-    if steps > 1 or (files and len(trees) > len(trees.files)):
-        where = files[0] if files else trees.files[0][1] if trees.files else "the input"
-        log.warning(
-            f"{where} looks like a posterior or bootstrap sample of one gene, yet each tree counts "
-            "as a gene, which inflates support. Give one tree a gene, or say with -w how many "
-            "trees each gene has"
-        )
 
 
 def _report(trees: TreeSet, species_names: list[str], repeats: float) -> None:
@@ -94,7 +79,7 @@ def _read_genes(source: TreeSource, options: Options, species_trees: TreeSet | N
     else:
         _report(trees, species_names, options["gene_repeats"])
     if options["gene_repeats"] == 1:
-        _warn_about_replicates(trees, sum(bool(_CHAIN_STEP.match(title)) for title in titles))
+        warn_about_replicates(trees, titles)
     if species_trees:
         warn_about_species_tree(trees, species_trees)
     return Origin(on_one_scale(trees) if needs_supports else trees, species_names)

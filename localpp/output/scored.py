@@ -15,14 +15,17 @@ from localpp.trees.branches import internal_branches
 from localpp.trees.tree import Tree
 
 
+def is_asters(text: bytes) -> bool:
+    """ASTER's second topology pairs the left child with the sister, and ASTRAL's the right."""
+    return bool(re.search(rb"[\[;](?:localPP|CULength)=", text))
+
+
 def read_scored_tree(path: str | os.PathLike[str], prior_rate: float) -> BranchValues:
     """The first tree of a `-t 2` or NEXUS output. All values are derived again from f1, f2, f3."""
     text = io.BytesIO(b"\n".join(part.utf8 for part in read_texts(path)))
     text.name = str(path)
     columns = []
-    # ASTER's second topology pairs the left child with the sister, and ASTRAL's the right.
-    is_asters = re.search(rb"[\[;](?:localPP|CULength)=", text.getvalue())
-    for field in ("f1", "f3", "f2") if is_asters else ("f1", "f2", "f3"):
+    for field in ("f1", "f3", "f2") if is_asters(text.getvalue()) else ("f1", "f2", "f3"):
         text.seek(0)
         trees = load_trees(text, field)
         columns.append(trees.supports[trees.span(0)])

@@ -10,13 +10,14 @@ from typing import Any
 from localpp.base import limits
 from localpp.base.errors import InputError, counted, listing, log
 from localpp.reading import foreign, nexus
+from localpp.reading.choice import each_locus_once, warn_about_named
 from localpp.reading.gene_names import distinct_names
 from localpp.reading.newick import parse_newick
 from localpp.reading.repeats import refuse_repeated_leaves
-from localpp.reading.run_files import TREE_SUFFIXES, one_for_each_locus
-from localpp.reading.strays import TreeFile, without_copies, without_species_trees
+from localpp.reading.run_files import TREE_SUFFIXES, is_record, one_for_each_locus
+from localpp.reading.strays import TreeFile, without_species_trees
 from localpp.reading.supports import LAST_FIELD, SupportField
-from localpp.reading.text import Text, read_texts
+from localpp.reading.text import Text, expanded, read_texts
 from localpp.trees.treeset import TreeSet
 
 # A path, an open file, a TreeSet, a DendroPy Tree or TreeList, or a list of these.
@@ -98,13 +99,13 @@ def _read_source(
     source: TreeSource, support_field: SupportField | None, is_among_runs: bool
 ) -> list[TreeFile]:
     if isinstance(source, TreeSet):
-        return [TreeFile.of("", source, b"")]
+        return [TreeFile.of("", source, b"", is_member=False)]
     files, passed_over = [], []
     for text in _texts(source):
         may_be_other = text.is_member or is_among_runs
         if parts := (_parse_among_others if may_be_other else _parse)(text, support_field):
             trees = replace(TreeSet.concatenate(parts), files=((0, text.file),))
-            files.append(TreeFile.of(text.file, trees, text.utf8))
+            files.append(TreeFile.of(text.file, trees, text.utf8, text.is_member))
         elif may_be_other:
             passed_over.append(text.file)
         else:
@@ -114,23 +115,50 @@ def _read_source(
         log.warning(f"found no tree in {number}: {listing(passed_over)}")
     if not files and not is_among_runs:
         raise InputError(f"{source}: no file in it holds a tree")
-    return without_copies(files)
+    return files
 
 
-def _read_files(source: TreeSource, support_field: SupportField | None) -> list[TreeFile]:
-    """A list of files may be a folder that the shell has spelt out."""
-    items = list(_separate_sources(source))
-    paths = [os.fspath(i) for i in items if isinstance(i, str | os.PathLike) and os.path.isfile(i)]
-    left_out = set(paths) - set(one_for_each_locus(paths)) if len(paths) > 1 else set()
-    files = [
-        file
-        for item in items
-        if not (isinstance(item, str | os.PathLike) and os.fspath(item) in left_out)
-        for file in _read_source(item, support_field, is_among_runs=bool(left_out))
-    ]
+def _is_a_folder_spelt_out(paths: list[str]) -> bool:
+    """As the shell does with `folder/*`: it has logs, or else leaves none of the files out."""
+    if len(paths) < 2:
+        return False
+    given = set(map(os.path.normpath, paths))
+    folders = {os.path.dirname(path) or "." for path in given}
+    present = (entry for folder in folders for entry in os.scandir(folder) if entry.is_file())
+    visible = (os.path.normpath(entry) for entry in present if not entry.name.startswith("."))
+    return any(map(is_record, paths)) or given.issuperset(visible)
+
+
+def _read_files(source: TreeSource, field: SupportField | None) -> tuple[list[TreeFile], bool]:
+    """Also says whether the files that were named seem to be a whole folder."""
+    items = [os.fspath(i) if isinstance(i, os.PathLike) else i for i in _separate_sources(source)]
+    paths = [item for item in items if isinstance(item, str) and os.path.isfile(item)]
+    is_folder = _is_a_folder_spelt_out(paths)
+    left_out = set(paths) - set(one_for_each_locus(paths)) if is_folder else set()
+    files = []
+    for item in items:
+        if not isinstance(item, str):
+            files += _read_source(item, field, is_among_runs=False)
+        elif item not in left_out:
+            matches = expanded(item)
+            for path in matches:
+                files += _read_source(path, field, bool(left_out) or len(matches) > 1)
     if not files:
         raise InputError("no trees were given")
-    return without_copies(files) if len(paths) == len(items) > 1 else files
+    return files, is_folder
+
+
+def _once_each(files: list[TreeFile], is_folder: bool) -> list[TreeFile]:
+    found = [file for file in files if file.is_member]
+    named = [file for file in files if not file.is_member and os.path.isfile(file.name)]
+    kept = each_locus_once(found, may_refuse=True)
+    if is_folder:
+        kept += each_locus_once(named, may_refuse=False)
+    else:
+        warn_about_named(named)
+        kept += named
+    left_out = {file.name for file in found + named} - {file.name for file in kept}
+    return [file for file in files if file.name not in left_out]
 
 
 def load_unchecked(
@@ -142,9 +170,11 @@ def load_unchecked(
     """
     if isinstance(source, TreeSet):
         return source, source.names
-    files = _read_files(source, support_field)
+    files, is_folder = _read_files(source, support_field)
     if species_files is not None and len(files) > 1:
         files = without_species_trees(files, species_files)
+    if len(files) > 1:
+        files = _once_each(files, is_folder)
     parts = [file.trees for file in files]
     trees = TreeSet.concatenate(parts)
     return replace(trees, names=distinct_names(parts)), trees.names
@@ -184,9 +214,9 @@ def read_trees(
 ) -> TreeSet:
     """Read trees once, to score them many times.
 
-    `source` is a path (a file, a folder, an archive, or `-` for standard input), an open file, a
-    DendroPy `Tree` or `TreeList`, or a list of these. `support_field` picks the support in labels
-    such as `80.5/95` (counted from 1; the last by default) or names a `key=value` annotation.
-    With `families`, a leaf may stand more than once in a tree.
+    `source` is a path (a file, a folder, a glob, an archive, or `-` for standard input), an open
+    file, a DendroPy `Tree` or `TreeList`, or a list of these. `support_field` picks the support in
+    labels such as `80.5/95` (counted from 1; the last by default) or names a `key=value`
+    annotation. With `families`, a leaf may stand more than once in a tree.
     """
     return load_trees(source, checked_field(support_field), families)

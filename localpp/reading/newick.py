@@ -13,6 +13,7 @@ from localpp.reading import scanner
 from localpp.reading.supports import SupportField, read_supports
 from localpp.trees.treeset import TreeSet, name_key
 
+_NAME_BEFORE_LABEL = re.compile(rb"(?<=\))N\d+(?='\[)")  # as `-t 16` and `-t 32` write
 _LIMIT_FAULTS = {
     scanner.TOO_DEEP: f"brackets are nested deeper than the limit of {limits.MAX_NESTING:,}",
     scanner.TOO_MANY_TAXA: f"there are more taxa than the limit of {limits.MAX_TAXA:,}",
@@ -78,6 +79,9 @@ def parse_newick(
     codes = np.frombuffer(text, np.uint8)
     scan = scanner.room_for(codes, support_field is not None)
     fault, at, count, known = scanner.scan_trees(codes, 0, scan)
+    if fault != scanner.FINE and _NAME_BEFORE_LABEL.search(utf8):
+        blanked = _NAME_BEFORE_LABEL.sub(lambda name: b" " * len(name[0]), utf8)
+        return parse_newick(blanked, file, support_field, translation, trees_before)
     if fault != scanner.FINE:
         raise _syntax_error(fault, text, at, file, trees_before + count + 1)
 

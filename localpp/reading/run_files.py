@@ -1,7 +1,7 @@
 """Which of the files that a gene tree program leaves behind holds each locus's tree.
 
-Files are told apart by their names, which IQ-TREE, RAxML-NG, RAxML 8, MrBayes and PhyML make from
-the name of the run.
+Files are told apart by their names, which IQ-TREE, RAxML-NG, ParGenes, RAxML 8, MrBayes and PhyML
+make from the name of the run.
 """
 
 import os
@@ -18,7 +18,9 @@ TREE_SUFFIXES = re.compile(r"(?i)\.(?:tre|trees?|treefile|nwk|newick|contree)(?:
 # In each list `*` is the run's name, and a file is preferred to those after it.
 _RESULTS = (
     *("*.suptree", "*.treefile", "*.contree"),
-    *("*.raxml.support", "*.raxml.supportFBP", "*.raxml.supportTBE", "*.raxml.bestTree"),
+    *("*.support.raxml.support", "*.support.tbe.raxml.support"),  # ParGenes
+    *(f"*.raxml.support{metric}" for metric in ("", "FBP", "RBS", "TBE", "SH", "EBG", "PBS", "PS")),
+    "*.raxml.bestTree",
     *("*.raxml.bestTreeCollapsed", "*.raxml.consensusTreeMR", "*.raxml.consensusTreeMRE"),
     *("RAxML_bipartitions.*", "RAxML_bipartitionsBranchLabels.*", "RAxML_fastTreeSH_Support.*"),
     *("RAxML_bestTree.*", "RAxML_fastTree.*", "RAxML_result.*"),
@@ -66,6 +68,10 @@ def holds_replicates(path: str) -> bool:
     return file is not None and _TREE_FILES[file.rank] in _SAMPLES
 
 
+def is_record(path: str) -> bool:
+    return bool(_RECORDS.fullmatch(_split(path)[1]))
+
+
 def _kind(path: str) -> str:
     if file := _identify(path):
         return _TREE_FILES[file.rank]
@@ -86,7 +92,7 @@ def _is_named_after(path: str, loci: set[str]) -> bool:
 def one_for_each_locus(paths: Sequence[str]) -> list[str]:
     """The files to read. What is left out is reported."""
     known = {path: file for path in paths if (file := _identify(path))}
-    others = [p for p in paths if p not in known and not _RECORDS.fullmatch(_split(p)[1])]
+    others = [p for p in paths if p not in known and not is_record(p)]
     ranks = defaultdict(list)
     for file in known.values():
         ranks[file.locus].append(file.rank)

@@ -23,11 +23,14 @@ class TreeFile(NamedTuple):
     trees: TreeSet
     has_supports: bool
     is_scored: bool
+    is_member: bool  # of a folder or an archive, and so not chosen by the user
 
     @classmethod
-    def of(cls, name: str, trees: TreeSet, text: bytes) -> "TreeFile":
-        head = text[:50_000]
-        return cls(name, trees, *(bool(p.search(head)) for p in (_SUPPORT_LABEL, _QUARTET_LABEL)))
+    def of(cls, name: str, trees: TreeSet, text: bytes, is_member: bool) -> "TreeFile":
+        has_supports, is_scored = (
+            p.search(text[:50_000]) for p in (_SUPPORT_LABEL, _QUARTET_LABEL)
+        )
+        return cls(name, trees, bool(has_supports), bool(is_scored), is_member)
 
 
 def _is_same_file(one: str, other: str) -> bool:
@@ -71,15 +74,12 @@ def warn_about_species_tree(genes: TreeSet, species: TreeSet) -> None:
         )
 
 
-def _fingerprints(trees: TreeSet) -> list[bytes]:
-    """Each tree's terminal lengths, if they are varied enough to tell it from any other gene's."""
-    prints = []
-    for tree in range(len(trees)):
-        span = trees.span(tree)
-        lengths = np.sort(trees.lengths[span][trees.nodes[span] >= 0]).round(6)
-        if np.count_nonzero(np.diff(lengths) > 0) >= 2 and (lengths % 1).any():
-            prints.append(lengths.tobytes())
-    return prints
+def fingerprint(trees: TreeSet, tree: int) -> bytes:
+    """Its terminal lengths, if they are varied enough to tell it from any other gene's tree."""
+    span = trees.span(tree)
+    lengths = np.sort(trees.lengths[span][trees.nodes[span] >= 0]).round(6)
+    is_telling = np.count_nonzero(np.diff(lengths) > 0) >= 2 and (lengths % 1).any()
+    return lengths.tobytes() if is_telling else b""
 
 
 def without_copies(files: list[TreeFile]) -> list[TreeFile]:
@@ -93,7 +93,7 @@ def without_copies(files: list[TreeFile]) -> list[TreeFile]:
     holders: dict[bytes, TreeFile] = {}
     copies = {}
     for file in sorted(files, key=merit, reverse=True):
-        telling = _fingerprints(file.trees)
+        telling = [m for tree in range(len(file.trees)) if (m := fingerprint(file.trees, tree))]
         if telling and all(m in holders and merit(holders[m]) > merit(file) for m in telling):
             copies[file.name] = f"{file.name} (in {holders[telling[0]].name})"
         else:

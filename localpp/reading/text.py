@@ -1,11 +1,13 @@
 """From a path to UTF-8 text, through folders, archives, compression and encodings."""
 
 import codecs
+import glob
 import io
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
@@ -19,6 +21,12 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BLOCK_BYTES = 1 << 24
+_HEAD_BYTES = 1 << 20  # a whole block of bzip2
+# Newick, perhaps after a name or a comment, or NEXUS that does not open with an alignment.
+_TREE_START = re.compile(
+    rb"(?is)[\xef\xbb\xbf\xff\xfe\s]*(?:(?:[^\s(]*\s*|\[[^]]*\]\s*)\([^\s,]*\s*[(,]"
+    rb"|#nexus(?!.*begin\s+(?:data|characters|sets)))"
+)
 
 
 # Given the files of a folder or an archive, the ones to read.
@@ -31,7 +39,7 @@ class Text(NamedTuple):
     is_member: bool  # of a folder or an archive, where other kinds of file are to be expected
 
 
-def _natural_order(name: str) -> list[str | int]:
+def natural_order(name: str) -> list[str | int]:
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", name))]
 
 
@@ -42,7 +50,15 @@ def _is_hidden(name: str) -> bool:
 def folder_files(folder: Path) -> list[Path]:
     """The visible files under a folder, gene2 before gene10."""
     found = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
-    return [folder / name for name in sorted(found, key=_natural_order) if not _is_hidden(name)]
+    return [folder / name for name in sorted(found, key=natural_order) if not _is_hidden(name)]
+
+
+def expanded(path: str) -> list[str]:
+    """The files that a glob matches, or else its folders. A path that exists is no glob."""
+    if os.path.lexists(path) or not re.search(r"[*?[]", path):
+        return [path]
+    matches = sorted(glob.glob(os.path.expanduser(path), recursive=True), key=natural_order)
+    return list(filter(os.path.isfile, matches)) or matches or [path]
 
 
 def _decompressor(data: bytes) -> Any:
@@ -66,6 +82,16 @@ def _decompressor(data: bytes) -> Any:
             from backports import zstd
         return zstd.open(io.BytesIO(data))
     return None
+
+
+def starts_like_trees(path: Path) -> bool:
+    """A quick look at a file's first lines, which may be compressed."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    with suppress(Exception):  # every decompressor has exceptions of its own
+        head = _decompressor(head).read(2000)
+    text = head[:2000].replace(b"\0", b"")
+    return bool(_TREE_START.match(text)) and (text.count(b",") >= 3 or b"#NEXUS" in text.upper())
 
 
 def _members(data: bytes) -> dict[str, Any] | None:
@@ -113,7 +139,7 @@ class _Unpacker:
         if inner is not None:
             yield from self.unpack(inner, file, is_member, depth + 1)
         elif members is not None:
-            names = sorted(members, key=_natural_order)
+            names = sorted(members, key=natural_order)
             visible = {f"{file}/{name}": members[name] for name in names if not _is_hidden(name)}
             for name in self._choose(list(visible)):
                 yield from self.unpack(visible[name], name, True, depth + 1)

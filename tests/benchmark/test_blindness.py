@@ -36,13 +36,17 @@ def balanced(length):
 def errors(settings):
     Path("pair.py").write_text(PAIRING)
     table = read_table(run_here(settings | {"external": CHEATS}) / "tables/methods.tsv")
+    table = table[table.gives == "species tree"]
     return table.set_index(["gene_trees", "method"]).species_tree_error
 
 
 def test_simulated_genes_without_signal():
     Path("model.tre").write_text(balanced(5))
     silent = {"error_model": "sequences", "sites": 10}
-    built_in = [name for name, method in SPECIES_TREE_METHODS.items() if not method.program]
+    # A backbone is part of the answer, and is given on purpose.
+    built_in = [
+        n for n, m in SPECIES_TREE_METHODS.items() if not m.program and not m.takes_backbone
+    ]
     settings = tiny(
         genes=[4],
         model={"species_tree": "model_tree", "clock": {"rate": 1e-20}},

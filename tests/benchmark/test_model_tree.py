@@ -6,17 +6,19 @@ import threading
 import tracemalloc
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import localpp
 from evaluation.external import download
 from evaluation.fit.avian_lengths import percentile_table, unrooted_lengths
 from evaluation.settings.config import Config, Download
 from evaluation.simulate.avian_lengths import DATA_FILE
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.storage import layout
-from evaluation.storage.records import read_records
+from evaluation.storage.records import read_records, read_table
 from evaluation.workflow.fallback import with_available_model_tree
 from localpp import InputError, read_trees
 from tests.benchmark.conftest import run_here, tiny
@@ -130,3 +132,35 @@ def test_the_table_of_avian_lengths_is_made_from_the_published_trees(shared):
     trees = read_trees(shared / "reference/avian-true-genes.tre.xz")
     assert percentile_table(trees) == DATA_FILE.read_text()
     assert np.count_nonzero(~np.isnan(unrooted_lengths(trees)[trees.nodes < 0])) == 500 * 45
+
+
+def true_lengths_on(text, **model):
+    Path("given.tre").write_text(text)
+    design = tiny(model={"species_tree": "model_tree", **model}) | {"model_tree": "given.tre"}
+    folder = run_here(design)
+    notes = " ".join(read_table(folder / "tables/left_out.tsv").message)
+    return sorted(set(read_records(folder / "branches.parquet").true_length)), notes
+
+
+def test_a_tree_in_generations_is_converted_or_refused():
+    text = "(out,((a,b):5e4,(c,d):1.5e5):2e5);"
+    assert true_lengths_on(text, length_units="generations", population=1e5) == ([0.5, 1.5], "")
+    with pytest.raises(InputError, match=r"given.tre: .*may be in generations.*`length_units`"):
+        true_lengths_on(text)
+    assert "may be in substitutions" in true_lengths_on("(out,((a,b):0.01,(c,d):0.02):0.01);")[1]
+    with pytest.raises(ValueError, match="simulated only on a `model_tree` in generations or"):
+        Config.model_validate(tiny(model={"species_tree": "model_tree", "length_units": "none"}))
+
+
+@pytest.mark.parametrize("form", [1, 2, 3, 4, 8, 10, 16, "nexus"])
+def test_a_scored_tree_keeps_the_length_of_its_roots_branch(form):
+    genes = io.StringIO(
+        "((a,b),(c,(d,e)));" * 8 + "((a,c),(b,(d,e)));((a,b),(d,(c,e)));" * 2 + "((a,b),(e,(c,d)));"
+    )
+    scored = localpp.score(genes, io.StringIO("((a,b),(c,(d,e)));"))
+    lengths, _ = true_lengths_on(scored.to_nexus() if form == "nexus" else scored.to_newick(form))
+    assert lengths == pytest.approx(sorted(scored.to_dataframe().length))
+
+
+def test_equal_edges_at_a_root_without_labels_add_up():
+    assert true_lengths_on("((a,b):1,(c,(d,e):0.5):1);") == ([0.5, 2], "")

@@ -203,10 +203,10 @@ def test_the_search_finds_the_best_of_all_trees(seed):
 def test_rooting_and_cutting_keep_the_lengths_of_paths(family):
     genes, _ = genes_to_search(io.StringIO(family), checked_options({"families": True}))
     assert np.nansum(genes.trees.lengths) == 40
-    pieces, owners = single_copy_pieces(genes.trees, genes.families)
+    pieces = single_copy_pieces(genes.trees, genes.families)
     trees = [Tree.from_set(pieces, number) for number in range(len(pieces))]
     found = {"".join(sorted(tree.taxa)): sum(tree.lengths[:-1]) for tree in trees}
-    assert (found, owners.tolist()) == ({"ab": 10, "abcde": 28}, [0, 0])
+    assert found == {"ab": 10, "abcde": 28}
 
 
 def test_the_score_is_astral_pros():

@@ -20,6 +20,7 @@ RUNS = {
     "RAxML-NG": "*.raxml.support *.raxml.bestTree *.raxml.bestTreeCollapsed *.raxml.mlTrees "
     "*.raxml.bootstraps *.raxml.startTree *.raxml.log *.raxml.terraceNewick",
     "RAxML-NG, two metrics": "*.raxml.supportFBP *.raxml.supportTBE *.raxml.bestTree",
+    "RAxML-NG 2": "*.raxml.supportRBS *.raxml.supportSH *.raxml.supportGCF *.raxml.bestTree",
     "RAxML-NG, no bootstrap": "*.raxml.bestTree *.raxml.mlTrees *.raxml.startTree",
     "RAxML 8": "RAxML_bipartitions.* RAxML_bipartitionsBranchLabels.* RAxML_bestTree.* "
     "RAxML_bootstrap.* RAxML_info.* RAxML_MajorityRuleConsensusTree.*",
@@ -90,7 +91,7 @@ def test_a_tree_counts_once_whatever_its_files_are_called():
     assert_trees("run", range(3))
     write("all.tre", *TREES[:3])
     assert_trees("run", range(3))
-    assert_trees(["run/all.tre", "run/RAxML_bipartitions.final1"], range(3))
+    assert_trees(["run/all.tre", "run/RAxML_bipartitions.final1"], [0, 1, 2, 1])  # as named
 
 
 def test_equal_trees_of_different_genes_all_count():

@@ -4,7 +4,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from evaluation.report.catalogue import figure_names
-from evaluation.report.figures import lengths, support, trees
+from evaluation.report.figures import lengths, rivals, support, trees
 from evaluation.report.figures.results import Results
 from evaluation.settings.tasks import Summary
 
@@ -14,6 +14,8 @@ _DRAWERS = {
     "false_branches": support.false_branches,
     "reliability": support.reliability,
     "figure5": support.posterior_against_bootstrap,
+    "supports_roc": rivals.roc_curves,
+    "supports_reliability": rivals.reliability,
     "figure4": lengths.estimated_against_true,
     "figure6": lengths.estimated_against_true,
     "length_error": lengths.length_error,

@@ -8,7 +8,7 @@ from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing
 from evaluation.report.wording import MEASURES, span
 from evaluation.settings.experiment import DEFAULT, TRUE
-from evaluation.settings.methods import LENGTH_METHODS
+from evaluation.settings.methods import length_method
 from evaluation.storage import layout
 
 _BINS_A_DECADE = 5
@@ -65,9 +65,11 @@ def length_error(results: Results) -> Drawing:
     design, rows = results.design, results.measures
     metric = "log_error_trimmed" if "log_error_trimmed" in set(rows.metric) else "log_error"
     methods = {
-        name: LENGTH_METHODS[scoring.length].label
+        name: name if scoring.external else length_method(scoring.length).label
         for name, scoring in design.scoring.items()
-        if name == DEFAULT or scoring.model_dump(exclude_defaults=True).keys() == {"length"}
+        if name == DEFAULT
+        or scoring.model_dump(exclude_defaults=True).keys() == {"length"}
+        or scoring.length == scoring.external
     }
     rows = rows[(rows.metric == metric) & rows.scoring.isin(methods)]
     if len(design.genes) > 1 and len(methods) == 1:

@@ -52,6 +52,13 @@ _VIEWS = {
         "trees",
         are_changes=False,
     ),
+    "paralogy": _View(
+        "What do gene families add to the single-copy genes among them?",
+        _ACCURACY,
+        "setting",
+        "scoring",
+        are_changes=False,
+    ),
     "calibrated_lengths": _View(
         "Does calibration undo what gene tree error does to lengths and to the asymmetry test?",
         ("log_error", "coverage", "trees_flagged"),
@@ -67,6 +74,7 @@ _ALSO_TABULATED = (
     "species_tree_error",
     "prior_rate",
     "trees_not_fitting",
+    "single_copy_genes",
 )
 
 
@@ -87,6 +95,7 @@ def _in_plain_words(rows: pd.DataFrame, design: Experiment) -> pd.DataFrame:
 
     conditions = descriptions.labels(design.all_conditions, descriptions.gene_flow_in_words)
     conditions |= descriptions.labels(design.all_conditions, descriptions.speciation_in_words)
+    conditions |= descriptions.labels(design.all_conditions, descriptions.paralogy_in_words)
     treatments = descriptions.labels(design.treatments, descriptions.missing_taxa_in_words)
     scorings = descriptions.labels(design.scoring, descriptions.scoring_in_words)
     is_all_true = all(trees.error_model == "none" for trees in design.treatments.values())
@@ -162,7 +171,7 @@ def _genes_needed(results: Results) -> tuple[pd.DataFrame, Drawing]:
 def _answer(results: Results, study: str) -> tuple[pd.DataFrame, Drawing]:
     if study == "genes_needed":
         return _genes_needed(results)
-    if study == "calibration":
+    if study in ("calibration", "paralogy_calibration"):
         scores = results.measures[results.measures.metric.isin(["brier", "coverage"])]
         bins = results.table("reliability").assign(metric="share_true")
         return pd.concat([scores.drop(columns="threshold"), bins]), reliability(results)

@@ -13,7 +13,7 @@ from evaluation.settings.methods import support_method
 from evaluation.storage.records import CASE
 from localpp import local_posterior
 
-_ROC = Axes("False positive rate (%)", MEASURES["recall"], marks="curves")
+ROC = Axes("False positive rate (%)", MEASURES["recall"], marks="curves")
 
 
 def posterior_curves() -> Drawing:
@@ -68,7 +68,7 @@ def precision_and_recall(results: Results) -> Drawing:
     )
 
 
-def _as_roc(curves: pd.DataFrame) -> pd.DataFrame:
+def as_roc(curves: pd.DataFrame) -> pd.DataFrame:
     names = {"fpr": "x", "recall": "value", "recall_low": "ci_low", "recall_high": "ci_high"}
     return curves.rename(columns=names)
 
@@ -81,8 +81,8 @@ def _recall_at_low_fpr(results: Results) -> pd.DataFrame:
 def roc_curves(results: Results) -> Drawing:
     curves, reached = _curves(results), _recall_at_low_fpr(results)
     return drawing(
-        _as_roc(curves[curves.threshold >= 0.5]),
-        _ROC,
+        as_roc(curves[curves.threshold >= 0.5]),
+        ROC,
         "What does a lower threshold gain in true branches, and cost in false ones?",
         f"Letting in 1% of the false branches finds "
         f"{span(reached[reached.scoring == DEFAULT].value, 0)}% of the true ones. Each curve runs "
@@ -134,7 +134,7 @@ def posterior_against_bootstrap(results: Results) -> Drawing:
         panels = list(map(joined, rows.setting, rows.trees))
         return rows.assign(panel=panels, series=rows.scoring.map(names))
 
-    curves = _as_roc(compared(results.as_a_user_has_them(results.table("roc"))))
+    curves = as_roc(compared(results.as_a_user_has_them(results.table("roc"))))
     reached = compared(_recall_at_low_fpr(results))
     marks = reached[["panel", "series", "paper"]].assign(x=1.0).dropna()
     recalls = [
@@ -144,7 +144,7 @@ def posterior_against_bootstrap(results: Results) -> Drawing:
     ]
     return drawing(
         pd.concat([curves[(curves.threshold > 0) & (curves.x <= 6)], marks]),
-        _ROC,
+        ROC,
         "Which finds more true branches for the same false ones: posteriors or bootstrapping?",
         f"This is recall at 1% false positives. {'. '.join(recalls)}. Branches are those of "
         f"{species_tree_name(results.species_tree)}. Bands are 95% intervals. {results.source}",

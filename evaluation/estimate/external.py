@@ -1,0 +1,38 @@
+"""Gene trees from a user's own method."""
+
+from pathlib import Path
+
+import numpy as np
+
+from evaluation.estimate.programs import bootstrap_nodes, shuffled_fasta
+from evaluation.external.commands import run_external
+from evaluation.external.output import Output
+from evaluation.settings.external import External
+from evaluation.settings.seeds import program_seed
+from evaluation.settings.variants import Treatment
+from localpp.compiling.jit import Array
+from localpp.simulate.sequences import Alignment
+from localpp.trees.gene_tree import GeneTree
+
+
+def _tree(alignment: Alignment, external: External, rng: np.random.Generator) -> GeneTree:
+    seed, names = program_seed(rng), [f"s{row}" for row in range(len(alignment.taxa))]
+
+    def write(placeholder: str, folder: Path) -> Path:
+        (path := folder / f"{placeholder}.fasta").write_bytes(shuffled_fasta(alignment, rng))
+        return path
+
+    tree = GeneTree.of(run_external(external, write, names, seed, Output.with_supports), 0)
+    return tree._replace(supports=100 * tree.supports)
+
+
+def estimate(
+    alignment: Alignment, treatment: Treatment, rng: np.random.Generator, external: External
+) -> tuple[GeneTree, Array]:
+    """It is called once more for each bootstrap replicate, on sites that are drawn here."""
+    best, others = _tree(alignment, external, rng), []
+    rows, sites = alignment.bases.shape
+    for _ in range(treatment.bootstrap):
+        drawn = alignment._replace(bases=alignment.bases[:, rng.integers(sites, size=sites)])
+        others.append(_tree(drawn, external, rng))
+    return best, bootstrap_nodes(others, rows, rng)

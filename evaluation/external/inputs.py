@@ -1,0 +1,49 @@
+"""The files behind the placeholders of a user's own method."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from evaluation.trees.exchange import newick_lines, samples_by_species, supermatrix
+from localpp import TreeSet
+from localpp.genes.gene_set import Genes
+from localpp.simulate.sequences import Alignment
+from localpp.trees.tree import Tree
+from localpp.trees.treeset import name_key
+
+
+class Inputs(NamedTuple):
+    """What may be given to a method that makes or scores a species tree."""
+
+    genes: Genes
+    species: Sequence[str]
+    alignments: Callable[[], Iterator[Alignment]]
+    tree: TreeSet | None  # the one to score, or the backbone
+
+    def _fasta(self, alignment: Alignment) -> bytes:
+        return alignment.fasta([name_key(self.genes.trees.taxa[leaf]) for leaf in alignment.taxa])
+
+    def _text(self, placeholder: str) -> str:
+        samples = samples_by_species(self.genes, self.species).items()
+        if placeholder == "mapping":
+            return "".join(f"{one}\t{name}\n" for name, own in samples for one in own)
+        if placeholder == "astral_mapping":
+            return "".join(f"{name}:{','.join(own)}\n" for name, own in samples)
+        if placeholder == "genes":
+            return newick_lines(self.genes.trees)
+        assert self.tree is not None
+        return Tree.from_set(self.tree).newick() + "\n"
+
+    def write(self, placeholder: str, folder: Path) -> Path:
+        if placeholder == "alignments":
+            (path := folder / placeholder).mkdir()
+            digits = len(str(len(self.genes.trees)))
+            for number, alignment in enumerate(self.alignments(), 1):
+                (path / f"{number:0{digits}}.fasta").write_bytes(self._fasta(alignment))
+        elif placeholder == "supermatrix":
+            joined = supermatrix(self.alignments(), len(self.genes.species))
+            (path := folder / "supermatrix.fasta").write_bytes(self._fasta(joined))
+        else:
+            path = folder / (placeholder + (".txt" if "mapping" in placeholder else ".tre"))
+            path.write_text(self._text(placeholder), encoding="utf-8")
+        return path

@@ -1,0 +1,88 @@
+"""A user's own method: a command or a Python function, and the parts that it may play."""
+
+import shlex
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from evaluation.settings.base import DIGITS, NUMBER, AnyNumberOf, Count, Positive, Section, Text
+
+_ALWAYS = ("output", "seed")
+_SEQUENCES = ("alignments", "supermatrix")
+_DATA, _MAPPINGS = ("genes", *_SEQUENCES), ("mapping", "astral_mapping")
+PLACEHOLDERS = (*_DATA, "alignment", "species", "backbone", *_MAPPINGS, *_ALWAYS)
+
+
+class Part(NamedTuple):
+    needs: tuple[tuple[str, ...], ...]  # one placeholder of each
+    allows: tuple[str, ...]
+
+
+ESTIMATOR = Part((("alignment",),), _ALWAYS)
+SPECIES_TREE = Part((_DATA,), ("backbone", *_MAPPINGS, *_ALWAYS))
+SCORER = Part((("species",), _DATA), (*_MAPPINGS, *_ALWAYS))
+
+
+def _spelt(names: tuple[str, ...]) -> str:
+    return " or ".join(f"{{{name}}}" for name in names)
+
+
+class External(Section):
+    """Another program, as a source of gene trees, species trees, supports or lengths."""
+
+    command: str | None = None
+    """Run without a shell. It may use {genes}, {alignment}, {alignments}, {supermatrix},
+    {species}, {backbone}, {mapping}, {astral_mapping}, {output} and {seed}."""
+    function: Annotated[str, Field(pattern=r"^[\w.]+:[\w.]+$")] | None = None
+    """`module:name`, in place of a command. Its parameters are named as the placeholders are."""
+    takes: AnyNumberOf[Literal[PLACEHOLDERS]] | None = None  # type: ignore[valid-type]
+    """The keywords that the function is called with. Null reads them from its parameters."""
+    tree_file: str | None = None
+    """Where it leaves its tree, such as `{output}.treefile`. Null is {output} or stdout."""
+    tree_number: Annotated[int, NUMBER] = -1
+    """Which of several trees to take: 1 is the first, and -1 the last."""
+    support_field: Annotated[Count | str, Field(union_mode="left_to_right")] | None = None
+    """Which value of a label is the support, as for `localpp score`."""
+    full_support: Annotated[Literal[1, 100], DIGITS] = 1
+    """The value that the program gives to a certain branch."""
+    length_units: Literal["coalescent", "substitutions", "none"] = "coalescent"
+    """Of the lengths that it gives to a species tree that it scores."""
+    timeout: Positive | None = None
+    """Seconds for one call."""
+    may_fail: bool = False
+    """A call that crashes, times out or gives no usable tree loses its replicate, not the run."""
+    depends_on: AnyNumberOf[Text] = ()
+    """Files or folders whose change reruns the method, besides those that the command names."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.command is None) == (self.function is None):
+            raise ValueError("give either `command` or `function`")
+        if self.command is not None:
+            shlex.split(self.command)  # it refuses an open quote
+            if not self.placeholders & {*_DATA, "alignment"}:
+                raise ValueError(f"`command` should contain {_spelt((*_DATA, 'alignment'))}")
+        if self.tree_file and not any(f"{{{name}}}" in self.tree_file for name in PLACEHOLDERS):
+            raise ValueError("`tree_file` should contain {output}, or calls would share one file")
+        if not self.tree_number:
+            raise ValueError("`tree_number` counts from 1, or back from -1")
+        return self
+
+    @property
+    def placeholders(self) -> set[str]:
+        if self.command is None:
+            return set(self.takes or ())
+        return {name for name in PLACEHOLDERS if f"{{{name}}}" in self.command}
+
+    @property
+    def reads_sequences(self) -> bool:
+        return not self.placeholders.isdisjoint(_SEQUENCES)
+
+    def misfit(self, part: Part) -> str:
+        """Why it cannot play the part; empty if it can, or if that is not known yet."""
+        if self.function and self.takes is None:
+            return ""
+        if lacking := [names for names in part.needs if self.placeholders.isdisjoint(names)]:
+            return f"needs {_spelt(lacking[0])}"
+        unfit = self.placeholders.difference(part.allows, *part.needs)
+        return f"cannot have {_spelt((min(unfit),))}" if unfit else ""

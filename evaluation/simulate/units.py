@@ -1,0 +1,81 @@
+"""Whether a true tree's lengths can be coalescent units, by the discordance that they imply."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import brentq
+
+import localpp
+from evaluation.trees.exchange import samples_by_species
+from localpp import TreeSet
+from localpp.api.result import branch_values
+from localpp.base.parallel import silenced
+from localpp.compiling.jit import Array
+from localpp.genes.gene_set import Genes
+from localpp.trees.edit import unrooted_values
+
+_MOST_GENES = 1000
+# Lengths are doubted only if they are wrong by more than this factor, by this many standard errors.
+_MARGIN, _ERRORS = 1.25, 4
+# Gene tree error and paralogy add discordance, as though branches were up to this much shorter.
+_MARGIN_WITH_ERROR = 100
+_NO_DISCORDANCE, _ALL_DISCORDANCE = 200, 0.03  # coalescent units, of the median branch
+
+
+def _median_length(tree: TreeSet) -> float:
+    return float(np.nanmedian(unrooted_values(tree)[0]))
+
+
+def is_without_discordance(tree: TreeSet) -> bool:
+    return _median_length(tree) > _NO_DISCORDANCE
+
+
+def implausible(tree: TreeSet) -> str:
+    """For a tree that has no gene trees to be checked against. Empty if nothing is odd."""
+    start = f"its median internal branch is {_median_length(tree):,.3g} coalescent units"
+    if is_without_discordance(tree):
+        return f"{start}, so that genes would never disagree. It may be in generations"
+    if _median_length(tree) < _ALL_DISCORDANCE:
+        return f"{start}, so that genes are nearly random. It may be in substitutions"
+    return ""
+
+
+def _excess(shares: Array, lengths: Array) -> float:
+    """Of discordant quartets over what the lengths predict, in standard errors."""
+    expected = shares.sum(axis=2) @ (2 / 3 * np.exp(-lengths))
+    gaps = shares[:, :, 1:].sum(axis=(1, 2)) - expected
+    # Genes that all agree have no spread to go by.
+    variance = max(gaps.var(), expected.mean(), 1 / len(gaps))
+    return float(gaps.mean() / math.sqrt(variance / len(gaps)))
+
+
+def misfit(tree: TreeSet, genes: Genes, are_true: bool, are_families: bool) -> str:
+    """How the gene trees contradict the tree's lengths. Empty if they do not."""
+    with silenced():
+        scored = localpp.score(
+            genes.trees.first(min(len(genes.trees), _MOST_GENES)),
+            tree,
+            samples=samples_by_species(genes, tree.taxa),
+            families=are_families,
+            per_gene=True,
+            threads=1,
+        )
+    values = branch_values(scored)
+    assert values.counts.per_gene is not None
+    by_node = np.nan_to_num(values.tree.lengths)
+    lengths = np.array([by_node[list({b.node, b.twin})].sum() for b in values.branches])
+    shares = np.nan_to_num(values.counts.per_gene[:, lengths > 0])
+    lengths = lengths[lengths > 0]
+    is_exact = are_true and not are_families
+    margin = _MARGIN if is_exact else _MARGIN_WITH_ERROR
+    are_too_long = _excess(shares, lengths / margin) > _ERRORS
+    if not are_too_long and _excess(shares, lengths * _MARGIN) > -_ERRORS:
+        return ""
+    said = f"the true tree's lengths are too {'long' if are_too_long else 'short'} for the "
+    said += f"discordance of the {'true' if are_true else 'estimated'} gene trees"
+    with suppress(ValueError):  # no factor gives that discordance
+        log_factor = brentq(lambda x: _excess(shares, lengths * math.exp(x)), -30, 30)
+        # To one digit, so that replicates share their notes.
+        said += f"; they would fit if multiplied by about {math.exp(log_factor):.1g}"
+    return said
