@@ -17,8 +17,8 @@ from localpp.base.errors import counted
 from localpp.calibration.calibrate import ASYMMETRIC
 from localpp.compiling.jit import Array
 from localpp.output import calibration_words as words
-from localpp.output import figures
 from localpp.output.calibration_figures import lengths_figure
+from localpp.output.drawing.style import save
 from localpp.scoring.values import BranchValues
 
 _VERY_SHORT = 0.1  # two such branches in a row put a tree in the anomaly zone
@@ -60,7 +60,7 @@ def calibrate(
     write_text(calibrated.to_newick() + "\n", folder / "calibrated.tre")
     write_text(calibrated.to_html(), folder / "report.html")
     write_text(_findings(calibrated, table), folder / "lengths.txt")
-    figures.save(lengths_figure(values), folder / "lengths.png")
+    save([lengths_figure(values)], folder / "lengths.png")
     if data.paper_dataset:
         rows = named_branches(data.paper_dataset, values)
         named = table[_SHOWN].iloc[list(rows.values())].set_axis(pd.Index(rows, name="branch"))

@@ -18,7 +18,11 @@ from evaluation.storage.records import write_table, write_text
 from localpp import InputError, ScoredTree
 from localpp.api.result import branch_values
 from localpp.compiling.jit import Array
-from localpp.output import figures
+from localpp.output.annotated import annotated
+from localpp.output.drawing.marks import marks_of
+from localpp.output.drawing.style import save
+from localpp.output.drawing.tree import Drawing
+from localpp.output.drawing.view import View
 from localpp.reading.load import load_trees
 from localpp.scoring.values import BranchValues
 from localpp.trees.splits import split_percentages, taxon_keys
@@ -81,15 +85,16 @@ def _draw(scored: ScoredTree, table: pd.DataFrame, threshold: float, folder: Pat
         names.insert(0, "bootstrap")
     rounded = [["-" if pd.isna(v) else f"{v:.0f}" for v in row] for row in supports.to_numpy()]
     moved = table.change[table.change.abs() >= LARGE_MOVE]
-    figure = figures.tree_figure(
-        branch_values(scored),
+    shown, view = annotated(branch_values(scored)), View(ladderize=True)
+    marks = marks_of(shown, view)._replace(
         labels=["" if set(row) == {"100"} else "/".join(row) for row in rounded],
         highlights={row: "rises" if change > 0 else "falls" for row, change in moved.items()},
-        caption=f"Numbers are {' / '.join(names)}, in percent; none where all are 100.\n"
+        caption=f"Numbers are {' / '.join(names)}, in percent; none where all are 100. "
         f"Rings mark moves of {LARGE_MOVE} points or more on collapsing.",
     )
+    figure = Drawing(shown, view, marks).whole()
     for name in ("tree.png", "tree.pdf"):
-        figures.save(figure, folder / name)
+        save([figure], folder / name)
     write_text(
         "Which branches does collapsing weak gene tree branches affect?\n"
         f"Of {len(table)} branches, {(table.pp1 < CONFIDENT).sum()} have a posterior under "

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from localpp.base.errors import InputError
 from localpp.output import annotation
 from localpp.scoring.values import BranchValues
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from os import PathLike
+
     import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class ScoredTree:
@@ -70,6 +76,68 @@ class ScoredTree:
         from localpp.output.nexus import nexus
 
         return nexus([self._values], terminal_length)
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        outgroup: str | Sequence[str] = (),
+        ladderize: bool = False,
+        italic: bool = False,
+        rename: Mapping[str, str] | str | PathLike[str] | None = None,
+        subtree: Sequence[str] = (),
+        fold: Mapping[str, Sequence[str]] | None = None,
+        label: str | Sequence[str] | None = None,
+        length_units: Literal["coalescent", "calibrated", "substitutions"] | None = None,
+        cladogram: bool = False,
+        pies: bool = True,
+        width: float | None = None,
+        height: float | None = None,
+    ) -> Figure:
+        """Draw the tree in a new Matplotlib figure, or in `ax`, and return the figure.
+
+        outgroup: root on these taxa.
+        ladderize: put the larger clade first at each node.
+        italic: set names in italics, with spaces for underscores.
+        rename: the names to print, as a dictionary or a file of two columns.
+        subtree: draw only the smallest clade that holds these taxa.
+        fold: for each name, the taxa whose smallest clade is drawn as a triangle with that name.
+        label: the columns of `to_dataframe` to write on the branches; by default `pp1`.
+        length_units: which lengths to draw; by default those of `to_newick`.
+        cladogram, pies: whether to ignore lengths, and whether to draw the shares of quartets.
+        width, height: in millimetres. By default it is 170 wide, and as tall as the tree needs.
+        """
+        from localpp.output.annotated import annotated
+        from localpp.output.drawing.tree import Drawing
+        from localpp.output.drawing.view import View
+
+        if ax is not None and (width or height):
+            raise InputError("`ax` has its own size, so `width` and `height` cannot be given")
+        view = View(
+            outgroup=outgroup,
+            ladderize=ladderize,
+            italic=italic,
+            rename=rename,
+            subtree=subtree,
+            fold=fold or {},
+            label=label,
+            length_units=length_units,
+            cladogram=cladogram,
+            pies=pies,
+            width=width,
+            height=height,
+        )
+        drawing = Drawing(annotated(self._values), view)
+        return drawing.whole() if ax is None else drawing.into(ax)
+
+    def _repr_png_(self) -> bytes:
+        """For notebooks. Of a large tree it is the first page, with its big clades folded."""
+        from localpp.output.annotated import annotated
+        from localpp.output.drawing.tree import Drawing
+        from localpp.output.drawing.view import View
+
+        (page,) = Drawing(annotated(self._values), View(ladderize=True)).pages(most=1)
+        return page._repr_png_()
 
     def tagged_families(self) -> str:
         """The gene families in Newick, rooted, with the label D on each duplication."""

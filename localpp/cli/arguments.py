@@ -15,6 +15,16 @@ the alignments' length: a number, a file with one for each gene, or a folder of 
 IQ-TREE's or RAxML's output; inf for true gene trees"""
 
 
+def taxa_in(words: list[str]) -> tuple[str, ...]:
+    """Commas separate taxa, as in RAxML, unless the name is in quotes."""
+    return tuple(
+        name.strip().strip("'")
+        for word in words
+        for name in ([word] if word.startswith("'") else word.split(","))
+        if name.strip()
+    )
+
+
 def _rate(text: str) -> float | str:
     try:
         return text if text == "auto" else float(text)
@@ -66,7 +76,7 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
         action="extend",
         required=genes_required,
         metavar="GENES",
-        help="files, folders or archives of Newick, NEXUS or NeXML trees; - is standard input",
+        help="files, folders, archives or quoted globs: Newick, NEXUS or NeXML. - is stdin",
     )
     for name, option in OPTIONS.items():
         if option.flags and name != "prune":  # that one needs a species tree
@@ -165,6 +175,42 @@ def _add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="FILE", help="an HTML page on the fit and on what it changed")
 
 
+def _add_drawing(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the picture").add_argument
+    add("-o", "--output", required=True, metavar="FILE", help=".pdf, .svg, .png, or .html")
+    add("--width", type=float, metavar="MM", help="in millimetres (default 170)")
+    add("--height", type=float, metavar="MM", help="of a page (default: as needed, up to 230)")
+    add("--ladderize", action="store_true", help="put the larger clade first at each node")
+    add("--italic", action="store_true", help="set names in italics, with spaces for underscores")
+    add("--rename", metavar="FILE", help="two columns: each taxon, and the name to print")
+    taxa: dict[str, Any] = {"nargs": "+", "default": []}
+    add("--subtree", **taxa, metavar="TAXON", help="draw only the smallest clade with these taxa")
+    add(
+        "--fold",
+        **taxa,
+        action="append",
+        metavar="NAME=TAXON,TAXON",
+        help="draw the smallest clade with these taxa as a named triangle; may be repeated",
+    )
+    add("--label", nargs="+", metavar="COLUMN", help="columns of the table (default pp1), or none")
+    add("--ids", action="store_true", help="print each branch's id on the tree")
+    add("--values", metavar="TABLE", help="take more columns from a table that --table wrote")
+    add(
+        "--length-units",
+        choices=("coalescent", "calibrated", "substitutions"),
+        help="which lengths to draw (default: the tree's own)",
+    )
+    add("--sites", type=_number_or_path, help="with -i and substitutions, as for score")
+    add("--cladogram", action="store_true", help="ignore branch lengths")
+    add("--no-pies", action="store_true", help="leave the shares of quartets out")
+    add(
+        "--bars",
+        nargs="*",
+        metavar="BRANCH",
+        help="draw three bars for these branch ids (default: the 12 least supported)",
+    )
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="localpp",
@@ -208,17 +254,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_tree_output(calibrate)
 
     scored_or_not = "a species tree to score with -i, or without -i one scored with -t 2"
-    plot = command("plot", "Draw a tree with supports and quartet pies, or bars for some branches.")
+    plot = command("plot", "Draw a tree for a paper, or as a web page to explore.")
     _add_species_tree(plot, True, scored_or_not)
-    plot.add_argument("-o", "--output", required=True, metavar="FILE", help=".pdf, .svg or .png")
-    plot.add_argument(
-        "--bars",
-        nargs="*",
-        metavar="BRANCH",
-        help="draw three bars for these branch ids (default: the 12 least supported)",
-    )
-    plot.add_argument("--ids", action="store_true", help="print each branch's id on the tree")
-    plot.add_argument("--cladogram", action="store_true", help="ignore branch lengths")
+    _add_drawing(plot)
     _add_scoring(plot, False)
 
     power = command("power", "Predict how many genes would resolve a branch.")
@@ -232,6 +270,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     power.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_scoring(power, False)
+    for takes_scored_tree in (plot, power):  # whose own values stand, unless -c is given
+        takes_scored_tree.set_defaults(prior_rate=None)
 
     example = command("example", "Write example data: a folder of gene trees and a species tree.")
     example.add_argument(

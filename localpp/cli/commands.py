@@ -10,25 +10,19 @@ from localpp.api import functions
 from localpp.api.result import ScoredTree, branch_values
 from localpp.api.units import Units
 from localpp.base.errors import InputError, log
-from localpp.base.options import DEFAULTS, OPTIONS, Options, checked_options
+from localpp.base.options import DEFAULT_PRIOR_RATE, OPTIONS, Options, checked_options
+from localpp.cli.arguments import taxa_in
 from localpp.cli.outputs import check_outputs, write_outputs
-from localpp.genes.prepare import genes_to_score
 from localpp.output import annotation
 from localpp.output.cautions import ASYMMETRY_WARNING
 from localpp.reading.load import load_trees
-from localpp.scoring.score import score_tree
-from localpp.scoring.values import BranchValues
 
 
 def _options(arguments: Namespace) -> Options:
     given = vars(arguments) | {"per_gene": bool(getattr(arguments, "gene_table", None))}
-    # Commas separate taxa, as in RAxML, unless the name is in quotes.
-    given["outgroup"] = tuple(
-        name.strip().strip("'")
-        for word in arguments.outgroup
-        for name in ([word] if word.startswith("'") else word.split(","))
-        if name.strip()
-    )
+    given["outgroup"] = taxa_in(arguments.outgroup)
+    if given["prior_rate"] is None:
+        del given["prior_rate"]
     return checked_options(cast(Options, {name: given[name] for name in OPTIONS if name in given}))
 
 
@@ -175,34 +169,10 @@ def calibrate(arguments: Namespace) -> None:
     _write(arguments, [calibrated], _tree_text(arguments, [calibrated]), page)
 
 
-def _one_tree(arguments: Namespace) -> BranchValues:
-    """Score the species tree if there are gene trees; otherwise it must be scored already."""
-    from localpp.output.scored import read_scored_tree
-
-    options = _options(arguments)
-    if arguments.input:
-        species_trees = load_trees(arguments.score_tree)
-        if len(species_trees) > 1:
-            log.info(f"{arguments.score_tree} holds several trees; the first was used")
-        tree, genes = next(genes_to_score(arguments.input, species_trees, options))
-        return score_tree(tree, genes, options)
-    rate = options["prior_rate"]
-    if rate == "auto" or options != DEFAULTS | {"prior_rate": rate, "threads": options["threads"]}:
-        raise InputError("options that change the scoring or the rooting need the gene trees (-i)")
-    return read_scored_tree(arguments.score_tree, rate)
-
-
 def plot(arguments: Namespace) -> None:
-    from localpp.output import figures
+    from localpp.cli import showing
 
-    check_outputs([arguments.output], _inputs(arguments))
-    figures.check_format(arguments.output)
-    values = _one_tree(arguments)
-    if arguments.bars is None:
-        figure = figures.tree_figure(values, show_ids=arguments.ids, cladogram=arguments.cladogram)
-    else:
-        figure = figures.bar_figure(values, arguments.bars)
-    figures.save(figure, arguments.output)
+    showing.plot(arguments, _options(arguments), _inputs(arguments))
 
 
 def power(arguments: Namespace) -> None:
@@ -213,10 +183,16 @@ def power(arguments: Namespace) -> None:
     check_outputs([arguments.output], _inputs(arguments))
     targets = (arguments.posterior, arguments.probability)
     if arguments.score_tree:
-        text = _table_text(arguments.output, [tree_power_table(_one_tree(arguments), *targets)])
+        from localpp.cli.showing import one_tree
+        from localpp.output.scored import require_frequencies
+
+        shown = one_tree(arguments, _options(arguments))
+        require_frequencies(shown, arguments.score_tree)
+        text = _table_text(arguments.output, [tree_power_table(shown, *targets)])
     else:
         lengths, separator = arguments.branch_length, _separator(arguments.output)
-        text = length_power_text(lengths, *targets, arguments.prior_rate, separator)
+        rate = DEFAULT_PRIOR_RATE if arguments.prior_rate is None else arguments.prior_rate
+        text = length_power_text(lengths, *targets, rate, separator)
     write_outputs([(arguments.output, text)])
 
 

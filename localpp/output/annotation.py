@@ -40,6 +40,13 @@ def _quartets_around(values: BranchValues) -> list[int]:
     return [math.prod(three) * (below[-1] - sum(three)) for three in groups]
 
 
+def _further(values: BranchValues, row: int) -> str:
+    """Where the branch itself has another length, the label says so, and keeps the usual one."""
+    columns = {"coalescent_length": values.lengths, **values.further} if values.further else {}
+    known = {name: own[row] for name, own in columns.items() if not math.isnan(own[row])}
+    return "".join(f";{name}={_full(value)}" for name, value in known.items())
+
+
 def _labeller(values: BranchValues, level: int) -> Callable[[int], str]:
     q, f = values.quartet_support.tolist(), values.frequencies.tolist()
     pp = values.posteriors.tolist()
@@ -50,7 +57,7 @@ def _labeller(values: BranchValues, level: int) -> Callable[[int], str]:
         return lambda row: (
             f"'[{_three('q', q[row], _full)};{_three('f', f[row], _full)};"
             f"{_three('pp', pp[row], _full)};QC={around[row]};"
-            f"EN={_full(round(values.effective_genes[row], 10))}]'"
+            f"EN={_full(round(values.effective_genes[row], 10))}{_further(values, row)}]'"
         )
     if level == 3:
         return lambda row: _rounded(pp[row][0])
@@ -128,6 +135,8 @@ def aster_newick(values: BranchValues, terminal_length: float | None) -> str:
         length, posterior = values.best_lengths[row], values.posteriors[row, 0]
         substitutions = values.further.get("length_substitutions")
         more = "" if substitutions is None else f"SULength={substitutions[row]:.6g};"
+        if values.calibrated:
+            more += f"coalescent_length={values.lengths[row]:.6g};length_calibrated={length:.6g};"
         return f"'[CULength={length:.6g};{more}{f};localPP={posterior:.6g};{pp};{q}]'"
 
     return _labelled(values.tree, {node: label(row) for node, row in rows.items()}, lengths)

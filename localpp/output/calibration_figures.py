@@ -5,7 +5,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
 from localpp.calibration.calibrate import LOWER_BOUND
-from localpp.output.figures import COLOURS, Pies, tree_figure
+from localpp.output.annotated import annotated
+from localpp.output.drawing.marks import marks_of
+from localpp.output.drawing.style import COLOURS
+from localpp.output.drawing.tree import Drawing
+from localpp.output.drawing.view import View
 from localpp.scoring.values import BranchValues
 
 _SHORTEST_DRAWN = 0.005
@@ -40,6 +44,8 @@ def lengths_figure(values: BranchValues) -> Figure:
 def discordance_figure(values: BranchValues) -> Figure:
     ils, error = (values.calibrated[f"discordance_{kind}"] for kind in ("ils", "error"))
     names = ("differ by the coalescent", "differ by gene tree error", "agree")
-    pies = Pies(np.column_stack([ils, error, 1 - ils - error]), names, "quartets that")
-    caption = "Lengths are calibrated. Numbers are local posteriors, unless they round to 1."
-    return tree_figure(values, pies=pies, caption=caption)
+    shares = np.column_stack([ils, error, 1 - ils - error])
+    pies: list[list[float]] = [[] if np.isnan(own).any() else own.tolist() for own in shares]
+    shown, view = annotated(values), View()
+    marks = marks_of(shown, view)._replace(pies=pies, pie_names=names, pie_subject="Quartets that")
+    return Drawing(shown, view, marks).whole()

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from localpp.scoring.values import BranchValues
 from localpp.statistics.power import MOST_GENES, genes_needed
+from localpp.trees.branches import group_names
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from localpp.output.annotated import AnnotatedTree
 
 
 def _needed(
@@ -29,13 +31,22 @@ def length_power_text(
     return "".join(separator.join(row) + "\n" for row in rows)
 
 
-def tree_power_table(values: BranchValues, posterior: float, probability: float) -> "pd.DataFrame":
+def tree_power_table(
+    shown: "AnnotatedTree", posterior: float, probability: float
+) -> "pd.DataFrame":
     """The genes needed at each branch's estimated length, and at both ends of its interval."""
-    from localpp.output.table import branch_table
+    import pandas as pd
 
-    branches = branch_table(values)[values.has_values]
-    table = branches[["branch", "topology1", "pp1", "effective_genes", "length"]].copy()
+    from localpp.output.table import spelt_topologies
+
+    assert shown.prior_rate is not None
+    rows = [row for row in range(len(shown.ids)) if shown.number("length_high", row) > 0]
+    branches = pd.DataFrame(shown.columns).iloc[rows]
+    table = branches[["pp1", "effective_genes", "length"]].copy()
+    groups = (group_names(shown.tree, shown.branches[row]) for row in rows)
+    table.insert(0, "topology1", [spelt_topologies(own)[0] for own in groups])
+    table.insert(0, "branch", [shown.ids[row] for row in rows])
     for column, source in (("", "length"), ("_low", "length_high"), ("_high", "length_low")):
-        needed = _needed(branches[source], posterior, probability, values.prior_rate)
+        needed = _needed(branches[source], posterior, probability, shown.prior_rate)
         table[f"genes_needed{column}"] = needed
     return table

@@ -1,18 +1,36 @@
-"""Reading back a tree that localpp, ASTRAL or ASTER scored."""
+"""Reading back a tree that localpp, ASTRAL or ASTER scored, with the values that it has."""
 
 import io
+import math
 import os
 import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from localpp.base.errors import InputError
+from localpp.base.errors import InputError, log
+from localpp.base.options import DEFAULT_PRIOR_RATE
+from localpp.compiling.jit import Array
 from localpp.counting.frequencies import Frequencies
+from localpp.output.annotated import AnnotatedTree, annotated, terminal_lengths
 from localpp.reading.load import load_trees
+from localpp.reading.nexus import is_nexus
+from localpp.reading.supports import LAST_FIELD
 from localpp.reading.text import read_texts
 from localpp.scoring.values import BranchValues
+from localpp.statistics.prior import prior_rate_behind
 from localpp.trees.branches import internal_branches
+from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
+
+_LABEL = re.compile(rb"\[(?=(?:[^]]*[&;,])?(?:q1|f1|pp1|CULength)=)[^]]*\]")
+_FIELD = re.compile(r"(\w+)=([^;,\]]+)")
+_OUR_NAMES = {"coalescent_length": "length", "SULength": "length_substitutions"}
+_NOT_COLUMNS = ("QC", "EN", "localPP", "CULength")
+_ASTERS_ORDER = {f"{name}{2 + i}": f"{name}{3 - i}" for name in ("q", "f", "pp") for i in (0, 1)}
+_NEEDS_FREQUENCIES = "write it with -t 2 (ASTER: -u 2), or give the gene trees with -i"
 
 
 def is_asters(text: bytes) -> bool:
@@ -20,25 +38,133 @@ def is_asters(text: bytes) -> bool:
     return bool(re.search(rb"[\[;](?:localPP|CULength)=", text))
 
 
-def read_scored_tree(path: str | os.PathLike[str], prior_rate: float) -> BranchValues:
-    """The first tree of a `-t 2` or NEXUS output. All values are derived again from f1, f2, f3."""
-    text = io.BytesIO(b"\n".join(part.utf8 for part in read_texts(path)))
-    text.name = str(path)
-    columns = []
-    for field in ("f1", "f3", "f2") if is_asters(text.getvalue()) else ("f1", "f2", "f3"):
-        text.seek(0)
-        trees = load_trees(text, field)
-        columns.append(trees.supports[trees.span(0)])
-    by_node = np.column_stack(columns)
-    if np.isnan(by_node).any(axis=1).all() or (by_node < 0).any():
-        raise InputError(
-            f"{path}: the tree has no quartet frequencies; write it with -t 2 (ASTER: -u 2), "
-            "or give the gene trees with -i"
+def _fields(label: bytes, names: dict[str, str]) -> dict[str, float]:
+    fields = {}
+    for key, text in _FIELD.findall(label.decode(errors="replace")):
+        with suppress(ValueError):
+            fields[names.get(key, key)] = float(text)
+    return fields
+
+
+class _Written:
+    """The first tree of a file, and what stands on each of its internal branches."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        text = b"\n".join(part.utf8 for part in read_texts(path))
+        names, self._is_nexus = (
+            _OUR_NAMES | (_ASTERS_ORDER if is_asters(text) else {}),
+            is_nexus(text),
         )
-    tree = Tree.from_set(trees)
-    branches = internal_branches(tree)
-    frequencies = np.array([by_node[b.node] * bool(b.groups) for b in branches]).reshape(-1, 3)
-    counts = Frequencies(np.nan_to_num(frequencies), {}, None, None, 0)
-    return BranchValues(
-        tree, branches, counts, [[name] for name in tree.taxa], (), prior_rate, "map"
+        labels: list[bytes] = []
+
+        def numbered(label: re.Match[bytes]) -> bytes:
+            labels.append(label[0])
+            return b"[&label_number=%d]" % (len(labels) - 1)
+
+        # Errors are raised from the text as it is, so that their columns are right.
+        trees = load_trees(_named(text, path), LAST_FIELD)
+        if (marked := _LABEL.sub(numbered, text)) != text:
+            trees = load_trees(_named(marked, path), "label_number")
+        if len(trees) > 1:
+            log.info(f"{path} holds several trees; the first was used")
+        self.tree = Tree.from_set(trees)
+        self.branches, self._supports = internal_branches(self.tree), GeneTree.of(trees, 0).supports
+        on_branches = np.array([np.fmax(*self._supports[[b.node, b.twin]]) for b in self.branches])
+        rows = [
+            {} if np.isnan(own) else _fields(labels[int(own)], names) if labels else {"label": own}
+            for own in on_branches
+        ]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        self.columns = {key: np.array([row.get(key, np.nan) for row in rows]) for key in keys}
+        self.terminal = terminal_lengths(self.tree, self.tree.lengths)
+
+    def lengths(self, is_root_written_twice: bool) -> Array:
+        def length(node: int, twin: int) -> float:
+            own = {
+                n: self.tree.lengths[n]
+                for n in (node, twin)
+                if not math.isnan(self.tree.lengths[n])
+            }
+            is_twice = is_root_written_twice and not self._is_nexus and len({*own.values()}) == 1
+            return math.nan if not own else max(own.values()) if is_twice else sum(own.values())
+
+        return np.array([length(branch.node, branch.twin) for branch in self.branches])
+
+    @property
+    def frequencies(self) -> Array | None:
+        if not {"f1", "f2", "f3"} <= self.columns.keys():
+            return None
+        found = np.column_stack([self.columns[f"f{number}"] for number in (1, 2, 3)])
+        is_usable = np.isfinite(found).all(axis=1) & (found >= 0).all(axis=1)
+        is_usable &= [bool(branch.groups) for branch in self.branches]
+        return np.where(is_usable[:, None], found, 0) if is_usable.any() else None
+
+    def with_units(self) -> tuple[dict[str, Array], dict[str, dict[str, float]]]:
+        """Its columns, with its lengths under their right name, and its terminal lengths."""
+        columns = {key: own for key, own in self.columns.items() if key not in _NOT_COLUMNS}
+        if "CULength" in self.columns:
+            columns.setdefault("length", self.columns["CULength"])
+        summed, counts = self.lengths(False), Counter(self.terminal.values())
+        if "length_substitutions" in columns:
+            is_drawn = np.isclose(summed, columns["length_substitutions"], 1e-3).mean() > 0.5
+            return columns, {"substitutions": self.terminal} if is_drawn else {}
+        if np.isnan(summed).all():
+            return columns, {}
+        # Coalescent trees have no terminal lengths, or placeholders, which repeat.
+        measured = {name: own for name, own in self.terminal.items() if counts[own] == 1}
+        if self.frequencies is None and len(measured) > max(2, len(self.tree.taxa) / 2):
+            return columns | {"length_written": summed}, {"unknown": self.terminal}
+        columns.setdefault("length", self.lengths(is_root_written_twice=True))
+        return columns, {"coalescent": measured}
+
+
+def _named(text: bytes, path: str | os.PathLike[str]) -> io.BytesIO:
+    file = io.BytesIO(text)
+    file.name = str(path)
+    return file
+
+
+def _derived(written: _Written, frequencies: Array, prior_rate: float) -> BranchValues:
+    tree, counts = written.tree, Frequencies(frequencies, {}, None, None, 0)
+    samples = [[name] for name in tree.taxa]
+    return BranchValues(tree, written.branches, counts, samples, (), prior_rate, "map")
+
+
+def _its_rate(path: object, frequencies: Array, columns: dict[str, Array]) -> float:
+    absent = np.full(len(frequencies), np.nan)
+    posteriors = np.column_stack([columns.get(f"pp{number}", absent) for number in (1, 2, 3)])
+    rate = prior_rate_behind(frequencies, posteriors, columns.get("length", absent))
+    if rate is None:
+        log.info(f"no lambda gives the posteriors of {path}; what it lacks is found with 0.5")
+    return DEFAULT_PRIOR_RATE if rate is None else rate
+
+
+def read_annotated(path: str | os.PathLike[str], prior_rate: float | None = None) -> AnnotatedTree:
+    """What the tree has is kept, and the rest of the table is derived from its frequencies.
+
+    A `prior_rate` asks for posteriors and coalescent lengths to be found again with it.
+    """
+    written = _Written(path)
+    (columns, terminal), frequencies = written.with_units(), written.frequencies
+    if not written.columns:
+        raise InputError(f"{path}: the tree has no values on its branches; {_NEEDS_FREQUENCIES}")
+    found = AnnotatedTree(written.tree, {})
+    if frequencies is not None:
+        rate = _its_rate(path, frequencies, columns) if prior_rate is None else prior_rate
+        found = annotated(_derived(written, frequencies, rate))
+    if prior_rate is not None:
+        require_frequencies(found, path)
+        columns = {key: own for key, own in columns.items() if key not in found.columns}
+    # These lengths of ours need an outgroup. ASTER gives substitutions without one.
+    needed_root = not columns.keys().isdisjoint(["length_calibrated", "length_substitutions"])
+    return replace(
+        found,
+        columns=found.columns | {key: own.tolist() for key, own in columns.items()},
+        terminal=terminal,
+        is_rooted=needed_root and "CULength" not in written.columns,
     )
+
+
+def require_frequencies(shown: AnnotatedTree, path: object) -> None:
+    if shown.prior_rate is None:
+        raise InputError(f"{path}: the tree has no quartet frequencies; {_NEEDS_FREQUENCIES}")

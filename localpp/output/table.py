@@ -1,6 +1,7 @@
 """Results as tables."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -22,9 +23,9 @@ _NOT_KEPT_AS_TEXT = re.compile(
 )
 
 
-def spelt_topologies(groups: list[list[str]]) -> list[str]:
+def spelt_topologies(groups: list[list[str]], spell: Callable[[str], str] = quoted) -> list[str]:
     """Each group is its first taxon in the alphabet, and how many more it has: Homo+3."""
-    short = [quoted(min(taxa)) + (f"+{len(taxa) - 1}" if len(taxa) > 1 else "") for taxa in groups]
+    short = [spell(min(taxa)) + (f"+{len(taxa) - 1}" if len(taxa) > 1 else "") for taxa in groups]
     return [" | ".join(f"({short[i]}, {short[j]})" for i, j in pairs) for pairs in TOPOLOGIES]
 
 

@@ -21,7 +21,7 @@ def _split(line: str, separators: str) -> list[str]:
     return [name for word in re.findall(pattern, line) if (name := clean_name(word))]
 
 
-def _columns(line: str) -> list[str]:
+def columns_of(line: str) -> list[str]:
     for separator in "\t,;":
         if separator in re.sub(_QUOTED, "", line):
             if '"' in line:
@@ -54,7 +54,7 @@ def _file_entries(path: str | os.PathLike[str], samples: Collection[str]) -> lis
             entries += sheet
             continue
         for number, line in enumerate(content.splitlines(), 1):
-            place, columns = f"{text.file}, line {number}", _columns(line)
+            place, columns = f"{text.file}, line {number}", columns_of(line)
             if not columns or line.lstrip().startswith("#"):
                 continue
             colon_in_sample = len(columns) == 2 and any(

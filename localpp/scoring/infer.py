@@ -74,4 +74,5 @@ def infer_tree(
         )
     leaves = np.array(NameIndex(tree.taxa).find_all(names))
     on_leaves = genes._replace(species=leaves[genes.species])
-    return replace(score_tree(tree, on_leaves, options | {"outgroup": ()}), constraint_cost=cost)
+    values = score_tree(tree, on_leaves, options | {"outgroup": ()})
+    return replace(values, constraint_cost=cost, is_rooted=bool(outgroup))

@@ -47,4 +47,5 @@ def score_tree(tree: Tree, genes: Genes, options: Options) -> BranchValues:
         rate,
         options["length_estimate"],
         families=genes.families,
+        is_rooted=bool(options["outgroup"]),
     )

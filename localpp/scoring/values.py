@@ -32,6 +32,7 @@ class BranchValues:
     constraint_cost: float = 0
     families: Families | None = None
     substitutions: Array | None = None  # above each node but the root, whose edges share theirs
+    is_rooted: bool = False  # on an outgroup that the user named
 
     @property
     def frequencies(self) -> Array:

@@ -1,9 +1,7 @@
 """The claims, the findings, the figures and the page."""
 
 import math
-import os
 import re
-import shutil
 from typing import get_args
 
 import pandas as pd
@@ -117,24 +115,6 @@ def test_a_sweep_is_drawn_against_its_setting():
     recall = points[points.measure == "Recall (%)"].set_index("x").value
     assert recall[1e5] < recall[1e7]
     assert {path.suffix for path in figures.glob("sweep_e.*")} == {".png", ".pdf", ".tsv", ".txt"}
-
-
-@pytest.fixture
-def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("Chromium and ChromeDriver are not installed")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    quiet = ("gpu", "quic", "background-networking", "component-update", "sync")
-    for flag in ("--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)):
-        options.add_argument(flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-        yield opened
 
 
 def test_the_page_in_a_browser(browser):

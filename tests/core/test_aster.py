@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from localpp.base.errors import InputError
 from localpp.cli.aster import translate
-from localpp.output.scored import read_scored_tree
+from localpp.output.scored import read_annotated
 from tests.core.test_weights import assert_same_labels
 from tests.oracles import DATA
 
@@ -19,7 +20,10 @@ def test_u2_gives_astral_ivs_labels_and_reads_back(cli):
     assert "-t 8 as --threads 8" in err
     Path("asters.tre").write_text(out)
     cli("score", "-t", 2, "-q", SCORED, "-i", CLEAN, "-o", "astrals.tre")
-    one, other = (read_scored_tree(f"{name}s.tre", 0.5).frequencies for name in ("aster", "astral"))
+    one, other = (
+        np.array([read_annotated(f"{name}s.tre").columns[f] for f in ("f1", "f2", "f3")])
+        for name in ("aster", "astral")
+    )
     assert one == pytest.approx(other, rel=1e-5)
 
 

@@ -9,9 +9,10 @@ import pytest
 
 import localpp
 from localpp import InputError
-from localpp.output.scored import read_scored_tree
-from localpp.output.table import branch_table
+from localpp.output.scored import read_annotated
+from localpp.output.table import spelt_topologies
 from localpp.reading.mapping import read_sample_map
+from localpp.trees.branches import group_names
 from tests.oracles import DATA, by_split, read
 
 INPUTS = DATA / "inputs"
@@ -51,12 +52,12 @@ def test_counts_of_replicates_among_percentages_are_refused():
 
 @pytest.mark.parametrize("path", [TRAPS / "scored-by-aster.tre", INPUTS / "expected.astral-t2.tre"])
 def test_a_scored_tree_keeps_each_count_with_its_topology(path):
-    table = branch_table(read_scored_tree(path, 0.5))
+    shown = read_annotated(path)
     counts = [
-        row[f"f{number}"]
-        for _, row in table.iterrows()
-        for number in (2, 3)
-        if re.search(r"\((Ius_jus, Kus_lus|Kus_lus, Ius_jus)\)", row[f"topology{number}"])
+        shown.triple("f", row)[number]
+        for row, branch in enumerate(shown.branches)
+        for number, spelt in enumerate(spelt_topologies(group_names(shown.tree, branch)))
+        if number and re.search(r"\((Ius_jus, Kus_lus|Kus_lus, Ius_jus)\)", spelt)
     ]
     assert counts == [11]
 

@@ -1,0 +1,119 @@
+"""`localpp plot` and `localpp power`, which take one tree that is scored, or score it."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from localpp.api.functions import score_each
+from localpp.api.result import branch_values
+from localpp.api.units import Units
+from localpp.base.errors import InputError, log
+from localpp.base.options import DEFAULTS, Options
+from localpp.cli.arguments import taxa_in
+from localpp.cli.outputs import check_outputs, write_outputs
+from localpp.output.annotated import AnnotatedTree, annotated, with_table
+from localpp.output.drawing.view import View, support_column
+from localpp.output.scored import read_annotated, require_frequencies
+from localpp.reading.load import load_trees
+
+_FORMATS = (".pdf", ".svg", ".png", ".html")
+_NOT_FOR_BARS = ("ladderize", "subtree", "fold", "label", "length_units")
+
+
+def one_tree(arguments: Namespace, options: Options) -> AnnotatedTree:
+    """Score the species tree if there are gene trees; otherwise it must be scored already."""
+    sites = getattr(arguments, "sites", None)
+    if arguments.input:
+        species_trees = load_trees(arguments.score_tree)
+        if len(species_trees) > 1:
+            log.info(f"{arguments.score_tree} holds several trees; the first was used")
+        wants_substitutions = getattr(arguments, "length_units", None) == "substitutions"
+        units = Units("substitutions" if wants_substitutions else "coalescent", sites)
+        return annotated(
+            branch_values(next(score_each(arguments.input, species_trees, units, options)))
+        )
+    rate = arguments.prior_rate
+    changed = {name for name, value in options.items() if value != DEFAULTS.get(name)}
+    if rate == "auto" or sites or changed - {"prior_rate", "threads", "outgroup"}:
+        raise InputError("options that change the scoring need the gene trees (-i)")
+    return read_annotated(arguments.score_tree, rate)
+
+
+def _folds(given: list[list[str]]) -> dict[str, tuple[str, ...]]:
+    folds: dict[str, tuple[str, ...]] = {}
+    for first, *others in given:
+        name, _, taxa = first.partition("=")
+        if name in folds:
+            raise InputError(f"--fold: two clades are named {name}")
+        folds[name] = taxa_in([taxa, *others])
+        if not folds[name]:
+            raise InputError(f"--fold takes a name and taxa, as in Apes=Homo,Pongo; not {first}")
+    return folds
+
+
+def _view(arguments: Namespace, shown: AnnotatedTree) -> View:
+    label = arguments.label and list(taxa_in(arguments.label))
+    if arguments.ids:
+        label = ["branch", *(label or [support_column(shown)])]
+    return View(
+        outgroup=taxa_in(arguments.outgroup),
+        ladderize=arguments.ladderize,
+        italic=arguments.italic,
+        rename=arguments.rename,
+        subtree=taxa_in(arguments.subtree),
+        fold=_folds(arguments.fold),
+        label=label,
+        length_units=arguments.length_units,
+        cladogram=arguments.cladogram,
+        pies=not arguments.no_pies,
+        width=arguments.width,
+        height=arguments.height,
+    )
+
+
+def _check(arguments: Namespace, suffix: str) -> None:
+    if suffix not in _FORMATS:
+        raise InputError(f"{arguments.output}: its name must end in .pdf, .svg, .png or .html")
+    if suffix == ".html" and (arguments.bars is not None or arguments.width or arguments.height):
+        raise InputError("a web page fills its window, and takes no --bars, --width or --height")
+    for name in _NOT_FOR_BARS if arguments.bars is not None else ():
+        if getattr(arguments, name):
+            raise InputError(f"--{name.replace('_', '-')} is for the tree, and not for --bars")
+
+
+def plot(arguments: Namespace, options: Options, inputs: list[str | None]) -> None:
+    path, inputs = arguments.output, [*inputs, arguments.rename, arguments.values]
+    check_outputs([path], inputs)
+    _check(arguments, suffix := Path(path).suffix.lower())
+    shown = one_tree(arguments, options)
+    if arguments.values:
+        shown = with_table(shown, arguments.values)
+    view = _view(arguments, shown)
+    if arguments.bars is not None:
+        require_frequencies(shown, arguments.score_tree)
+    elif "q3" not in shown.columns and view.pies:
+        log.info("the tree has no shares of quartets for pies; -t 2 (ASTER: -u 2) writes them")
+    if suffix == ".html":
+        from localpp.output.drawing.viewer import viewer_page
+
+        write_outputs([(path, viewer_page(shown, view, Path(arguments.score_tree).name))])
+    else:
+        _draw(shown, view, arguments.bars, path, inputs)
+
+
+def _draw(
+    shown: AnnotatedTree, view: View, bars: list[str] | None, path: str, inputs: list[str | None]
+) -> None:
+    from localpp.output.drawing.bars import bar_figure
+    from localpp.output.drawing.style import page_paths, save
+    from localpp.output.drawing.tree import Drawing
+
+    pages = Drawing(shown, view).pages() if bars is None else [bar_figure(shown, bars, view)]
+    paths = page_paths(path, len(pages))
+    check_outputs(map(str, paths), inputs)
+    save(pages, path)
+    if len(pages) > 1:
+        files = f", up to {paths[-1]}" if len(paths) > 1 else ""
+        log.info(
+            f"the tree was cut into {len(pages)} pages{files}. --fold, --subtree or a larger "
+            "--height give fewer, and an output ending in .html shows it all"
+        )

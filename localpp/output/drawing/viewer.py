@@ -1,0 +1,63 @@
+"""A tree as one web page that needs no other file."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from localpp.output.annotated import AnnotatedTree, Cell
+from localpp.output.drawing.marks import ARBITRARY_ROOT, PIE_NAMES, UNIT_NAMES
+from localpp.output.drawing.sketch import Node, display_names, sketch
+from localpp.output.drawing.view import View, support_column
+from localpp.trees.tree import postorder
+
+_SPELT_OUT_THERE = ("topology1", "topology2", "topology3", "left", "right", "sister", "others")
+
+
+def _plain(value: Cell) -> Cell | None:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, str):
+        return value
+    return None if math.isnan(value) else str(value) if math.isinf(value) else float(f"{value:.6g}")
+
+
+def _nodes(root: Node) -> list[dict[str, Any]]:
+    """In postorder, with children by their positions."""
+    order = [node for node, _ in postorder(root, lambda node: node.children)]
+    position = {node: number for number, node in enumerate(order)}
+    return [
+        {
+            "children": [position[child] for child in node.children],
+            "name": node.name,
+            "taxa": node.taxa,
+            "row": node.row,
+            "lengths": node.lengths,
+            "folded": node.is_folded,
+        }
+        for node in order
+    ]
+
+
+def viewer_page(shown: AnnotatedTree, view: View, title: str) -> str:
+    names, tree = display_names(shown, view), shown.tree
+    columns = {name: own for name, own in shown.columns.items() if name not in _SPELT_OUT_THERE}
+    data = {
+        "nodes": _nodes(sketch(shown, view, names)),
+        "ids": shown.ids,
+        "columns": {name: list(map(_plain, own)) for name, own in columns.items()},
+        # Left, right and sister are ranges of `taxa`, as they stood when the tree was scored.
+        "taxa": [names[taxon] for taxon in tree.taxa],
+        "groups": [[tree.leaf_range[node] for node in branch.groups] for branch in shown.branches],
+        "units": [(unit, UNIT_NAMES[unit]) for unit in shown.units],
+        "unit": view.unit(shown) or "",
+        "label": next(iter(view.label_columns(shown)), ""),
+        "support": support_column(shown),
+        "italic": view.italic,
+        "pies": PIE_NAMES if view.pies and "q3" in columns else [],
+        "rootNote": "" if shown.is_rooted or view.outgroup else ARBITRARY_ROOT,
+    }
+    loader = FileSystemLoader(Path(__file__).with_name("viewer_page"))
+    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return templates.get_template("page.html").render(title=title, data=data)
