@@ -87,7 +87,7 @@ def test_all_of_it_works_by_the_keyboard(opened):
     page.press(Keys.RIGHT, Keys.UP)
     assert page["#details h2"].text == "Homo"
     page.press("w")
-    assert (page["#weak-count"].text, len(page.all(".topology"))) == ("2 of 9", 3)
+    assert (page["#weak-count"].text, len(page.all(".topology"))) == ("2 weak of 9", 3)
     assert page[".weak"].get_attribute("d").count("M") == 2
     height = page["#canvas svg"].size["height"]
     page.press("+")

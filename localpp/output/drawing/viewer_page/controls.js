@@ -6,7 +6,7 @@ function redraw() {
   canvas.replaceChildren(drawTree(canvas.clientWidth - 1));
   element("key").replaceChildren(drawKey(document.body.clientWidth));
   const weak = nodes.filter(isWeak).length;
-  element("weak-count").value = state.marksWeak ? `${weak} of ${nodes.filter(n => n.row !== null).length}` : "";
+  element("weak-count").value = state.marksWeak ? `${weak} weak of ${nodes.filter(n => n.row !== null).length}` : "";
   drawMarks(canvas.firstChild);
   showDetails(element("details"), state.selected, toggleFold);
 }

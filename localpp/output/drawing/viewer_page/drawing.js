@@ -1,5 +1,5 @@
 // The tree as SVG, laid out as `layout.py` does it. Names only ever go into textContent.
-const COLOURS = ["#0072b2", "#e69f00", "#c8c8c8"], WEAK = "#d55e00", USUAL_ROW = 16;
+const COLOURS = ["#0072b2", "#e69f00", "#c8c8c8"], WEAK = "#e0007a", USUAL_ROW = 16;
 const MARGIN = 14, STUB = 10, TRIANGLE = 22, LEAST_TYPE = 5;
 const FONT = "Arial, Helvetica, sans-serif";
 const nodes = data.nodes, root = nodes.at(-1);
@@ -129,14 +129,14 @@ function drawLines(svg, drawn, right, roomAfter) {
   const path = (parts, look) => shape(svg, "path", {d: parts.join(""), fill: "none", ...look});
   const halo = Math.max(4, Math.min(state.row, USUAL_ROW) * 1.15);
   path(weak, {class: "weak", stroke: WEAK, "stroke-width": halo, "stroke-linecap": "round", opacity: 0.55});
-  path(dotted, {stroke: "#999", "stroke-width": 0.7 * thin, "stroke-dasharray": "1 3"});
+  path(dotted, {stroke: "#666", "stroke-width": thin * thin, "stroke-dasharray": "1 2"});
   path(solid, {stroke: "black", "stroke-width": Math.max(thin, 0.4), "stroke-linecap": "square"});
   path(triangles, {stroke: "black", "stroke-width": 0.7, fill: "#e4e4e4"});
 }
 
 function drawTree(room) {
   const drawn = state.drawn = drawnNodes(), tips = drawn.filter(node => !below(node).length);
-  const type = 0.78 * state.row, small = 0.66 * state.row, hasText = type >= LEAST_TYPE;
+  const type = 0.78 * state.row, small = 0.66 * state.row, hasText = state.hasText = type >= LEAST_TYPE;
   const radius = data.pies.length && hasText ? 0.39 * state.row : 0;
   const beforeLabel = node => Math.max(node.folded ? TRIANGLE : 0, radius) + 2;
   const roomAfter = node => node.children.length && beforeLabel(node) + 4 + textWidth(labelOf(node), small);
@@ -199,9 +199,10 @@ function drawKey(room) {
       shape(svg, "path", {d: line(left, middle, left + length * state.scale, middle), stroke: "black"});
     entry(`${length} ${Object.fromEntries(data.units)[state.unit]}`, length * state.scale + 5, bar);
   }
-  data.pies.forEach((name, topology) => entry(topology ? name : `Quartets for ${name}`, 14, dot(COLOURS[topology])));
+  const pies = state.hasText ? data.pies : [];
+  pies.forEach((name, topology) => entry(topology ? name : `Quartets for ${name}`, 14, dot(COLOURS[topology])));
   if (state.marksWeak) entry(`${data.support} below ${state.threshold}`, 14, dot(WEAK));
-  if (state.label) entry(`Labels are ${state.label}${state.label === "pp1" ? ", unless they round to 1" : ""}.`);
+  if (state.label && state.hasText) entry(`Labels are ${state.label}${state.label === "pp1" ? ", unless they round to 1" : ""}.`);
   entry(state.unit ? "Dotted lines are placeholders of no length." : "Branches are not to scale.");
   if (data.rootNote) entry(data.rootNote);
   svg.setAttribute("width", room);
