@@ -1,4 +1,4 @@
-"""Time `localpp score` beside other programs, on simulated data, and print the ratios."""
+"""The core time of `localpp score` beside other programs', on simulated data, with the ratios."""
 
 import tempfile
 import timeit
@@ -64,7 +64,7 @@ def write_case(case: Case, folder: Path) -> dict[str, Path]:
 
 def in_process_seconds(files: dict[str, Path], repeats: int) -> float:
     def read_and_score() -> None:
-        localpp.score(files["genes"], files["species"]).to_newick(2)
+        localpp.score(files["genes"], files["species"], threads=1).to_newick(2)
 
     read_and_score()
     return median(timeit.repeat(read_and_score, number=1, repeat=repeats))
@@ -73,15 +73,16 @@ def in_process_seconds(files: dict[str, Path], repeats: int) -> float:
 def compare(case: Case, files: dict[str, Path], peers: list[tuple[str, str]]) -> None:
     label = (*case[:3], "hybrid" if case.is_weighted else "none")
     repeats = 7 if case.taxa * case.genes < 10**6 else 3
+    command = f"{COMMAND} -T 1{WEIGHTS if case.is_weighted else ''}"
     ours: dict[str, tuple[float, float | str]] = {
-        "localpp": measure_warm(COMMAND + WEIGHTS * case.is_weighted, files, repeats)
+        "localpp": measure_warm(command, files, repeats, all_cores=True)
     }
     if not case.is_weighted:
         ours["localpp, in process"] = (in_process_seconds(files, repeats), "")
     best = 0.0
     for name, command in peers[: case.peers]:
         # Only the fastest peer counts, so one that is far slower need not finish.
-        seconds, memory = measure(command, files, limit=3 * best)
+        seconds, memory = measure(command, files, limit=3 * best, all_cores=True)
         print_row(*label, name, shown_seconds(seconds, 3 * best), memory, "")
         best = min(best or seconds, seconds)
     for name, (seconds, megabytes) in ours.items():
@@ -92,7 +93,7 @@ def main() -> None:
     parser = peer_parser(__doc__, "{genes}, {species} and {output}; give the fastest first")
     parser.add_argument("--most-taxa", type=int, default=10**6, help="skip larger cases")
     arguments = parser.parse_args()
-    costs = ("seconds", "megabytes", "times_faster_than_best_peer")
+    costs = ("core_seconds", "megabytes", "times_faster_than_best_peer")
     print_row("shape", "taxa", "genes", "weight", "program", *costs)
     for case in (case for case in CASES if case.taxa <= arguments.most_taxa):
         with tempfile.TemporaryDirectory() as folder:

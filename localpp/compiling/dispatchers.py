@@ -5,6 +5,7 @@ from typing import Any
 
 import numba
 
+from localpp.compiling import vector_code  # noqa: F401 - before anything is compiled
 from localpp.compiling.cache_files import ObjectCode, cache_path
 from localpp.compiling.modes import Mode
 

@@ -11,14 +11,14 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba import extending, types
 from numba.core import cgutils
 
-from localpp.compiling import vectors
+from localpp.compiling import vector_code, vectors
 from localpp.compiling.cache_files import processor
 from localpp.compiling.jit import Array, inlined
 
 LANES = 8
 Vector = Any  # exists only in compiled code
 _intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
-_VECTOR = vectors.VectorType(types.float32)
+_VECTOR = vector_code.VectorType(types.float32)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 
@@ -46,9 +46,11 @@ def matches(_first: Vector, _second: Vector) -> Vector:
     """1 in the lanes that are equal, and 0 in the others."""
 
 
-vectors.define(operator.truediv, lambda builder, x, y: builder.fdiv(x, y))
-vectors.define(larger, lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
-vectors.define(
+vector_code.define(operator.truediv, lambda builder, x, y: builder.fdiv(x, y))
+vector_code.define(
+    larger, lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y)
+)
+vector_code.define(
     matches, lambda builder, x, y: builder.uitofp(builder.fcmp_ordered("==", x, y), _FLOATS)
 )
 
@@ -63,7 +65,7 @@ def fused(_typing: Any, x: Any, y: Any, z: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         terms = [
-            vectors.as_vector(context, builder, value, kind, _VECTOR)
+            vector_code.as_vector(context, builder, value, kind, _VECTOR)
             for value, kind in zip(values, signature.args, strict=True)
         ]
         if platform.machine() in ("aarch64", "arm64") or "+fma" in processor()[1].split(","):

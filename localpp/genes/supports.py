@@ -18,7 +18,7 @@ def _example(trees: TreeSet, marked: Array) -> str:
 
 
 def _per_tree_counts(trees: TreeSet, is_counted: Array) -> Array:
-    return np.diff(np.concatenate([[0], np.cumsum(is_counted)])[trees.offsets])
+    return np.diff(np.searchsorted(np.flatnonzero(is_counted), trees.offsets))
 
 
 def on_one_scale(trees: TreeSet) -> TreeSet:

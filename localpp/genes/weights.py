@@ -44,7 +44,7 @@ def _doubts(trees: TreeSet, scale: SupportRange | None, like_wastral: bool) -> A
 def _decays(trees: TreeSet) -> Array:
     has_length = ~np.isnan(trees.lengths)
     has_length[trees.offsets[1:] - 1] = False  # a root's own length is on no path
-    measured = np.concatenate([[0], np.cumsum(has_length)])[trees.offsets]
+    measured = np.searchsorted(np.flatnonzero(has_length), trees.offsets)
     if bare := np.flatnonzero((np.diff(measured) == 0) & (np.diff(trees.offsets) > 0)).tolist():
         # Such a tree would pass for one whose lengths are all zero, and outweigh the others.
         raise InputError(

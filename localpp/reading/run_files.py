@@ -32,7 +32,6 @@ _SAMPLES = (
 )
 _DRAFTS = ("*.bionj", "*.parstree", "*.raxml.startTree", "RAxML_parsimonyTree.*")
 _TREE_FILES = (*_RESULTS, *_SAMPLES, *_DRAFTS)
-_PATTERNS = [re.compile(re.escape(kind).replace(r"\*", "(.+)")) for kind in _TREE_FILES]
 _ONE_OF_SEVERAL_RUNS = re.compile(r"\.(?:RUN\.|PARTITION\.|run)\d+$")
 # IQ-TREE names a summary after the file of trees that it summarises.
 _SUMMARISED = re.compile(r"\.(?:boottrees|ufboot|treefile)$")
@@ -54,10 +53,12 @@ def _split(path: str) -> tuple[str, str]:
 
 def _identify(path: str) -> _TreeFile | None:
     folder, name = _split(path)
-    for rank, pattern in enumerate(_PATTERNS):
-        if found := pattern.fullmatch(name):
-            is_partial = _TREE_FILES[rank] in ("*.t", "RAxML_result.*", "RAxML_parsimonyTree.*")
-            run = _ONE_OF_SEVERAL_RUNS.sub("", found[1]) if is_partial else found[1]
+    for rank, kind in enumerate(_TREE_FILES):
+        start, _, end = kind.partition("*")
+        if len(name) >= len(kind) and name.startswith(start) and name.endswith(end):
+            run = name.removeprefix(start).removesuffix(end)
+            if kind in ("*.t", "RAxML_result.*", "RAxML_parsimonyTree.*"):
+                run = _ONE_OF_SEVERAL_RUNS.sub("", run)
             return _TreeFile(os.path.join(folder, _SUMMARISED.sub("", run)), rank)
     return None
 

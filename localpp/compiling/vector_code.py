@@ -1,0 +1,112 @@
+"""The machine code behind `vectors.py`. Importing this teaches it to Numba."""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from localpp.compiling.vectors import add, load, store, width
+
+_BITS = 256
+
+
+class VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.width = dtype, _BITS // dtype.bitwidth
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: VectorType) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+
+
+def as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: VectorType) -> Any:
+    if kind == vector:
+        return value
+    empty = context.get_value_type(vector)(ir.Undefined)
+    number = context.cast(builder, value, kind, vector.dtype)
+    first = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), vector.width)(None))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind, index_kind = signature.args[:2]
+    array = context.make_array(kind)(context, builder, arguments[0])
+    start = context.cast(builder, arguments[1], index_kind, types.intp)
+    vector = context.get_value_type(VectorType(kind.dtype))
+    if context.enable_boundscheck:
+        last = builder.add(start, start.type(vector.count - 1))
+        cgutils.do_boundscheck(context, builder, last, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
+
+
+def _width(context: Any, _builder: Any, signature: Any, _arguments: Any) -> Any:
+    return context.get_constant(types.intp, VectorType(signature.args[0].dtype).width)
+
+
+def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_address(context, builder, signature, arguments), align=1)
+
+
+def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array, _, value = signature.args
+    vector = as_vector(context, builder, arguments[2], value, VectorType(array.dtype))
+    builder.store(vector, _address(context, builder, signature, arguments), align=1)
+    return context.get_dummy_value()
+
+
+def _add(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array, _, value = signature.args
+    address = _address(context, builder, signature, arguments)
+    vector = as_vector(context, builder, arguments[2], value, VectorType(array.dtype))
+    builder.store(_arithmetic("add", builder, builder.load(address, align=1), vector), address, 1)
+    return context.get_dummy_value()
+
+
+type_callable(width)(lambda _context: lambda array: types.intp)
+type_callable(load)(lambda _context: lambda array, index: VectorType(array.dtype))
+lower_builtin(width, types.Array)(_width)
+lower_builtin(load, types.Array, types.Integer)(_load)
+for function, code in ((store, _store), (add, _add)):
+    type_callable(function)(lambda _context: lambda array, index, value: types.void)
+    lower_builtin(function, types.Array, types.Integer, types.Any)(code)
+
+
+def define(operation: Callable[[Any, Any], Any], emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Let a function take two vectors, or a vector and a number that stands for every lane."""
+
+    def result_type(left: Any, right: Any) -> Any:
+        vectors = {kind for kind in (left, right) if not isinstance(kind, types.Number)}
+        return next((v for v in vectors if len(vectors) == 1 and isinstance(v, VectorType)), None)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = signature.return_type
+        operands = [
+            as_vector(context, builder, value, kind, vector)
+            for value, kind in zip(arguments, signature.args, strict=True)
+        ]
+        return emit(builder, *operands)
+
+    type_callable(operation)(lambda _context: result_type)
+    lower_builtin(operation, VectorType, VectorType)(generate)
+    lower_builtin(operation, VectorType, types.Number)(generate)
+    lower_builtin(operation, types.Number, VectorType)(generate)
+
+
+def _arithmetic(instruction: str, builder: Any, left: Any, right: Any) -> Any:
+    if isinstance(left.type.element, ir.IntType):
+        return getattr(builder, instruction)(left, right)
+    return getattr(builder, "f" + instruction)(left, right)
+
+
+define(operator.add, partial(_arithmetic, "add"))
+define(operator.sub, partial(_arithmetic, "sub"))
+define(operator.mul, partial(_arithmetic, "mul"))
