@@ -10,6 +10,7 @@ import logging
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,10 @@ from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import in_substitutions, simulate
 from evaluation.trees.exchange import newick_lines
 from localpp import TreeSet
+from localpp.api.calibrating import prepared
+from localpp.base.options import SIMULATIONS, checked_options
+from localpp.base.parallel import thread_count
+from localpp.calibration.calibrate import fitted
 from localpp.trees.tree import Tree
 
 GENES, HEIGHTS, SITES, FLOOR = 400, (5e5, 2e6, 1e7), (200, 800), 1e-6
@@ -40,6 +45,14 @@ def _errors(found: TreeSet, true: TreeSet) -> list[float]:
     for clade, length in _lengths(true).items():
         errors[len(clade) > 1].append(abs(np.log10(max(estimates[clade], FLOOR) / length)))
     return [float(np.mean(errors[is_internal])) for is_internal in (False, True)]
+
+
+def _from_calibration(true: TreeSet, genes: TreeSet, sites: int) -> TreeSet:
+    """Each branch's length by its rate, in the simulation that `calibrate` fits."""
+    options = checked_options({"outgroup": "outgroup"})
+    tree, _, plain, sequences = prepared(genes, true, (sites, None, False), options)
+    model = fitted(tree, plain, sequences, SIMULATIONS, 0, thread_count(None))[0].model
+    return replace(model.species_tree, lengths=model.lengths * model.rates)
 
 
 def _sets(seed: int, replicates: int) -> Iterator[tuple[str, TreeSet, TreeSet, int]]:
@@ -69,6 +82,10 @@ def main() -> None:
             )
             found = localpp.read_trees(io.StringIO(scored.to_newick()))
             errors[kind, "localpp"].append(_errors(found, true))
+            if kind == "estimated":
+                errors[kind, "calibrate"].append(
+                    _errors(_from_calibration(true, genes, sites), true)
+                )
             for name, command in arguments.peer:
                 measure(command.replace("{sites}", str(sites)), files)
                 errors[kind, name].append(_errors(localpp.read_trees(files["output"]), true))

@@ -33,6 +33,15 @@ experiments:
     model: {folders: tests/benchmark/data/simphy/*, population: 100000}
     genes: [4]
 
+  named:
+    model:
+      folders: tests/benchmark/data/simphy/*
+      files: {species_tree: s_tree.trees, gene_trees: {loci: g_trees*.trees}}
+      length_units: substitutions
+    genes: [3]
+    scoring:
+      substitutions: {length: substitutions}
+
   commands:
     replicates: 2
     genes: [8]

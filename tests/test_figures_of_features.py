@@ -51,8 +51,12 @@ def test_calibration():
 def test_substitutions():
     phrases = []
     for kind in ("true", "estimated"):
-        both = rows("substitutions", gene_trees=kind)
+        both = rows("substitutions", gene_trees=kind).query("program != 'calibrate'")
         cells = [", ".join(spelt(e, 2) for e in both[part]) for part in ("terminal", "internal")]
         cells.append(", ".join(map(str, both.filter(like="worse").iloc[-1])))
         phrases.append(f"| {kind.capitalize()} | {' | '.join(cells)} |")
+    fit = row("substitutions", program="calibrate")
+    phrases.append(
+        f"{spelt(fit.internal, 2)} on internal branches, and {spelt(fit.terminal, 2)} on"
+    )
     assert absent_from("docs/families.md", phrases) == []
