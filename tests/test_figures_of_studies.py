@@ -152,6 +152,23 @@ def genes_needed():
     yield f"where it asks for {many.genes_needed}"
 
 
+def paralogy():
+    def of(metric, condition, **labels):
+        return measure(
+            "paralogy", metric, condition=condition, **{"gene_trees": "estimated"} | labels
+        )
+
+    rates = {"none": "None", "rare": "1, 1", "common": "3, 3", "hidden": "10, 20"}
+    for level, name in rates.items():
+        single = 100 if level == "none" else of("single_copy_genes", level, gene_trees="true").value
+        methods, scorings = ("quartet", "quartet-single-copy"), ("default", "single-copy")
+        errors = (of("species_tree_error", level, species_tree=m).value for m in methods)
+        recalls = (of("recall", level, species_tree="true", scoring=s).value for s in scorings)
+        pairs = (", ".join(spelt(value, 0) for value in pair) for pair in (errors, recalls))
+        precision = with_interval(of("precision", level, species_tree="quartet"), 1)
+        yield f"| {name} | {spelt(single, 0)}% | {' | '.join(pairs)} | {precision} |"
+
+
 def error_models():
     for model in ("fasttree", "likelihood", "nj", "perturb"):
         cells = []
@@ -168,7 +185,8 @@ def peers():
 
 
 @pytest.mark.parametrize(
-    "study", [calibration, prior, collapsing, weighting, missing_data, gene_flow, genes_needed]
+    "study",
+    [calibration, prior, collapsing, weighting, missing_data, gene_flow, genes_needed, paralogy],
 )
 def test_the_studies(study):
     assert absent_from("docs/studies.md", study()) == []
@@ -179,4 +197,4 @@ def test_the_error_models():
 
 
 def test_the_peers():
-    assert absent_from("docs/methods.md", peers()) == []
+    assert absent_from("docs/comparing-methods.md", peers()) == []

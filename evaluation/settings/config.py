@@ -109,7 +109,11 @@ class Config(Section):
             raise ValueError("there is nothing to run: give `experiments` or `real_data`")
         if self.run == "reference":
             raise ValueError("`run` cannot be `reference`, which holds the published results")
-        if taken := self.external.keys() & {TRUE, *SPECIES_TREE_METHODS, *SUPPORTS}:
+        estimators = {
+            name for name, own in self.external.items() if "alignment" in own.placeholders
+        }
+        taken = self.external.keys() & {TRUE, *SPECIES_TREE_METHODS, *SUPPORTS}
+        if taken := taken | (estimators & ESTIMATORS.keys()):
             raise ValueError(f"`external.{min(taken)}` has the name of a built-in method")
         for name, experiment in self.experiments.items():
             self._check_methods(f"experiments.{name}", experiment)

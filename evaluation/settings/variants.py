@@ -128,7 +128,7 @@ class Scoring(Section):
     @classmethod
     def _with_its_own_lengths(cls, data: Any) -> Any:
         support = data.get("support") if isinstance(data, dict) else None
-        is_external = support and str(support) not in SUPPORTS
+        is_external = support and str(support) not in {*SUPPORTS, *LENGTH_METHODS}
         return data | {"length": support} if is_external and not data.get("length") else data
 
     @model_validator(mode="after")

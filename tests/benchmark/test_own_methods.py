@@ -186,3 +186,9 @@ def test_alignments_need_sequences():
     external = {"x": {"command": "x {alignments}"}}
     with pytest.raises(ValueError, match="`x` needs gene trees with `error_model: sequences`"):
         Config.model_validate(tiny(species_trees=["x"]) | {"external": external})
+
+
+def test_an_estimator_cannot_hide_behind_a_built_in_name():
+    design = tiny(gene_trees={"t": SEQUENCES | {"estimator": "iqtree"}})
+    with pytest.raises(ValueError, match=r"`external.iqtree` has the name of a built-in method"):
+        Config.model_validate(design | {"external": {"iqtree": {"command": "x {alignment}"}}})

@@ -33,6 +33,7 @@ class _View(NamedTuple):
     along: str
     series: str
     are_changes: bool = True  # from the default scoring, on the same replicates
+    prefers_true_tree: bool = False  # and leaves inferred ones to the table
 
 
 _ACCURACY = ("precision", "recall", "log_error")
@@ -58,6 +59,7 @@ _VIEWS = {
         "setting",
         "scoring",
         are_changes=False,
+        prefers_true_tree=True,
     ),
     "calibrated_lengths": _View(
         "Does calibration undo what gene tree error does to lengths and to the asymmetry test?",
@@ -109,6 +111,8 @@ def _in_plain_words(rows: pd.DataFrame, design: Experiment) -> pd.DataFrame:
 def _dots(results: Results, table: pd.DataFrame, view: _View) -> Drawing:
     rows = _in_plain_words(table[table.metric.isin(view.metrics)], results.design)
     rows = rows[~rows.metric.isin(_AT_THRESHOLD) | (rows.threshold == results.threshold)]
+    if view.prefers_true_tree and TRUE in results.design.species_trees:
+        rows = rows[rows.species_tree == TRUE]
     if view.are_changes:
         rows = rows.assign(value=rows.change, ci_low=rows.change_low, ci_high=rows.change_high)
         rows = rows[rows.gene_trees != TRUE] if results.design.gene_trees else rows

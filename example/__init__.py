@@ -1,0 +1,1 @@
+"""The example data, and what makes them and their pictures."""
