@@ -127,6 +127,10 @@ class _Search:
             quartets = sum(math.comb(count, 4) for count in leaves.tolist()) or 1
             self.noise *= sum(self.join_scores.values()) / quartets or 1
 
+    @property
+    def _takes_detours(self) -> bool:
+        return self.effort.fruitless_detours > 0 and len(self.names) <= _MOST_SPECIES_FOR_DETOURS
+
     def add_trees(self, trees: list[Array]) -> None:
         topologies = [_topology(nodes, self.bits.tolist()) for nodes in trees]
         self.join_scores.add(join for topology in topologies for join in topology.values())
@@ -188,7 +192,7 @@ class _Search:
         self.climb()
         effort = self.effort
         self._repeat(partial(self._add_wave, rng), effort.fruitless_waves, _MOST_WAVES)
-        if len(self.names) <= _MOST_SPECIES_FOR_DETOURS:
+        if self._takes_detours:
             self._repeat(partial(self._take_detours, rng), effort.fruitless_detours, _MOST_DETOURS)
 
     def start_again_within(self, constraint: Tree, allowed: AllowedClades) -> None:
@@ -196,6 +200,10 @@ class _Search:
         self.allowed, self.unconstrained_tree, self.score = allowed, self.tree, -1.0
         # A constraint that the genes reject leaves many peaks, far apart.
         self.effort = self.effort._replace(fruitless_waves=2 * self.effort.fruitless_waves)
+        if self._takes_detours:
+            self.effort = self.effort._replace(
+                patience=math.inf, walks_per_species=8, fruitless_detours=8
+            )
         self.builder = TreeBuilder(self.join_scores, len(self.names), allowed)
         self.in_trees = {clade for clade in self.in_trees if allowed[clade]}
         self.near_best = {clade: gain for clade, gain in self.near_best.items() if allowed[clade]}
