@@ -116,7 +116,7 @@ FAULTS = [
     ),
     Fault(
         "concatenation takes only the last gene",
-        "evaluation/infer/concatenation.py",
+        "evaluation/trees/exchange.py",
         "np.hstack(blocks)",
         "blocks[-1]",
         "estimators",
@@ -131,7 +131,7 @@ FAULTS = [
     Fault(
         "NJst uses only the first gene",
         "evaluation/infer/njst.py",
-        "(evidence.genes,",
+        "(evidence.countable(),",
         "(evidence.genes._replace(trees=evidence.genes.trees.take([0])),",
         "yule",
     ),
@@ -228,7 +228,7 @@ FAULTS = [
     ),
     Fault(
         "concatenation takes a gap for a base",
-        "evaluation/infer/concatenation.py",
+        "evaluation/trees/exchange.py",
         "gene.bases.shape[1]), GAP,",
         "gene.bases.shape[1]), 0,",
         "estimators",

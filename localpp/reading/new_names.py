@@ -33,19 +33,32 @@ def read_new_names(
         where, rows = "rename", [("rename", [old, new]) for old, new in source.items()]
     else:
         where, rows = str(source), _rows(source, keys)
-    first, last = (sum(name_key(cells[end]) in keys for _, cells in rows) for end in (0, -1))
-    if not first and not last:
+    found = [
+        position
+        for _, cells in rows
+        for position, cell in enumerate(cells)
+        if name_key(cell) in keys
+    ]
+    if not found:
         raise InputError(f"{where}: it names no taxon of the tree; give two columns, old and new")
+    old_column = max(sorted(set(found)), key=found.count)
     names: dict[str, str] = {}
-    strangers = []
+    strangers, widths = [], set()
     for place, cells in rows:
-        old, *new = cells if first >= last else cells[::-1]
+        new = list(cells)
+        old = new.pop(min(old_column, len(new) - 1))
         if name_key(old) not in keys:
             strangers += [old] if names else []  # those before the first are a header
-        elif len(new) != 1:
-            raise InputError(f"{place}: expected two columns, old and new, and found {len(cells)}")
-        elif names.setdefault(name_key(old), new[0]) != new[0]:
-            raise InputError(f"{place}: {old} is renamed both {names[name_key(old)]} and {new[0]}")
+        elif new:
+            widths.add(len(cells))
+            if len(widths) > 1:
+                raise InputError(f"{place}: it has {len(cells)} columns, and earlier lines do not")
+            if names.setdefault(name_key(old), new[0]) != new[0]:
+                raise InputError(
+                    f"{place}: {old} is renamed both {names[name_key(old)]} and {new[0]}"
+                )
+    if max(widths, default=0) > 2:
+        log.warning(f"{where}: the new names were taken from column {1 if old_column else 2}")
     if strangers:
         log.warning(f"{where}: not in the tree, so not renamed: {listing(strangers)}")
     if kept := [name for name in taxa if name_key(name) not in names]:

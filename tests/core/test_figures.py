@@ -232,3 +232,17 @@ def test_python_draws_into_given_axes_and_in_notebooks(scored):
     assert scored._repr_png_()[:4] == scored.plot()._repr_png_()[:4] == b"\x89PNG"
     scored.plot().savefig("own.svg")
     assert ">Gorilla</text>" in Path("own.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Homo\tHomo sapiens\nPan\t\n",
+        "Homo Homo sapiens\n",
+        "Our names\n\nid,name,source\r\nHomo,Homo\x1bsapiens,GenBank\r\n",
+    ],
+)
+def test_names_in_the_forms_that_people_write(cli, text):
+    cli(*SCORE, "-t", 2, "-o", "scored.tre")
+    Path("names.txt").write_text(text)
+    assert {"Homo sapiens", "Pan"} <= set(plotted(cli, "--rename", "names.txt"))

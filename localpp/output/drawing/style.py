@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cache
@@ -23,6 +24,7 @@ HIGHLIGHTS = {"rises": "#009e73", "falls": "#d55e00"}
 SMALLEST_TYPE = 6  # points, which journals ask for
 POINTS_A_MILLIMETRE = 72 / 25.4
 _MOST_PIXELS = 30_000
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")  # which would leave an SVG that nothing opens
 _TEXT_AS_TEXT: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42}
 
 
@@ -35,7 +37,7 @@ def _fonts() -> list[str]:
 
 
 def text_width(text: str, size: float, is_italic: bool = False) -> float:
-    return size * sum(_letter_width(letter, is_italic) for letter in text)
+    return size * sum(_letter_width(letter, is_italic) for letter in _CONTROL.sub(" ", text))
 
 
 @cache
@@ -53,7 +55,7 @@ def _letter_width(letter: str, is_italic: bool) -> float:
 def write(axes: Axes, x: float, y: float, text: str, size: float, **look: Any) -> None:
     """From the left, and centred on `y`. A dollar sign stays one."""
     look = {"va": "center_baseline", "family": _fonts(), "color": "black"} | look
-    axes.text(x, y, text, fontsize=size, parse_math=False, usetex=False, **look)
+    axes.text(x, y, _CONTROL.sub(" ", text), fontsize=size, parse_math=False, usetex=False, **look)
 
 
 def dots_per_inch(figure: Figure, most: int = 300) -> float:
