@@ -18,7 +18,7 @@ from localpp.calibration.calibrate import ASYMMETRIC
 from localpp.compiling.jit import Array
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import lengths_figure
-from localpp.output.drawing.style import save
+from localpp.output.drawing.style import SCREEN_DOTS, save
 from localpp.scoring.values import BranchValues
 
 _VERY_SHORT = 0.1  # two such branches in a row put a tree in the anomaly zone
@@ -60,7 +60,7 @@ def calibrate(
     write_text(calibrated.to_newick() + "\n", folder / "calibrated.tre")
     write_text(calibrated.to_html(), folder / "report.html")
     write_text(_findings(calibrated, table), folder / "lengths.txt")
-    save([lengths_figure(values)], folder / "lengths.png")
+    save([lengths_figure(values)], folder / "lengths.png", SCREEN_DOTS)
     if data.paper_dataset:
         rows = named_branches(data.paper_dataset, values)
         named = table[_SHOWN].iloc[list(rows.values())].set_axis(pd.Index(rows, name="branch"))

@@ -20,7 +20,7 @@ from localpp.api.result import branch_values
 from localpp.compiling.jit import Array
 from localpp.output.annotated import annotated
 from localpp.output.drawing.marks import marks_of
-from localpp.output.drawing.style import save
+from localpp.output.drawing.style import SCREEN_DOTS, save
 from localpp.output.drawing.tree import Drawing
 from localpp.output.drawing.view import View
 from localpp.reading.load import load_trees
@@ -94,7 +94,7 @@ def _draw(scored: ScoredTree, table: pd.DataFrame, threshold: float, folder: Pat
     )
     figure = Drawing(shown, view, marks).whole()
     for name in ("tree.png", "tree.pdf"):
-        save([figure], folder / name)
+        save([figure], folder / name, SCREEN_DOTS)
     write_text(
         "Which branches does collapsing weak gene tree branches affect?\n"
         f"Of {len(table)} branches, {(table.pp1 < CONFIDENT).sum()} have a posterior under "

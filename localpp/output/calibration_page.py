@@ -12,13 +12,13 @@ from localpp import __version__
 from localpp.calibration.calibrate import Calibration
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import discordance_figure, lengths_figure
-from localpp.output.drawing.style import dots_per_inch
+from localpp.output.drawing.style import SCREEN_DOTS, dots_per_inch
 from localpp.output.table import branch_table
 
 
 def _picture(figure: Figure) -> str:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=dots_per_inch(figure, 150))
+    figure.savefig(image, format="png", dpi=dots_per_inch(figure, SCREEN_DOTS))
     return base64.b64encode(image.getvalue()).decode()
 
 

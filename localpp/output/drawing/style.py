@@ -23,6 +23,7 @@ COLOURS = ("#0072b2", "#e69f00", "#c8c8c8")
 HIGHLIGHTS = {"rises": "#009e73", "falls": "#d55e00"}
 SMALLEST_TYPE = 6  # points, which journals ask for
 POINTS_A_MILLIMETRE = 72 / 25.4
+PRINT_DOTS, SCREEN_DOTS = 300, 150  # an inch
 _MOST_PIXELS = 30_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")  # which would leave an SVG that nothing opens
 _TEXT_AS_TEXT: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42}
@@ -58,7 +59,7 @@ def write(axes: Axes, x: float, y: float, text: str, size: float, **look: Any) -
     axes.text(x, y, _CONTROL.sub(" ", text), fontsize=size, parse_math=False, usetex=False, **look)
 
 
-def dots_per_inch(figure: Figure, most: int = 300) -> float:
+def dots_per_inch(figure: Figure, most: int) -> float:
     width, height = figure.get_size_inches()
     return float(min(most, _MOST_PIXELS / max(width, height), math.sqrt(1e8 / (width * height))))
 
@@ -72,7 +73,7 @@ class Picture(Figure):
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
-        self.savefig(image, format="png", dpi=dots_per_inch(self, 130))
+        self.savefig(image, format="png", dpi=dots_per_inch(self, SCREEN_DOTS))
         return image.getvalue()
 
 
@@ -83,7 +84,7 @@ def page_paths(path: str | os.PathLike[str], pages: int) -> list[Path]:
     return [first, *(first.with_stem(f"{first.stem}.page{number}") for number in numbers)]
 
 
-def save(pages: Sequence[Figure], path: str | os.PathLike[str]) -> None:
+def save(pages: Sequence[Figure], path: str | os.PathLike[str], dots: int = PRINT_DOTS) -> None:
     """No file changes unless all succeed."""
     with ExitStack() as files:
         files.enter_context(rc_context(_TEXT_AS_TEXT))
@@ -94,4 +95,4 @@ def save(pages: Sequence[Figure], path: str | os.PathLike[str]) -> None:
                     document.savefig(page)
             return
         for page, target in zip(pages, targets, strict=True):
-            page.savefig(target, dpi=dots_per_inch(page))
+            page.savefig(target, dpi=dots_per_inch(page, dots))
