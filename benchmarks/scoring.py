@@ -1,7 +1,7 @@
 """The core time of `localpp score` beside other programs', on simulated data, with the ratios."""
 
 import tempfile
-import timeit
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -10,7 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 import localpp
-from benchmarks.timing import LOCALPP, measure, measure_warm, peer_parser, print_row, shown_seconds
+from benchmarks.timing import (
+    LOCALPP,
+    Cost,
+    measure,
+    peer_parser,
+    print_row,
+)
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
@@ -62,31 +68,24 @@ def write_case(case: Case, folder: Path) -> dict[str, Path]:
     return files
 
 
-def in_process_seconds(files: dict[str, Path], repeats: int) -> float:
-    def read_and_score() -> None:
-        localpp.score(files["genes"], files["species"], threads=1).to_newick(2)
-
-    read_and_score()
-    return median(timeit.repeat(read_and_score, number=1, repeat=repeats))
-
-
 def compare(case: Case, files: dict[str, Path], peers: list[tuple[str, str]]) -> None:
+    """The programs take turns, since a shared machine's speed drifts."""
     label = (*case[:3], "hybrid" if case.is_weighted else "none")
-    repeats = 7 if case.taxa * case.genes < 10**6 else 3
-    command = f"{COMMAND} -T 1{WEIGHTS if case.is_weighted else ''}"
-    ours: dict[str, tuple[float, float | str]] = {
-        "localpp": measure_warm(command, files, repeats, all_cores=True)
-    }
-    if not case.is_weighted:
-        ours["localpp, in process"] = (in_process_seconds(files, repeats), "")
-    best = 0.0
-    for name, command in peers[: case.peers]:
-        # Only the fastest peer counts, so one that is far slower need not finish.
-        seconds, memory = measure(command, files, limit=3 * best, all_cores=True)
-        print_row(*label, name, shown_seconds(seconds, 3 * best), memory, "")
-        best = min(best or seconds, seconds)
-    for name, (seconds, megabytes) in ours.items():
-        print_row(*label, name, seconds, megabytes, best / seconds if best else "")
+    ours = f"{COMMAND} -T 1{WEIGHTS if case.is_weighted else ''}"
+    measure(ours, files)  # it compiles whatever is missing
+    costs: dict[str, list[Cost]] = defaultdict(list)
+    for _ in range(3 if case.taxa * case.genes < 10**6 else 1):
+        for name, command in peers[: case.peers]:
+            costs[name].append(measure(command, files, all_cores=True))
+            costs["localpp"].append(measure(ours, files, 3, all_cores=True))
+    if not costs:
+        costs["localpp"].append(measure(ours, files, 3, all_cores=True))
+    medians = {name: Cost(*map(median, zip(*own, strict=True))) for name, own in costs.items()}
+    own = medians.pop("localpp")
+    for name, cost in medians.items():
+        print_row(*label, name, *cost, "")
+    best = min((cost.seconds for cost in medians.values()), default=0)
+    print_row(*label, "localpp", *own, best / own.seconds or "")
 
 
 def main() -> None:

@@ -55,16 +55,14 @@ def measure(
         if done.returncode:
             sys.exit(f"{shlex.join(words)} failed:\n{done.stderr[-2000:]}")
         seconds, core_seconds, megabytes = map(float, done.stdout.split())
-        costs.append(Cost(core_seconds if all_cores and seconds < math.inf else seconds, megabytes))
+        costs.append(Cost(core_seconds if all_cores else seconds, megabytes))
     return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 
-def measure_warm(
-    command: str, files: dict[str, Path], repeats: int, all_cores: bool = False
-) -> Cost:
+def measure_warm(command: str, files: dict[str, Path], repeats: int) -> Cost:
     """The same after one run that is not counted, which compiles whatever is missing."""
     measure(command, files)
-    return measure(command, files, repeats, all_cores=all_cores)
+    return measure(command, files, repeats)
 
 
 def shown_seconds(seconds: float, limit: float) -> float | str:
