@@ -172,9 +172,20 @@ def _announce(sequences: Sequences) -> None:
         )
 
 
+def _check_whole(sites: Array) -> None:
+    if (odd := sites[sites < _FEW_SITES]).size and (odd % 1).any():
+        raise InputError(
+            f"a gene cannot have {odd[odd % 1 > 0][0]:g} sites; are they swapped with shapes, or "
+            "written with a point after the thousands?"
+        )
+
+
 def sites_of(trees: TreeSet, sites: PerGene) -> Array:
     found = _read(sites, "sites", trees, False)
-    return np.array([record.sites for record in found]) if isinstance(found, list) else found
+    if isinstance(found, list):
+        return np.array([record.sites for record in found])
+    _check_whole(found)
+    return found
 
 
 def sequences_of(trees: TreeSet, sites: PerGene, shape: PerGene | None, protein: bool) -> Sequences:
@@ -186,11 +197,8 @@ def sequences_of(trees: TreeSet, sites: PerGene, shape: PerGene | None, protein:
         if protein and not is_protein.any():
             raise InputError(f"{sites}: these loci are DNA, yet they were said to be protein")
         found = np.array([record.sites for record in found], float)
-    elif (odd := found[found < _FEW_SITES]).size and (odd % 1).any():
-        raise InputError(
-            f"a gene cannot have {odd[odd % 1 > 0][0]:g} sites; are they swapped with shapes, or "
-            "written with a point after the thousands?"
-        )
+    else:
+        _check_whole(found)
     if shape is not None:
         shapes = _shapes(_read(shape, "shape", trees, True))
     sequences = Sequences(found, shapes, is_protein)

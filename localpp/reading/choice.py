@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from itertools import combinations, islice
 
 from localpp.base.errors import InputError, counted, listing, log
-from localpp.reading.kinds import Kind, disjoint, rival_kinds
+from localpp.reading.kinds import Kind, disjoint, kind_of, rival_kinds
 from localpp.reading.likeness import MOST_PAIRS, Likeness, are_alike, is_near_copy, spread_over
 from localpp.reading.strays import TreeFile, without_copies
 
@@ -55,17 +55,25 @@ def _of_the_same_loci(kind: Kind, rivals: list[Kind], files: Files) -> list[Kind
 
 
 def _joined_twice(files: Files) -> list[Kind]:
-    """Two files of many genes, whose trees are alike line by line."""
+    """A file of many genes that is alike, line by line, to another or to the files of one each."""
     by_count = defaultdict(list)
     for file in files.values():
         by_count[len(file.trees)].append(file)
-    for count, own in by_count.items():
-        if count >= 4 and len(own) <= _MOST_JOINED_FILES:
-            lines = spread_over(range(count), MOST_PAIRS)
-            trees = {file.name: [Likeness(file.trees, line) for line in lines] for file in own}
-            for one, other in combinations(trees, 2):
-                if are_alike([*zip(trees[one], trees[other], strict=True)], in_doubt=False):
-                    return [Kind(name, {name: name}) for name in (one, other)]
+    single = [file.name for file in by_count.pop(1, [])]
+    for count, joined in by_count.items():
+        if count < 4 or len(joined) > _MOST_JOINED_FILES:
+            continue
+        lines = spread_over(range(count), MOST_PAIRS)
+        has_partner = len(joined) > 1 or count == len(single)
+        lists = [
+            (kind_of([file.name]), [Likeness(file.trees, line) for line in lines])
+            for file in (joined if has_partner else [])
+        ]
+        for order in (single, sorted(single)) if count == len(single) else ():  # ours, the shell's
+            lists.append((kind_of(single), [Likeness(files[order[line]].trees) for line in lines]))
+        for (one, own), (other, theirs) in combinations(lists, 2):
+            if one != other and are_alike([*zip(own, theirs, strict=True)], in_doubt=False):
+                return [one, other]
     return []
 
 

@@ -42,6 +42,17 @@ class Kind(NamedTuple):
         return list(self.paths.values())
 
 
+def kind_of(paths: Sequence[str]) -> Kind:
+    """All that the paths do not share, and at least one letter, is taken for the locus."""
+    if len(paths) == 1:
+        return Kind(paths[0], {paths[0]: paths[0]})
+    start = os.path.commonprefix([path[:-1] for path in paths])
+    end = os.path.commonprefix([path[len(start) + 1 :][::-1] for path in paths])[::-1]
+    return Kind(
+        start + _LOCUS + end, {path[len(start) :].removesuffix(end): path for path in paths}
+    )
+
+
 def _readings(parts: list[str], in_every_path: set[str]) -> Iterator[tuple[str, str]]:
     """Each run of words that may be the locus, with the pattern that is left around it."""
     varying = [i for i in range(0, len(parts), 2) if parts[i] and parts[i] not in in_every_path]

@@ -200,8 +200,13 @@ def test_power_from_a_length_or_a_tree(cli):
     assert rows("power.tsv")[0]["genes_needed"] == needed
 
 
-def test_a_real_process_reads_standard_input_and_imports_little(tmp_path):
-    expected = localpp.score(read(GENES), read(SPECIES)).to_newick()  # and fills the cache
+@pytest.mark.parametrize("weight", ["none", "support"])
+def test_a_real_process_reads_standard_input_and_imports_little(tmp_path, weight):
+    genes = GENES.replace("),", ")90,")
+    options = {"weight": weight, "normalization": "wastral"}
+    expected = localpp.score(
+        read(genes), read(SPECIES), **options
+    ).to_newick()  # and fills the cache
     done = subprocess.run(
         [
             sys.executable,
@@ -214,8 +219,9 @@ def test_a_real_process_reads_standard_input_and_imports_little(tmp_path):
             "-",
             "-q",
             tmp_path / "species.tre",
+            *(f"--{name}={value}" for name, value in options.items()),
         ],
-        input=GENES,
+        input=genes,
         capture_output=True,
         text=True,
         cwd=Path(localpp.__file__).parents[1],

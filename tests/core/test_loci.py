@@ -157,3 +157,11 @@ def test_repeated_trees_are_named_but_equal_topologies_are_not(cli):
     assert ("5 trees repeat an earlier one" in err, "read 29 genes" in err) == (True, True)
     write("bare.tre", *(re.sub(r":[\d.]+", "", tree) for tree in TREES * 2))
     assert "repeat" not in cli(*SCORE, "-i", "run/bare.tre")[2]
+
+
+def test_a_joined_file_beside_its_parts_is_noticed_without_lengths(cli):
+    bare = {f"g{n}.tre": re.sub(r":[\d.]+", "", tree) for n, tree in enumerate(TREES)}
+    for name, tree in bare.items():
+        write(name, tree)
+    write("all.tre", *(bare[name] for name in sorted(bare)))
+    assert offered(cli(*SCORE, "-i", "run")[2]) == [["run/all.tre"], ["run/g*.tre"]]

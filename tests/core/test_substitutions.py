@@ -162,3 +162,15 @@ def test_a_negative_estimate_is_reported(run):
 def test_refusals_give_their_reason(run, genes, words, reason):
     status, _, notes = run(genes, "infer", *words.split())
     assert (status, reason in notes) == (1, True), notes
+
+
+def test_a_point_after_the_thousands_is_not_read_as_a_fraction_of_a_site():
+    tree = "((a:1,b:2):1,(c:1,d:2):1);"
+    with pytest.raises(localpp.InputError, match=r"cannot have 1\.524 sites"):
+        localpp.score(
+            io.StringIO(tree),
+            io.StringIO(tree),
+            length_units="substitutions",
+            outgroup="a",
+            sites=1.524,
+        )
