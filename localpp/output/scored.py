@@ -22,8 +22,9 @@ from localpp.reading.text import read_texts
 from localpp.scoring.values import BranchValues
 from localpp.statistics.prior import prior_rate_behind
 from localpp.trees.branches import internal_branches
-from localpp.trees.gene_tree import GeneTree
+from localpp.trees.gene_tree import GeneTree, has_values
 from localpp.trees.tree import Tree
+from localpp.trees.treeset import TreeSet
 
 _LABEL = re.compile(rb"\[(?=(?:[^]]*[&;,])?(?:q1|f1|pp1|CULength)=)[^]]*\]")
 _FIELD = re.compile(r"(\w+)=([^;,\]]+)")
@@ -46,8 +47,14 @@ def _fields(label: bytes, names: dict[str, str]) -> dict[str, float]:
     return fields
 
 
+def _is_bootstrapped(trees: TreeSet) -> bool:
+    """Replicates, then their consensus, which has no lengths, and last the main tree."""
+    last = range(len(trees))[-3:]
+    return [has_values(trees.lengths[trees.span(tree)]) for tree in last][1:] == [False, True]
+
+
 class _Written:
-    """The first tree of a file, and what stands on each of its internal branches."""
+    """The main tree of a file, and what stands on each of its internal branches."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         text = b"\n".join(part.utf8 for part in read_texts(path))
@@ -63,7 +70,10 @@ class _Written:
 
         # Errors are raised from the text as it is, so that their columns are right.
         trees = load_trees(_named(text, path), LAST_FIELD)
-        if (marked := _LABEL.sub(numbered, text)) != text:
+        if _is_bootstrapped(trees):
+            log.info(f"{path} holds bootstrap replicates; its last tree, the main one, was used")
+            trees = trees.take([len(trees) - 1])
+        elif (marked := _LABEL.sub(numbered, text)) != text:
             trees = load_trees(_named(marked, path), "label_number")
         if len(trees) > 1:
             log.info(f"{path} holds several trees; the first was used")

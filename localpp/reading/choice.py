@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from itertools import combinations, islice
 
 from localpp.base.errors import InputError, counted, listing, log
+from localpp.base.parallel import silenced
 from localpp.reading.kinds import Kind, disjoint, kind_of, rival_kinds
 from localpp.reading.likeness import MOST_PAIRS, Likeness, are_alike, is_near_copy, spread_over
 from localpp.reading.strays import TreeFile, without_copies
@@ -125,7 +126,8 @@ def _preferred(kinds: list[Kind], files: Files) -> Kind | None:
     """The only kind with one tree a locus, once mere copies without supports are set aside."""
     single = [k for k in kinds if all(len(files[path].trees) == 1 for path in k.paths.values())]
     paths = dict.fromkeys(path for kind in single for path in kind.paths.values())
-    kept = {file.name for file in without_copies([files[path] for path in paths])}
+    with silenced():  # the choice is reported as a whole
+        kept = {file.name for file in without_copies([files[path] for path in paths])}
     left = [kind for kind in single if not kept.isdisjoint(kind.paths.values())]
     return left[0] if len(left) == 1 < len(kinds) else None
 

@@ -42,12 +42,16 @@ class Kind(NamedTuple):
         return list(self.paths.values())
 
 
+def _common_start(texts: list[str]) -> str:
+    return os.path.commonprefix(texts)  # noqa: RUF071 - letter by letter is what is meant
+
+
 def kind_of(paths: Sequence[str]) -> Kind:
     """All that the paths do not share, and at least one letter, is taken for the locus."""
     if len(paths) == 1:
         return Kind(paths[0], {paths[0]: paths[0]})
-    start = os.path.commonprefix([path[:-1] for path in paths])
-    end = os.path.commonprefix([path[len(start) + 1 :][::-1] for path in paths])[::-1]
+    start = _common_start([path[:-1] for path in paths])
+    end = _common_start([path[len(start) + 1 :][::-1] for path in paths])[::-1]
     return Kind(
         start + _LOCUS + end, {path[len(start) :].removesuffix(end): path for path in paths}
     )

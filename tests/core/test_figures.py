@@ -246,3 +246,23 @@ def test_names_in_the_forms_that_people_write(cli, text):
     cli(*SCORE, "-t", 2, "-o", "scored.tre")
     Path("names.txt").write_text(text)
     assert {"Homo sapiens", "Pan"} <= set(plotted(cli, "--rename", "names.txt"))
+
+
+def test_of_a_bootstraps_trees_the_main_one_is_drawn(cli):
+    cli(
+        "infer",
+        "-i",
+        GENES,
+        "--gene-only",
+        "-r",
+        4,
+        "-t",
+        2,
+        "-o",
+        "scored.tre",
+        "--table",
+        "b.tsv",
+    )
+    shown, table = read_annotated("scored.tre"), pd.read_table("b.tsv")
+    assert shown.columns["label"] == list(table.bootstrap)
+    assert shown.columns["length"] == pytest.approx(list(table.length))
