@@ -44,7 +44,7 @@ class External(Section):
     support_field: Annotated[Count | str, Field(union_mode="left_to_right")] | None = None
     """Which value of a label is the support, as for `localpp score`."""
     full_support: Annotated[Literal[1, 100], DIGITS] = 1
-    """The value that the program gives to a certain branch."""
+    """The value that the program gives to a fully supported branch."""
     length_units: Literal["coalescent", "substitutions", "none"] = "coalescent"
     """Of the lengths that it gives to a species tree that it scores."""
     timeout: Positive | None = None

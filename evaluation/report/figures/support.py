@@ -31,7 +31,7 @@ def posterior_curves() -> Drawing:
         Axes(
             "Gene tree quartets that agree with the branch (%)", "Local posterior", marks="curves"
         ),
-        "How much agreement among genes makes a branch certain?",
+        "How much agreement among genes makes a branch well supported?",
         f"A posterior of 0.95 takes {needed['50 genes']:.0f}% of the quartets with 50 genes, and "
         f"{needed['1000 genes']:.0f}% with 1000; more if one of the two other topologies is "
         "common. This is theory, as in the paper's Figure 2.",
