@@ -156,7 +156,9 @@ def replicate_folders(
     if most and len(paths) < most:
         raise InputError(f"`replicates` is {most}, but `folders` matches {len(paths)}: {pattern}")
     if files is None:
-        return [_with_unread(_recognised(path, has_model_tree)) for path in paths[:most]]
+        # A replicate that has lost its own tree must not take the model tree in silence.
+        shares_one = has_model_tree and not any(_found(path, SPECIES_TREE) for path in paths)
+        return [_with_unread(_recognised(path, shares_one)) for path in paths[:most]]
     if not files.species_tree and not has_model_tree:
         raise InputError(
             "give `files.species_tree`, or one tree for all replicates as `model_tree`"

@@ -1,6 +1,6 @@
 """Notes on a config: settings that have no effect, and defaults that few would choose."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from evaluation.settings.base import Section
 from evaluation.settings.config import STAND_IN, Config
@@ -8,7 +8,8 @@ from evaluation.settings.experiment import Experiment
 from evaluation.settings.methods import length_method
 from evaluation.settings.model import Model
 
-Reasons = dict[str, str]  # why each of some keys would have no effect
+# Why some keys would have no effect, with whether that is so, and the keys.
+Reasons = dict[str, tuple[object, tuple[str, ...]]]
 
 _OF_RANDOM_TREES = ("taxa", "height", "birth_rates", "extinction")
 _OF_GENE_TREES = (
@@ -21,12 +22,18 @@ _OF_GENE_TREES = (
 )
 
 
-def _because(reason: str, is_so: object, *keys: str) -> Reasons:
-    return dict.fromkeys(keys, reason) if is_so else {}
-
-
-def _changed(section: Section) -> set[str]:
-    return set(section.model_dump(exclude_defaults=True))
+def _notes(key: str, *sections: tuple[Section, Reasons]) -> Iterator[str]:
+    """A setting that several sections share is noted only if it has an effect in none."""
+    unused: dict[str, str] = {}
+    used: set[str] = set()
+    for section, reasons in sections:
+        changed = set(section.model_dump(exclude_defaults=True))
+        idle = {name: why for why, (is_so, names) in reasons.items() if is_so for name in names}
+        unused |= {name: why for name, why in idle.items() if name in changed}
+        used |= changed - idle.keys()
+    for name, why in unused.items():
+        if name not in used:
+            yield f"`{key}.{name}` has no effect, since {why}"
 
 
 def _of_model(model: Model, design: Experiment) -> Reasons:
@@ -34,78 +41,50 @@ def _of_model(model: Model, design: Experiment) -> Reasons:
     has_sequences = any(treatment.has_sequences for treatment in design.gene_trees.values())
     is_still = not flow.transfers and not (flow.introgressions and flow.proportion)
     has_other_units = model.folders and model.length_units not in (None, "generations")
-    return (
-        _because("no gene trees come from sequences", not has_sequences, "substitution")
-        | _because(
-            "`substitution_lengths` is avian", model.substitution_lengths != "clock", "clock"
-        )
-        | _because("pulses need `introgressions` and `proportion`", is_still, "gene_flow")
-        | _because(
-            "the species tree is simulated", not is_fixed and not model.folders, "length_units"
-        )
-        | _because("the species tree is `model_tree`", is_fixed, *_OF_RANDOM_TREES)
-        | _because(
-            "the trees are read from `folders`", model.folders, *_OF_RANDOM_TREES, *_OF_GENE_TREES
-        )
-        | _because("the lengths are not in generations", has_other_units, "population")
-    )
-
-
-def _notes(key: str, sections: Iterable[tuple[Section, Reasons]]) -> Iterator[str]:
-    """A setting that several sections share is noted only if it has an effect in none."""
-    unused: Reasons = {}
-    used: set[str] = set()
-    for section, reasons in sections:
-        unused |= {name: why for name, why in reasons.items() if name in _changed(section)}
-        used |= _changed(section) - reasons.keys()
-    for name, why in unused.items():
-        if name not in used:
-            yield f"`{key}.{name}` has no effect, since {why}"
+    return {
+        "no gene trees come from sequences": (not has_sequences, ("substitution",)),
+        "`substitution_lengths` is avian": (model.substitution_lengths != "clock", ("clock",)),
+        "pulses need `introgressions` and `proportion`": (is_still, ("gene_flow",)),
+        "the species tree is simulated": (not is_fixed and not model.folders, ("length_units",)),
+        "the species tree is `model_tree`": (is_fixed, _OF_RANDOM_TREES),
+        "the trees are read from `folders`": (model.folders, _OF_RANDOM_TREES + _OF_GENE_TREES),
+        "the lengths are not in generations": (has_other_units, ("population",)),
+    }
 
 
 def _of_experiment(key: str, design: Experiment, config: Config) -> Iterator[str]:
     models = [condition.model for condition in design.all_conditions.values()]
-    yield from _notes(f"{key}.model", ((model, _of_model(model, design)) for model in models))
+    yield from _notes(f"{key}.model", *((model, _of_model(model, design)) for model in models))
     has_backbone = any(map(config.gives_backbone_to, design.species_trees))
-    yield from _notes(
-        key, [(design, _because("no method takes one", not has_backbone, "backbone"))]
-    )
+    yield from _notes(key, (design, {"no method takes one": (not has_backbone, ("backbone",))}))
     for name, treatment in design.gene_trees.items():
-        reasons = _because(
-            "these gene trees have no error", treatment.error_model == "none", "sites"
-        )
-        yield from _notes(f"{key}.gene_trees.{name}", [(treatment, reasons)])
+        reasons: Reasons = {"they have no error": (treatment.error_model == "none", ("sites",))}
+        yield from _notes(f"{key}.gene_trees.{name}", (treatment, reasons))
     may_have_paralogs = any(model.folders or model.duplication_rate for model in models)
     for name, scoring in design.scoring.items():
-        reasons = (
-            _because("the support is no bootstrap", not scoring.needs_bootstrap, "resampling")
-            | _because(
-                "no length is calibrated",
-                not length_method(scoring.length).simulates,
-                "simulations",
-            )
-            | _because("no gene is duplicated", not may_have_paralogs, "copies")
-        )
-        yield from _notes(f"{key}.scoring.{name}", [(scoring, reasons)])
+        simulates = length_method(scoring.length).simulates
+        reasons = {
+            "the support is no bootstrap": (not scoring.needs_bootstrap, ("resampling",)),
+            "no length is calibrated": (not simulates, ("simulations",)),
+            "no gene is duplicated": (not may_have_paralogs, ("copies",)),
+        }
+        yield from _notes(f"{key}.scoring.{name}", (scoring, reasons))
 
 
 def _of_external(config: Config) -> Iterator[str]:
-    designs = config.experiments.values()
-    called = {name for design in designs for name in design.external_methods}
+    called = {name for design in config.experiments.values() for name in design.external_methods}
     for name, external in config.external.items():
         if name not in called:
             yield f"`external.{name}` has no effect, since no experiment names it"
             continue
         scores = "species" in external.placeholders
         has_supports = scores or "alignment" in external.placeholders
-        reasons = (
-            _because("it is given no {species} to score", not scores, "length_units")
-            | _because(
-                "only its topology is judged", not has_supports, "full_support", "support_field"
-            )
-            | _because("it is a command", external.command, "takes")
-        )
-        yield from _notes(f"external.{name}", [(external, reasons)])
+        reasons: Reasons = {
+            "it is given no {species} to score": (not scores, ("length_units",)),
+            "only its topology is judged": (not has_supports, ("full_support", "support_field")),
+            "it is a command": (external.command, ("takes",)),
+        }
+        yield from _notes(f"external.{name}", (external, reasons))
 
 
 def unused_settings(config: Config, uses_model_tree: bool) -> Iterator[str]:
@@ -118,13 +97,11 @@ def unused_settings(config: Config, uses_model_tree: bool) -> Iterator[str]:
     for name, design in config.experiments.items():
         yield from _of_experiment(f"experiments.{name}", design, config)
     for name, data in config.real_data.items():
-        reasons = _because(
-            "`sites` is not given", not data.sites, "shape", "protein", "simulations"
-        )
-        reasons |= _because(
-            "there are no `bootstrap_trees`", not data.bootstrap_trees, "bootstrap_replicates"
-        )
-        yield from _notes(f"real_data.{name}", [(data, reasons)])
+        reasons: Reasons = {
+            "`sites` is not given": (not data.sites, ("shape", "protein", "simulations")),
+            "it has no `bootstrap_trees`": (not data.bootstrap_trees, ("bootstrap_replicates",)),
+        }
+        yield from _notes(f"real_data.{name}", (data, reasons))
 
 
 def unnamed_estimators(config: Config) -> Iterator[str]:

@@ -12,12 +12,12 @@ from evaluation.external.functions import inspected
 from evaluation.settings import tasks
 from evaluation.settings.config import STAND_IN, Config, Download
 from evaluation.settings.experiment import Experiment
-from evaluation.settings.folders import ESTIMATED, ReplicateFolder, replicate_folders
+from evaluation.settings.folders import ReplicateFolder, replicate_folders
 from evaluation.settings.letter_case import check_letter_case
 from evaluation.settings.limits import MOST_JOBS
 from evaluation.settings.model import Model
+from evaluation.settings.published import published_treatments
 from evaluation.settings.unused import unused_settings
-from evaluation.settings.variants import Treatment
 from evaluation.storage import layout
 from localpp import InputError
 
@@ -63,24 +63,6 @@ def _with_functions_inspected(config: Config) -> Config:
         raise InputError(failure.errors()[0]["msg"].removeprefix("Value error, ")) from None
 
 
-def _published_treatments(design: Experiment, kinds: list[str]) -> dict[str, Treatment]:
-    """Each kind of gene trees in the folders is a treatment, unless the config has one for it."""
-    treatments = dict(design.gene_trees)
-    for name, treatment in design.gene_trees.items():
-        if treatment.error_model == "published" and kinds:
-            source = treatment.source or (kinds[0] if len(kinds) == 1 else name)
-            if source not in kinds:
-                raise InputError(f"`gene_trees.{name}.source` should be one of {', '.join(kinds)}")
-            treatments[name] = treatment.model_copy(update={"source": source})
-    added, taken = {}, {treatment.source for treatment in treatments.values()}
-    for kind in (kind for kind in kinds if kind not in taken):
-        name = "published" if kind == ESTIMATED and kind in treatments else kind
-        if name in treatments:
-            raise InputError(f"`{name}` is in both `gene_trees` and `files.gene_trees`; rename one")
-        added[name] = Treatment(error_model="published", source=kind)
-    return added | treatments
-
-
 class Plan:
     def __init__(self, config: Config) -> None:
         _check_files(config)
@@ -104,7 +86,7 @@ class Plan:
                     self._published[name, condition] = folders
                     for folder in folders:
                         kinds |= folder.estimated_genes
-            treatments = _published_treatments(design, list(kinds))
+            treatments = published_treatments(design, list(kinds))
         except InputError as error:
             raise InputError(f"experiments.{name}: {error}") from None
         return design.model_copy(update={"gene_trees": treatments})

@@ -157,6 +157,9 @@ def test_one_true_tree_without_lengths_serves_folders_of_any_name():
         assert found.value["estimated", "recall", 0.95] == 100
     with pytest.raises(WorkflowError, match=r"any/first: there is no s_tree.trees. Name the true"):
         from_folders("any/*")
+    lay_out("any/second", s_tree_dot_trees=WRONG, truegenetrees=WRONG * 10)
+    with pytest.raises(WorkflowError, match=r"any/first: there is no s_tree\.trees"):
+        from_folders("any/*", top={"model_tree": "true.tre"})
 
 
 def test_what_simphycompress_leaves():
