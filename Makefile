@@ -36,7 +36,7 @@ regression: $(INSTALLED)  ## the accuracy gate
 	else echo "Not checked: FastTree's part, since VeryFastTree is not installed."; fi
 
 regression-generic:  ## the same without AVX2 and FMA
-	NUMBA_CPU_NAME=generic $(MAKE) regression GATE_OPTIONS=--one-process
+	NUMBA_CPU_NAME=generic $(MAKE) regression GATE_OPTIONS="--one-process --config run=generic"
 
 faults: $(INSTALLED)  ## plants faults one at a time, to test the gate
 	$(BIN)/python -m benchmarks.faults

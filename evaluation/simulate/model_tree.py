@@ -12,17 +12,33 @@ from evaluation.settings.model import Model
 from evaluation.settings.tasks import ModelTree
 from evaluation.simulate.stand_in import stand_in_newick
 from evaluation.simulate.true_tree import TrueTree
-from evaluation.simulate.units import implausible, is_without_discordance
 from evaluation.storage.archives import writing
 from localpp import InputError, TreeSet
 from localpp.base.errors import listing
+from localpp.trees.edit import unrooted_values
 from localpp.trees.tree import Tree
 
 _TERMINAL_LENGTH = 1.0  # with one sample a species, it has no bearing on gene tree topologies
+_NO_DISCORDANCE, _ALL_DISCORDANCE = 200, 0.03  # coalescent units, of the median branch
 
 
 def _read(source: str | io.BytesIO | Download) -> TrueTree:
     return TrueTree.read(io.StringIO(stand_in_newick()) if source == STAND_IN else opened(source))
+
+
+def _check_units(tree: TreeSet, place: str, model: Model, notes: list[str]) -> None:
+    """There are no gene trees to check them against, so only the extremes show."""
+    median = np.nanmedian(unrooted_values(tree)[0])
+    doubt = f"its median internal branch is {median:,.3g} coalescent units, so that genes "
+    if median > _NO_DISCORDANCE:
+        doubt += "would never disagree. It may be in generations"
+        if model.length_units is None:
+            raise InputError(f"{place}: {doubt}. Say its units in the model's `length_units`")
+    elif median < _ALL_DISCORDANCE:
+        doubt += "are nearly random. It may be in substitutions"
+    else:
+        return
+    notes.append(f"`model_tree`: {doubt}; check `length_units` and `population`")
 
 
 def to_simulate_on(true: TrueTree, model: Model, notes: list[str]) -> TreeSet:
@@ -43,10 +59,7 @@ def to_simulate_on(true: TrueTree, model: Model, notes: list[str]) -> TreeSet:
             continue
         raise InputError(f"{place}: the clade of {listing(tree.clade(node), 3)} {fault}")
     trees = replace(trees, lengths=lengths)
-    if doubt := implausible(trees):
-        if model.length_units is None and is_without_discordance(trees):
-            raise InputError(f"{place}: {doubt}. Say its units in the model's `length_units`")
-        notes.append(f"`model_tree`: {doubt}; check `length_units` and `population`")
+    _check_units(trees, place, model, notes)
     return trees
 
 

@@ -1,4 +1,4 @@
-"""Whether a true tree's lengths can be coalescent units, by the discordance that they imply."""
+"""Whether a true tree's lengths can be coalescent units, by the discordance of its gene trees."""
 
 import math
 from contextlib import suppress
@@ -13,32 +13,12 @@ from localpp.api.result import branch_values
 from localpp.base.parallel import silenced
 from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
-from localpp.trees.edit import unrooted_values
 
 _MOST_GENES = 1000
 # Lengths are doubted only if they are wrong by more than this factor, by this many standard errors.
 _MARGIN, _ERRORS = 1.25, 4
 # Gene tree error and paralogy add discordance, as though branches were up to this much shorter.
 _MARGIN_WITH_ERROR = 100
-_NO_DISCORDANCE, _ALL_DISCORDANCE = 200, 0.03  # coalescent units, of the median branch
-
-
-def _median_length(tree: TreeSet) -> float:
-    return float(np.nanmedian(unrooted_values(tree)[0]))
-
-
-def is_without_discordance(tree: TreeSet) -> bool:
-    return _median_length(tree) > _NO_DISCORDANCE
-
-
-def implausible(tree: TreeSet) -> str:
-    """For a tree that has no gene trees to be checked against. Empty if nothing is odd."""
-    start = f"its median internal branch is {_median_length(tree):,.3g} coalescent units"
-    if is_without_discordance(tree):
-        return f"{start}, so that genes would never disagree. It may be in generations"
-    if _median_length(tree) < _ALL_DISCORDANCE:
-        return f"{start}, so that genes are nearly random. It may be in substitutions"
-    return ""
 
 
 def _excess(shares: Array, lengths: Array) -> float:

@@ -20,7 +20,7 @@ def test_the_papers_values_come_out_of_the_papers_data(shared):
     for (name, key), file in COPIES.items():
         data, copy = settings["real_data"][name], shared / "reference" / file
         assert hashlib.sha256(copy.read_bytes()).hexdigest() == data[key]["sha256"]
-        data |= {key: str(copy), "normalizations": ["pooled"]}
+        data |= {key: str(copy), "normalizations": ["pooled"], "sites": None}
     folder = run_here(settings) / "real_data"
     birds, plants = (
         read_table(folder / name / "pooled/paper_comparison.tsv") for name in ("prum2015", "1kp")
