@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import localpp
 from localpp.output.annotated import annotated
@@ -94,6 +95,15 @@ def test_text_is_large_enough_inside_the_page_and_never_overlaps(scored, size):
     assert min(text.get_fontsize() for text in figure.axes[0].texts) >= 6
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in (box.min, box.max))
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("dots", [72, 100, 150])
+@pytest.mark.parametrize("width", [100, 120])
+def test_no_text_runs_off_a_picture_of_low_resolution(scored, width, dots):
+    image = io.BytesIO()
+    scored.plot(width=width).savefig(image, format="png", dpi=dots)
+    image.seek(0)
+    assert (imread(image)[:, -2:] == 1).all()
 
 
 def test_a_size_that_cannot_hold_six_points_is_refused(scored):

@@ -26,7 +26,8 @@ POINTS_A_MILLIMETRE = 72 / 25.4
 PRINT_DOTS, SCREEN_DOTS = 300, 150  # an inch
 _MOST_PIXELS = 30_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")  # which would leave an SVG that nothing opens
-_TEXT_AS_TEXT: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42}
+# Text stays text. Hinting would widen it at low resolutions, past the room that was measured.
+_SAVING: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42, "text.hinting": "none"}
 
 
 @cache
@@ -68,7 +69,7 @@ class Picture(Figure):
     """A notebook shows it without pyplot, and its text stays text however it is saved."""
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
-        with rc_context(_TEXT_AS_TEXT):
+        with rc_context(_SAVING):
             super().savefig(*arguments, **keywords)
 
     def _repr_png_(self) -> bytes:
@@ -87,7 +88,7 @@ def page_paths(path: str | os.PathLike[str], pages: int) -> list[Path]:
 def save(pages: Sequence[Figure], path: str | os.PathLike[str], dots: int = PRINT_DOTS) -> None:
     """No file changes unless all succeed."""
     with ExitStack() as files:
-        files.enter_context(rc_context(_TEXT_AS_TEXT))
+        files.enter_context(rc_context(_SAVING))
         targets = [files.enter_context(replacing(own)) for own in page_paths(path, len(pages))]
         if len(targets) < len(pages):
             with PdfPages(targets[0]) as document:
