@@ -27,10 +27,8 @@ class Truth(NamedTuple):
 
 
 def species_of_leaves(truth: Truth) -> Array:
-    """A leaf is named as its species, or `<species>_<copy>_<individual>`."""
+    """Where leaves are not the species themselves, each is `<species>_<copy>_<individual>`."""
     species, leaves = truth.species_tree.taxa, truth.gene_trees.taxa
-    if leaves == species:
-        return np.arange(len(species))
     number = {name: position for position, name in enumerate(species)}
     return np.array([number[leaf.rsplit("_", 2)[0]] for leaf in leaves])
 
