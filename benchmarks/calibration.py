@@ -18,7 +18,7 @@ import numpy as np
 import localpp
 from benchmarks.calibration_sets import OUTGROUP, SHAPE
 from benchmarks.timing import print_row
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.branches import branch_ids
 from localpp.trees.edges import Edges
 from localpp.trees.tree import Tree

@@ -30,10 +30,10 @@ from evaluation.settings.seeds import Identity, program_seed
 from evaluation.simulate.alignments import gene_alignment, site_counts
 from evaluation.simulate.replicate import simulate
 from localpp import read_trees
-from localpp.compiling.jit import Array
-from localpp.estimate.bootstrap import bootstrap_trees
-from localpp.estimate.search import likelihood_tree
-from localpp.simulate.sequences import Alignment
+from localpp.base.arrays import Array
+from localpp.estimation.bootstrap import bootstrap_trees
+from localpp.estimation.search import likelihood_tree
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds
 

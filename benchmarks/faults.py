@@ -23,7 +23,7 @@ _COPIED = (
     "profiles",
     "Snakefile",
     "localpp_bench.py",
-    "tests/benchmark/data",
+    "tests/data/benchmark",
     "example",
 )
 
@@ -39,7 +39,7 @@ class Fault(NamedTuple):
 FAULTS = [
     Fault(
         "lineages coalesce too slowly",
-        "localpp/simulate/coalescent.py",
+        "localpp/simulation/coalescent.py",
         "(lineages * (lineages - 1) / 2)",
         "(lineages * (lineages - 1) / 2.1)",
         "simulators",
@@ -53,14 +53,14 @@ FAULTS = [
     ),
     Fault(
         "gene flow may come from a sister",
-        "localpp/simulate/gene_flow.py",
+        "localpp/simulation/gene_flow.py",
         "populations.parent != populations.parent[recipient]",
         "np.arange(len(is_alive)) != recipient",
         "simulators",
     ),
     Fault(
         "site rates have the wrong variance",
-        "localpp/simulate/sequences.py",
+        "localpp/simulation/sequences.py",
         "rng.gamma(model.shape, 1 / model.shape, sites)",
         "rng.gamma(1 / model.shape, model.shape, sites)",
         "estimators",
@@ -95,14 +95,14 @@ FAULTS = [
     ),
     Fault(
         "the thorough search never regrafts",
-        "localpp/estimate/search.py",
+        "localpp/estimation/search.py",
         "everything = np.ones(",
         "everything = np.zeros(",
         "estimators",
     ),
     Fault(
         "the fast search stops at its starting tree",
-        "localpp/estimate/search.py",
+        "localpp/estimation/search.py",
         "    partials, agenda = partials_of(patterns, model), Agenda.full(tree)\n",
         "    return tree, np.full(len(tree.across), 100.0)\n",
         "estimators",
@@ -193,14 +193,14 @@ FAULTS = [
     ),
     Fault(
         "gamma categories are not equally likely",
-        "localpp/simulate/sequences.py",
+        "localpp/simulation/sequences.py",
         "np.linspace(0, 1, categories + 1)",
         "np.linspace(0, 1, categories + 1) ** 1.1",
         "sequences",
     ),
     Fault(
         "simulated sites never get the fastest category",
-        "localpp/simulate/sequences.py",
+        "localpp/simulation/sequences.py",
         "rng.integers(model.categories,",
         "rng.integers(model.categories - 1,",
         "sequences",
@@ -249,14 +249,14 @@ FAULTS = [
     ),
     Fault(
         "the consensus takes the rarest splits first",
-        "localpp/bootstrap/consensus.py",
+        "localpp/bootstrapping/consensus.py",
         "most_common():",
         "most_common()[::-1]:",
         "commands",
     ),
     Fault(
         "a new locus need not coalesce before its duplication",
-        "localpp/simulate/loci.py",
+        "localpp/simulation/locus_tree.py",
         "for is_new in (False, True):",
         "for is_new in (False, False):",
         "families",

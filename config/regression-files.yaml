@@ -23,19 +23,19 @@ external:
 
 experiments:
   published:  # rooted gene trees with supports, which no estimator gives
-    model: {folders: tests/benchmark/data/rooted/*}
+    model: {folders: tests/data/benchmark/rooted/*}
     genes: [11]
     scoring:
       collapsed: {collapse: 50}
       weighted: {weight: hybrid}
 
   simphy:  # several individuals of a species, and fewer genes than are asked for
-    model: {folders: tests/benchmark/data/simphy/*, population: 100000}
+    model: {folders: tests/data/benchmark/simphy/*, population: 100000}
     genes: [4]
 
   named:
     model:
-      folders: tests/benchmark/data/simphy/*
+      folders: tests/data/benchmark/simphy/*
       files: {species_tree: s_tree.trees, gene_trees: {loci: g_trees*.trees}}
       length_units: substitutions
     genes: [3]
@@ -67,13 +67,13 @@ real_data:
   example:
     paper_dataset: 1kp  # for the comparison's sums; these are not its data
     gene_trees: example/genes.tre
-    bootstrap_trees: tests/benchmark/data/bootstraps
+    bootstrap_trees: tests/data/benchmark/bootstraps
     outgroup: Mus
     sites: 170
     protein: true  # they are not, so that it does not fit
     simulations: 200
   untidy:  # a polytomy, a taxon too many, a tree too small, and supports on two scales
-    gene_trees: tests/benchmark/data/untidy/genes.tre
-    species_tree: tests/benchmark/data/untidy/species.tre
+    gene_trees: tests/data/benchmark/untidy/genes.tre
+    species_tree: tests/data/benchmark/untidy/species.tre
     prune: true
     collapse: 60

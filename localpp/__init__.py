@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from localpp.api.calibrating import CalibratedTree, calibrate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree
-    from localpp.reading.load import read_trees
+    from localpp.reading.trees.load import read_trees
     from localpp.statistics.posterior import coalescent_length, local_posterior
     from localpp.statistics.power import genes_needed
     from localpp.trees.treeset import TreeSet
@@ -42,7 +42,7 @@ _HOMES = {
     "genes_needed": "statistics.power",
     "infer": "api.functions",
     "local_posterior": "statistics.posterior",
-    "read_trees": "reading.load",
+    "read_trees": "reading.trees.load",
     "score": "api.functions",
 }
 

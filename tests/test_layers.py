@@ -9,7 +9,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from evaluation.settings import methods
-from tests.benchmark.conftest import ROOT
+from tests.evaluation.conftest import ROOT
 
 # Each may import only from those before it.
 LAYERS = {
@@ -17,16 +17,17 @@ LAYERS = {
         "base",
         "compiling",
         "trees",
+        "sequences",
         "reading",
         "genes",
         "counting",
         "statistics",
         "search",
-        "simulate",
-        "estimate",
+        "simulation",
+        "estimation",
         "scoring",
         "calibration",
-        "bootstrap",
+        "bootstrapping",
         "output",
         "api",
         "cli",

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import localpp
-from tests.benchmark.conftest import ROOT
+from tests.evaluation.conftest import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 RECIPE = yaml.safe_load((ROOT / "recipe/meta.yaml").read_text())

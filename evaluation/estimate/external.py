@@ -10,8 +10,8 @@ from evaluation.external.output import Output
 from evaluation.settings.external import External
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
-from localpp.compiling.jit import Array
-from localpp.simulate.sequences import Alignment
+from localpp.base.arrays import Array
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 
 

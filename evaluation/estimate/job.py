@@ -19,10 +19,10 @@ from evaluation.simulate.alignments import site_counts
 from evaluation.storage.archives import Archives, Writer, compact, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
 from localpp import InputError, TreeSet
+from localpp.base.arrays import Array
 from localpp.base.files import replacing
-from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
-from localpp.simulate.sequences import Alignment
+from localpp.simulation.sequences import Alignment
 from localpp.trees.edit import leaf_counts
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 

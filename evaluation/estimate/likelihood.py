@@ -3,10 +3,10 @@
 import numpy as np
 
 from evaluation.settings.variants import Treatment
-from localpp.compiling.jit import Array
-from localpp.estimate.bootstrap import bootstrap_trees
-from localpp.estimate.search import likelihood_tree
-from localpp.simulate.sequences import Alignment
+from localpp.base.arrays import Array
+from localpp.estimation.bootstrap import bootstrap_trees
+from localpp.estimation.search import likelihood_tree
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
 from localpp.trees.edit import remove_nodes
 from localpp.trees.tree import Tree

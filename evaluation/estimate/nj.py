@@ -10,9 +10,10 @@ import numpy as np
 from numba.extending import intrinsic
 
 from evaluation.settings.variants import Treatment
-from localpp.compiling.jit import Array, kernel, routine
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel, routine
 from localpp.search.joining import join_neighbours
-from localpp.simulate.sequences import Alignment
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 
 _MOST_MISMATCH = 0.73  # the correction has a pole at 3/4

@@ -6,7 +6,7 @@ import numpy as np
 
 from evaluation.settings.seeds import Identity
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.edit import remove_nodes, root_edges, unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.resolve import resolved

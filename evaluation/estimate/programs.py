@@ -12,8 +12,8 @@ from evaluation.settings.methods import FASTTREE, IQTREE, RAXML
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
 from localpp import read_trees
-from localpp.compiling.jit import Array
-from localpp.simulate.sequences import Alignment
+from localpp.base.arrays import Array
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.resolve import resolved
 

@@ -11,8 +11,8 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
 from evaluation.simulate.alignments import gene_alignment, site_counts
 from localpp import TreeSet
-from localpp.compiling.jit import Array
-from localpp.simulate.sequences import Alignment
+from localpp.base.arrays import Array
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.splits import split_keys, split_percentages, taxon_keys
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from evaluation.trees.exchange import newick_lines, samples_by_species, supermatrix
 from localpp import TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.simulate.sequences import Alignment
+from localpp.simulation.sequences import Alignment
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
 

@@ -11,8 +11,8 @@ from evaluation.settings.external import External
 from evaluation.trees.exchange import on_taxa
 from localpp import InputError, TreeSet, read_trees
 from localpp.base.errors import counted
-from localpp.reading.load import load_trees
-from localpp.reading.nexus import is_nexus
+from localpp.reading.trees.load import load_trees
+from localpp.reading.trees.nexus import is_nexus
 from localpp.trees.treeset import name_key
 
 # Quotes and comments may hold brackets and semicolons. A quote opens only where a label can.

@@ -21,7 +21,7 @@ from evaluation.simulate.alignments import site_counts
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import simulate
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.gene_tree import tree_set
 from localpp.trees.splits import robinson_foulds
 

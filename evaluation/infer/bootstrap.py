@@ -9,7 +9,7 @@ from evaluation.settings.tasks import Bootstrap
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import StoredReplicate
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
 from localpp.search.quartet import QUICK, quartet_tree
 

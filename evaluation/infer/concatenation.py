@@ -5,8 +5,8 @@ from evaluation.infer.evidence import Evidence
 from evaluation.settings.variants import Treatment
 from evaluation.trees.exchange import supermatrix
 from localpp import InputError, TreeSet
-from localpp.estimate.supermatrix import supermatrix_tree
-from localpp.simulate.sequences import Alignment
+from localpp.estimation.supermatrix import supermatrix_tree
+from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import tree_set
 
 

@@ -8,7 +8,7 @@ from evaluation.settings.seeds import Identity, program_seed
 from localpp import TreeSet
 from localpp.base.options import DEFAULTS
 from localpp.genes.gene_set import Genes, countable_genes
-from localpp.simulate.sequences import Alignment
+from localpp.simulation.sequences import Alignment
 
 
 class Evidence(NamedTuple):

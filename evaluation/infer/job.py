@@ -17,7 +17,7 @@ from evaluation.storage.archives import Archives, Writer, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
 from localpp import InputError, TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.simulate.sequences import Alignment
+from localpp.simulation.sequences import Alignment
 from localpp.trees.edit import keep_taxa
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 from localpp.trees.resolve import resolved

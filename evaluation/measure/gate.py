@@ -21,9 +21,9 @@ from evaluation.storage.records import (
     require_columns,
     write_table,
 )
+from localpp.base.arrays import Array
 from localpp.base.errors import counted
 from localpp.base.files import replacing
-from localpp.compiling.jit import Array
 
 _MEASURES = layout.TABLE.format(name="measures")
 _BASELINE_FILES = (layout.BRANCHES, layout.DISTANCES, layout.RECORD)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 
 
 def ratio(sums: Array) -> Array:

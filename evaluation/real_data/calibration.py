@@ -13,9 +13,9 @@ from evaluation.storage.layout import CALIBRATED
 from evaluation.storage.records import write_table, write_text
 from localpp import CalibratedTree, TreeSet
 from localpp.api.calibrating import calibration_of
+from localpp.base.arrays import Array
 from localpp.base.errors import counted
 from localpp.calibration.calibrate import ASYMMETRIC
-from localpp.compiling.jit import Array
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import lengths_figure
 from localpp.output.drawing.style import SCREEN_DOTS, save

@@ -17,13 +17,13 @@ from evaluation.settings.tasks import RealData
 from evaluation.storage.records import write_table, write_text
 from localpp import InputError, ScoredTree
 from localpp.api.result import branch_values
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.output.annotated import annotated
 from localpp.output.drawing.marks import marks_of
 from localpp.output.drawing.style import SCREEN_DOTS, save
 from localpp.output.drawing.tree import Drawing
 from localpp.output.drawing.view import View
-from localpp.reading.load import load_trees
+from localpp.reading.trees.load import load_trees
 from localpp.scoring.values import BranchValues
 from localpp.trees.splits import split_percentages, taxon_keys
 from localpp.trees.tree import Tree

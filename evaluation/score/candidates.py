@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.branches import Branch
 from localpp.trees.edit import unrooted_values
 from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys

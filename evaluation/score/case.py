@@ -24,11 +24,11 @@ from evaluation.trees.copies import single_copy_genes
 from evaluation.trees.exchange import samples_by_species
 from localpp import TreeSet
 from localpp.api.result import branch_values
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
 from localpp.scoring.numbers import branch_numbers
 from localpp.scoring.values import BranchValues
-from localpp.simulate.sequences import Alignment
+from localpp.simulation.sequences import Alignment
 from localpp.trees.tree import Tree
 
 

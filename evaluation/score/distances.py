@@ -9,7 +9,7 @@ from evaluation.settings.tasks import Score
 from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.copies import single_copy_genes
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.splits import robinson_foulds
 
 Distances = Iterator[tuple[Case, str, Array]]  # with the measure's name

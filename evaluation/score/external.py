@@ -9,9 +9,9 @@ from evaluation.score.case import Lengths, ScoredCase
 from evaluation.score.substitutions import judged
 from evaluation.trees.exchange import with_root_branch_once
 from localpp import InputError
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.output.scored import is_asters
-from localpp.reading.nexus import is_nexus
+from localpp.reading.trees.nexus import is_nexus
 from localpp.trees.branches import internal_branches
 from localpp.trees.gene_tree import has_values
 from localpp.trees.tree import Tree

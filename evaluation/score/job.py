@@ -22,7 +22,7 @@ from evaluation.storage import records
 from evaluation.storage.archives import Archives
 from evaluation.storage.replicate import StoredReplicate
 from localpp import InputError
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.genes.collapsing import collapsed
 from localpp.genes.gene_set import Genes
 from localpp.trees.gene_tree import has_values

@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 from evaluation.score.candidates import lengths_by_split, looked_up
 from evaluation.score.case import Lengths, ScoredCase
 from localpp import TreeSet
-from localpp.compiling.jit import Array, kernel, routine
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel, routine
 from localpp.trees.tree import Tree
 
 SHORTEST, LONGEST = 1e-6, 7.0  # the MP-EST program's own bounds

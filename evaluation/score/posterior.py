@@ -6,7 +6,7 @@ import numpy as np
 
 from evaluation.score.case import Lengths, ScoredCase
 from localpp import coalescent_length
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 
 
 def supports(case: ScoredCase) -> Array:

@@ -9,7 +9,7 @@ from evaluation.score.case import Lengths, ScoredCase
 from evaluation.simulate.alignments import site_counts
 from evaluation.trees.exchange import on_taxa
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.edit import root_edges
 
 _AS_GOOD_AS_TRUE = 10**6  # sites

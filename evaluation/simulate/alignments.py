@@ -4,9 +4,10 @@ import numpy as np
 
 from evaluation.settings.model import Substitution
 from evaluation.settings.seeds import Identity
+from localpp.base.arrays import Array
 from localpp.calibration.loci import shape_or_usual
-from localpp.compiling.jit import Array
-from localpp.simulate.sequences import Alignment, SubstitutionModel, evolve
+from localpp.sequences.models import SubstitutionModel
+from localpp.simulation.sequences import Alignment, evolve
 from localpp.trees.gene_tree import GeneTree
 
 _LEAST_SHAPE = 0.1

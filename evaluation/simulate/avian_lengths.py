@@ -12,7 +12,7 @@ import numpy as np
 
 from evaluation.storage.layout import CONFIG_FOLDER
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.edit import root_edges, unrooted_values
 
 DATA_FILE = CONFIG_FOLDER / "avian-lengths.tsv"

@@ -7,10 +7,10 @@ import numpy as np
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from localpp import InputError, TreeSet
-from localpp.compiling.jit import Array
-from localpp.simulate.bounded import family_tree
-from localpp.simulate.coalescent import Populations
-from localpp.simulate.loci import locus_tree
+from localpp.base.arrays import Array
+from localpp.simulation.bounded import family_tree
+from localpp.simulation.coalescent import Populations
+from localpp.simulation.locus_tree import locus_tree
 from localpp.trees.gene_tree import GeneTree, tree_set
 
 _MOST_TRIES = 10_000

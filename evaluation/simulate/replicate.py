@@ -13,10 +13,10 @@ from evaluation.simulate.avian_lengths import RANKED_GENES, with_avian_lengths
 from evaluation.simulate.families import family_trees, with_copies_named
 from evaluation.trees.exchange import individual_names
 from localpp import TreeSet
-from localpp.compiling.jit import Array
-from localpp.simulate.coalescent import Populations, gene_tree, in_time_order
-from localpp.simulate.gene_flow import crossings
-from localpp.simulate.species import birth_death_tree
+from localpp.base.arrays import Array
+from localpp.simulation.coalescent import Populations, gene_tree, in_time_order
+from localpp.simulation.gene_flow import crossings
+from localpp.simulation.species import birth_death_tree
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.shuffle import with_taxa_shuffled
 

@@ -13,10 +13,10 @@ from evaluation.storage.archives import Archives, Writer
 from evaluation.storage.replicate import MODEL_TREE
 from evaluation.trees.exchange import with_root_branch_once
 from localpp import InputError, TreeSet
-from localpp.reading.load import TreeSource, load_trees
-from localpp.reading.nexus import is_nexus
-from localpp.reading.supports import LAST_FIELD
 from localpp.reading.text import read_texts
+from localpp.reading.trees.load import TreeSource, load_trees
+from localpp.reading.trees.nexus import is_nexus
+from localpp.reading.trees.supports import LAST_FIELD
 
 _FACTS = ("facts",)
 

@@ -10,8 +10,8 @@ import localpp
 from evaluation.trees.exchange import samples_by_species
 from localpp import TreeSet
 from localpp.api.result import branch_values
+from localpp.base.arrays import Array
 from localpp.base.parallel import silenced
-from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
 
 _MOST_GENES = 1000

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from localpp import TreeSet
+from localpp.base.arrays import Array
 from localpp.base.files import replacing
-from localpp.compiling.jit import Array
 
 Key = tuple[object, ...]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from evaluation.storage.archives import Archives, Key
 from localpp import TreeSet
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
 
 MODEL_TREE = ("model",)

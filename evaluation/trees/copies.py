@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from localpp.genes.gene_set import Genes
-from localpp.reading.repeats import repeated_leaves
+from localpp.reading.trees.repeats import repeated_leaves
 from localpp.trees.edit import leaf_counts
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from localpp import InputError, TreeSet
 from localpp.base.errors import listing
 from localpp.genes.gene_set import Genes
-from localpp.simulate.sequences import GAP, Alignment
+from localpp.simulation.sequences import GAP, Alignment
 from localpp.trees.edit import root_edges
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree

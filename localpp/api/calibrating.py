@@ -20,7 +20,7 @@ from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
 from localpp.genes.prepare import as_estimated, genes_to_score
 from localpp.output.calibration_words import misfit_messages, summary
-from localpp.reading.load import TreeSource, load_trees
+from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.score import rerooted, score_tree
 from localpp.trees.tree import Tree
 

@@ -10,7 +10,7 @@ from localpp.base.errors import InputError
 from localpp.base.options import LengthUnits, Options, PerGene, checked_options
 from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_score, genes_to_search
-from localpp.reading.load import TreeSource, load_trees
+from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.infer import infer_tree
 from localpp.scoring.score import score_tree
 from localpp.trees.treeset import TreeSet

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
+from localpp.base.arrays import Array
 from localpp.calibration.rounds import Fit
-from localpp.compiling.jit import Array
 
 # Errors of the simulated asymmetry: shares of itself, and of the discordance that error causes.
 _ASYMMETRY_ERROR, _DISCORDANCE_ERROR = 0.3, 0.05

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.calibration.branches import Estimates, estimates_of, tilt
 from localpp.calibration.checks import Check, checks_of, of_topologies
 from localpp.calibration.loci import Sequences
 from localpp.calibration.rounds import Fit, fit
-from localpp.compiling.jit import Array
 from localpp.genes.gene_set import Genes
 from localpp.scoring.values import BranchValues
 from localpp.statistics.hypotheses import holm_adjusted

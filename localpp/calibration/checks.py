@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.calibration.loci import Loci
 from localpp.calibration.rounds import Fit
 from localpp.calibration.summary import Measures
-from localpp.compiling.jit import Array
 from localpp.trees.edit import root_edges, unrooted_values
 from localpp.trees.treeset import TreeSet
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.calibration.model import Model
 from localpp.calibration.response import angle, clarity_for, expected_excess
 from localpp.calibration.summary import Measures
-from localpp.compiling.jit import Array
 
 
 class Effects(NamedTuple):

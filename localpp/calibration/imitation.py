@@ -8,9 +8,10 @@ import numpy as np
 from localpp.base.parallel import chunks, map_in_order
 from localpp.calibration.loci import Loci, shape_or_usual, tree_lengths
 from localpp.calibration.model import Model
-from localpp.estimate.search import likelihood_tree
+from localpp.estimation.search import likelihood_tree
 from localpp.genes.gene_set import Genes
-from localpp.simulate.sequences import SubstitutionModel, evolve
+from localpp.sequences.models import SubstitutionModel
+from localpp.simulation.sequences import evolve
 from localpp.trees.gene_tree import GeneTree, tree_set
 
 # Ordinary nuclear DNA: even frequencies, and transitions three times as fast as transversions.

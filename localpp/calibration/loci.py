@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
 from localpp.trees.edges import Edges
 from localpp.trees.treeset import TreeSet

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from localpp.compiling.jit import Array
-from localpp.simulate.coalescent import Populations, gene_tree, in_time_order
+from localpp.base.arrays import Array
+from localpp.simulation.coalescent import Populations, gene_tree, in_time_order
 from localpp.trees.edges import Edges
 from localpp.trees.edit import remove_nodes
 from localpp.trees.gene_tree import GeneTree, tree_set

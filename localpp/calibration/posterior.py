@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
+from localpp.base.arrays import Array
 from localpp.calibration.effects import Effects
 from localpp.calibration.response import LOG_CLARITIES, angle, expected_excess
 from localpp.calibration.summary import Measures
-from localpp.compiling.jit import Array
 
 LOG_LENGTHS = np.arange(-65, 61) / 10
 _LENGTHS = np.exp(LOG_LENGTHS)

@@ -9,7 +9,7 @@ rates; the result itself does not rest on it.
 import numpy as np
 from scipy.special import exprel, ndtri
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 
 # Blur differs among genes and quartets. These are equally likely factors of a log-normal.
 _FACTORS = np.exp(0.8 * ndtri((np.arange(7) + 0.5) / 7))

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.calibration.effects import Effects, effects_of, pooled
 from localpp.calibration.imitation import Imitation, imitate
 from localpp.calibration.loci import Loci, loci_of
 from localpp.calibration.model import Model, model_with
 from localpp.calibration.posterior import Observed, Posterior, posterior_of
 from localpp.calibration.summary import Measures
-from localpp.compiling.jit import Array
 from localpp.counting.contrasts import contrasts
 from localpp.genes.gene_set import Genes
 from localpp.trees.edges import Edges

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 from scipy.stats import nbinom
 
-from localpp.compiling.jit import Array
-from localpp.estimate.parsimony import count_changes
-from localpp.estimate.patterns import Patterns
-from localpp.estimate.start import starting_tree
-from localpp.simulate.sequences import GAP
+from localpp.base.arrays import Array
+from localpp.estimation.parsimony import count_changes
+from localpp.estimation.start import starting_tree
+from localpp.sequences.patterns import Patterns
+from localpp.simulation.sequences import GAP
 
 _LOG_SHAPES = np.arange(-30, 31) / 10
 _MEANS = np.geomspace(1e-3, 1e3, 140)  # changes at a site

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
 from localpp.base.options import PerGene
 from localpp.base.parallel import progress
 from localpp.calibration.loci import Sequences
 from localpp.calibration.shapes import estimated_shape
-from localpp.compiling.jit import Array
 from localpp.genes.pairing import in_order, locus_names, paired
-from localpp.reading.alignments import parse_alignment
-from localpp.reading.gene_values import GeneValues, parse_gene_values
-from localpp.reading.run_logs import Record, parse_log
+from localpp.reading.alignments.formats import parse_alignment
+from localpp.reading.alignments.run_logs import Record, parse_log
+from localpp.reading.tables.gene_values import GeneValues, parse_gene_values
 from localpp.reading.text import Text, read_texts
-from localpp.simulate.sequences import GAP
+from localpp.simulation.sequences import GAP
 from localpp.trees.treeset import TreeSet
 
 _FEW_SITES = 30  # below this, a fraction is a mistake and not an average

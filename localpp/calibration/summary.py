@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.calibration.loci import Loci
-from localpp.compiling.jit import Array
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes
 from localpp.trees.edges import Edges

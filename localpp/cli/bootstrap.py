@@ -7,10 +7,10 @@ from localpp.api.result import ScoredTree
 from localpp.api.units import Units
 from localpp.base.errors import InputError, log
 from localpp.base.options import Options
-from localpp.bootstrap.consensus import SplitCounts
-from localpp.bootstrap.draws import ASTRAL_SEED, JavaRandom
-from localpp.bootstrap.replicates import gene_replicates, site_replicates
-from localpp.bootstrap.searches import Searches, replicate_trees
+from localpp.bootstrapping.consensus import SplitCounts
+from localpp.bootstrapping.draws import ASTRAL_SEED, JavaRandom
+from localpp.bootstrapping.replicates import gene_replicates, site_replicates
+from localpp.bootstrapping.searches import Searches, replicate_trees
 from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_search
 from localpp.output import annotation

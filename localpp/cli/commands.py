@@ -15,7 +15,7 @@ from localpp.cli.arguments import taxa_in
 from localpp.cli.outputs import check_outputs, write_outputs
 from localpp.output import annotation
 from localpp.output.cautions import ASYMMETRY_WARNING
-from localpp.reading.load import load_trees
+from localpp.reading.trees.load import load_trees
 
 
 def _options(arguments: Namespace) -> Options:
@@ -146,7 +146,7 @@ def infer(arguments: Namespace) -> None:
 
 
 def _infer_with_bootstrap(arguments: Namespace) -> None:
-    from localpp.bootstrap.replicates import listed_files
+    from localpp.bootstrapping.replicates import listed_files
     from localpp.cli.bootstrap import bootstrap
 
     options = _options(arguments)

@@ -13,7 +13,7 @@ from localpp.cli.outputs import check_outputs, write_outputs
 from localpp.output.annotated import AnnotatedTree, annotated, with_table
 from localpp.output.drawing.view import View, support_column
 from localpp.output.scored import read_annotated, require_frequencies
-from localpp.reading.load import load_trees
+from localpp.reading.trees.load import load_trees
 
 _FORMATS = (".pdf", ".svg", ".png", ".html")
 _NOT_FOR_BARS = ("ladderize", "subtree", "fold", "label", "length_units")

@@ -10,12 +10,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from localpp.compiling.lazy import Kernel, Routine
 from localpp.compiling.standalone import StandaloneKernel
 
-Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 # An index of this type is spared the test for counting from the end.
 unsigned = np.uint64

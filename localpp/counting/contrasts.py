@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import chunks, map_in_order
-from localpp.compiling.jit import Array, routine, standalone
+from localpp.compiling.jit import routine, standalone
 from localpp.counting.gene import count_before
 from localpp.genes.gene_set import Genes
 from localpp.trees.edges import Edges

@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import LANES, chunks, map_in_order
-from localpp.compiling.jit import Array
 from localpp.counting.family_branches import classes_around
 from localpp.counting.family_joins import FamilyForest
 from localpp.counting.sums import CONCORDANT, COUNTS, DECISIVE, SHARES, SQUARES, SUM_COLUMNS

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, routine, standalone
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, standalone
 from localpp.genes.families import DEEPEST_STACK, DUPLICATION, EXTRA, FORK, LEAF, OPEN, Families
 
 _UNRESOLVED = 0

@@ -14,8 +14,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import LANES
-from localpp.compiling.jit import Array, inlined, routine, standalone, unsigned
+from localpp.compiling.jit import inlined, routine, standalone, unsigned
 from localpp.genes.families import (
     DEEPEST_STACK,
     DUPLICATION,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.options import Normalization
 from localpp.base.parallel import chunks, map_in_order
-from localpp.compiling.jit import Array
 from localpp.counting.families import agreeing_classes, family_sums
 from localpp.counting.family_joins import resolved_classes
 from localpp.counting.layout import Layout

@@ -5,7 +5,8 @@ leaves under the node, and SIDE the leaves on its side of its parent, which diff
 restricted tree. A whole gene also has the rows that each subtree takes, and its range of ranks.
 """
 
-from localpp.compiling.jit import Array, routine
+from localpp.base.arrays import Array
+from localpp.compiling.jit import routine
 
 CODE, BELOW, SIDE, ROWS, LOWEST, HIGHEST = range(6)
 

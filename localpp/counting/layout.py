@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.trees.branches import Branch
 from localpp.trees.tree import Tree
 

@@ -1,6 +1,7 @@
 """The quartets that one gene-tree node accounts for, from the leaves on each of its sides."""
 
-from localpp.compiling.jit import Array, inlined, routine, unsigned
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, unsigned
 
 # The leaves of a, b, c and d on one side of a node, and all the leaves on that side.
 Side = tuple[int, int, int, int, int]

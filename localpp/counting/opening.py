@@ -4,7 +4,8 @@ A leaf of a restricted tree is an intact subtree of the gene, and its CODE is th
 is opened only when its species part ways, so the work is least where genes and species agree.
 """
 
-from localpp.compiling.jit import Array, inlined, routine, unsigned
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, unsigned
 from localpp.counting.gene import BELOW, CODE, HIGHEST, LOWEST, ROWS, SIDE
 from localpp.counting.node import Triple
 

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, routine, standalone
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, standalone
 from localpp.counting.gene import BELOW, CODE, LOWEST, SIDE, count_before, load_gene
 from localpp.counting.layout import Clades
 from localpp.counting.node import (

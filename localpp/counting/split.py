@@ -7,7 +7,8 @@ the two branches are one, which is counted as x's, with c as its sister and d as
 
 from typing import NamedTuple
 
-from localpp.compiling.jit import Array, inlined, routine, unsigned
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, unsigned
 from localpp.counting.gene import BELOW, CODE, LOWEST, SIDE
 from localpp.counting.node import (
     OUTSIDE,

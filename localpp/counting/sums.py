@@ -1,6 +1,7 @@
 """What each gene adds to each branch, whether or not its quartets are weighted."""
 
-from localpp.compiling.jit import Array, routine
+from localpp.base.arrays import Array
+from localpp.compiling.jit import routine
 from localpp.counting.layout import Clades
 
 # A gene's counts around a branch are its three topologies', and then the number of its quartets.

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, routine, standalone
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, standalone
 from localpp.compiling.vectors import aligned_empty, load, store
 from localpp.counting.gene import count_before
 from localpp.counting.layout import Clades

@@ -15,7 +15,8 @@ of a subtree, which has a vector for each of these:
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined
 from localpp.compiling.vectors import Vector, add, load, store
 from localpp.trees.paths import DECAY, DOUBT, TO_BOTTOM, TO_BOTTOM_DOUBTED, TO_TOP, TO_TOP_DOUBTED
 

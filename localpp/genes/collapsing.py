@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
-from localpp.compiling.jit import Array
 from localpp.trees.edit import remove_nodes, root_edges, unrooted_values
 from localpp.trees.treeset import TreeSet
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from localpp.base.errors import InputError, listing, log
 from localpp.genes.species import NameIndex
-from localpp.reading.load import TreeSource, load_trees
+from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.trees.branches import internal_branches
 from localpp.trees.tree import Tree
 

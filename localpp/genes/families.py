@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base import limits
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
-from localpp.compiling.jit import Array, routine, standalone
+from localpp.compiling.jit import routine, standalone
 from localpp.genes.rooting import link, rooted_and_tagged
 from localpp.trees.edit import leaf_counts
 from localpp.trees.treeset import TreeSet

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
 from localpp.base.options import Options
-from localpp.compiling.jit import Array
 from localpp.genes.families import Families, families_of, single_copy_pieces
 from localpp.genes.weights import BranchWeights, branch_weights
 from localpp.trees.edit import leaf_counts

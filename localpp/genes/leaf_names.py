@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from localpp.base.errors import InputError, listing, log
-from localpp.reading.repeats import repeated_leaves
+from localpp.reading.trees.repeats import repeated_leaves
 from localpp.trees.treeset import TreeSet, name_key
 
 REVERSED_MARK = "_R_"  # MAFFT's --adjustdirection puts it before a sequence that it reversed

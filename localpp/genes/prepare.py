@@ -15,9 +15,9 @@ from localpp.genes.gene_set import Genes, Origin, countable_genes
 from localpp.genes.species import NameIndex, name_species, outgroup_taxa, unknown_taxa_error
 from localpp.genes.supports import on_one_scale
 from localpp.genes.weights import uses_supports
-from localpp.reading.load import TreeSource, check_trees, checked_field, load_unchecked
-from localpp.reading.replicates import warn_about_replicates
-from localpp.reading.strays import warn_about_species_tree
+from localpp.reading.folders.not_genes import warn_about_species_tree
+from localpp.reading.trees.load import TreeSource, check_trees, checked_field, load_unchecked
+from localpp.reading.trees.replicates import warn_about_replicates
 from localpp.trees.edit import keep_taxa
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, routine, standalone
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, standalone
 from localpp.trees.treeset import TreeSet, name_key
 
 # The sides of the edge above a node, in the tree as it was written.

@@ -8,7 +8,7 @@ import numpy as np
 
 from localpp.base.errors import InputError, counted, listing, log
 from localpp.base.options import SampleMap
-from localpp.reading.mapping import read_sample_map
+from localpp.reading.tables.mapping import read_sample_map
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
 from localpp.base.options import SupportRange
-from localpp.compiling.jit import Array
 from localpp.trees.treeset import TreeSet
 
 # With fewer trees than this on a lower scale, they may simply be poorly supported.

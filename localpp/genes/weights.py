@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.base.options import SupportRange, Weight
-from localpp.compiling.jit import Array
 from localpp.genes.supports import support_shares, usual_range
 from localpp.trees.edit import root_edges, unrooted_values
 from localpp.trees.treeset import TreeSet

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import counted, listing
-from localpp.compiling.jit import Array
 from localpp.scoring.values import BranchValues
 from localpp.statistics.posterior import is_at_cap
 

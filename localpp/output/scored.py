@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE
-from localpp.compiling.jit import Array
 from localpp.counting.frequencies import Frequencies
 from localpp.output.annotated import AnnotatedTree, annotated, terminal_lengths
-from localpp.reading.load import load_trees
-from localpp.reading.nexus import is_nexus
-from localpp.reading.supports import LAST_FIELD
 from localpp.reading.text import read_texts
+from localpp.reading.trees.load import load_trees
+from localpp.reading.trees.nexus import is_nexus
+from localpp.reading.trees.supports import LAST_FIELD
 from localpp.scoring.values import BranchValues
 from localpp.statistics.prior import prior_rate_behind
 from localpp.trees.branches import internal_branches

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.scoring.values import BranchValues
 from localpp.statistics.hypotheses import asymmetry_p_values, holm_adjusted, polytomy_p_values
 from localpp.statistics.posterior import coalescent_length, length_interval

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, listing, log
 from localpp.base.limits import MAX_SPECIES_WITH_SUBSTITUTIONS
-from localpp.compiling.jit import Array
 from localpp.counting.contrasts import paths
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes

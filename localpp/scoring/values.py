@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.options import LengthEstimate
-from localpp.compiling.jit import Array
 from localpp.counting.frequencies import Frequencies
 from localpp.genes.families import Families
 from localpp.statistics.posterior import coalescent_length, local_posterior

@@ -5,7 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from localpp.compiling.jit import Array, kernel
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel
 from localpp.search.join_scores import Allowed, Clade, Join, JoinScores, Topology, join_of
 from localpp.trees.tree import postorder
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array, kernel
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel
 from localpp.search.joining import closest_pair, merge
 from localpp.trees.tree import Tree
 

@@ -13,8 +13,8 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import LANES, chunks, map_in_order
-from localpp.compiling.jit import Array
 
 Clade = int  # a bit for each species
 Join = tuple[Clade, Clade]  # the smaller number first

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, kernel, routine
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, kernel, routine
 
 
 @routine

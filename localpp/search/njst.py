@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import chunks, map_in_order
-from localpp.compiling.jit import Array, kernel
+from localpp.compiling.jit import kernel
 from localpp.genes.gene_set import Genes
 from localpp.search.joining import join_neighbours
 from localpp.trees.edit import root_edges

@@ -5,7 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from localpp.compiling.jit import Array, kernel
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel
 from localpp.search.plain_scores import ABOVE, CODE, SIDE, block_scores
 from localpp.trees.treeset import TreeSet
 

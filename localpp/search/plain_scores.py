@@ -16,8 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import LANES
-from localpp.compiling.jit import Array, inlined, kernel, routine
+from localpp.compiling.jit import inlined, kernel, routine
 from localpp.compiling.vectors import Vector, add, aligned_empty, load, store, width
 
 # The columns of a node: its taxon, or minus its number of children; the leaves of the whole gene

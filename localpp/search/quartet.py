@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import progress
-from localpp.compiling.jit import Array
 from localpp.counting.family_joins import FamilyForest
 from localpp.genes.gene_set import Genes
 from localpp.search.combining import TreeBuilder, joins_among

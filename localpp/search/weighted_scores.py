@@ -13,8 +13,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.parallel import LANES
-from localpp.compiling.jit import Array, inlined, kernel, routine
+from localpp.compiling.jit import inlined, kernel, routine
 from localpp.compiling.vectors import Vector, add, aligned_empty, load, store, width
 from localpp.genes.weights import BranchWeights
 from localpp.trees.paths import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 
 # The chi-squared approximation needs more than five genes expected for each topology.
 POLYTOMY_TEST_MIN_GENES = 15

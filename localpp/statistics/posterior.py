@@ -10,9 +10,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError
 from localpp.base.options import DEFAULT_PRIOR_RATE, LengthEstimate, check_prior_rate
-from localpp.compiling.jit import Array, standalone
+from localpp.compiling.jit import standalone
 from localpp.statistics.beta import log_incomplete_beta
 
 _LOG_TWO_THIRDS = math.log(2 / 3)

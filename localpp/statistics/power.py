@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError
 from localpp.base.options import DEFAULT_PRIOR_RATE, check_prior_rate
-from localpp.compiling.jit import Array, routine, standalone
+from localpp.compiling.jit import routine, standalone
 from localpp.statistics.posterior import NONE_DISCORDANT, log_evidence
 
 MOST_GENES = 10_000_000

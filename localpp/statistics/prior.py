@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import log
 from localpp.base.options import DEFAULT_PRIOR_RATE
-from localpp.compiling.jit import Array
 from localpp.statistics.posterior import local_posterior, topology_evidence
 
 RATE_BOUNDS = (1e-3, 1e2)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.compiling.jit import Array
+from localpp.base.arrays import Array
 from localpp.counting.contrasts import Paths
 from localpp.trees.edges import Edges
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from localpp.compiling.jit import Array, kernel
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel
 from localpp.trees.treeset import TreeSet
 
 

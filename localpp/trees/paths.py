@@ -6,7 +6,8 @@ A quartet that is counted has at most one of them, so a few sums describe the pa
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, routine
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine
 
 # The product of the path's decays and that of its doubts. Then sums over the hanging leaves: of the
 # decay from the leaf to the path's bottom; the same times the doubt from where it hangs to the top;

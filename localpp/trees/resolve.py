@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from localpp.compiling.jit import Array, kernel
+from localpp.base.arrays import Array
+from localpp.compiling.jit import kernel
 from localpp.trees.gene_tree import GeneTree, binary_postorder
 
 _NEW = -1

@@ -8,7 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from localpp.compiling.jit import Array, inlined, kernel
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, kernel
 from localpp.trees.treeset import TreeSet
 
 NO_SPLIT = 0

@@ -8,7 +8,7 @@ from localpp.base.errors import InputError, listing
 from localpp.genes.species import NameIndex
 from localpp.output.annotated import LENGTH_COLUMNS, AnnotatedTree
 from localpp.output.drawing.view import Names, View, listed
-from localpp.reading.new_names import read_new_names
+from localpp.reading.tables.new_names import read_new_names
 from localpp.trees.branches import branch_ids, internal_branches
 from localpp.trees.tree import Tree, postorder
 from localpp.trees.treeset import name_key

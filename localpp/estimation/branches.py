@@ -1,0 +1,146 @@
+"""The likelihood as a function of one branch's length.
+
+Relative to a length of zero, a site's likelihood is 1 + sum over k of ratio[k] expm1(decay[k] t).
+That sum runs over the site's rates too. At zero the three pairings of four subtrees are one tree,
+so their *gains* over it can be compared.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.base.arrays import Array
+from localpp.compiling.jit import inlined, routine, unsigned
+from localpp.estimation.partials import RATIOS, Partials
+from localpp.estimation.pruning import blocks_of, dot, joined, times
+from localpp.estimation.topology import LONGEST, SHORTEST
+from localpp.estimation.vectors import (
+    LANES,
+    Vector,
+    expm1,
+    fused,
+    larger,
+    load,
+    log,
+    store,
+    total,
+    zeros,
+)
+
+WORTHWHILE = 0.01  # the least gain that moves a subtree, well above the rounding error
+_MOST_STEPS = 8
+_SETTLED = 0.25  # a step's squared size in standard errors, below which it is the last
+_LEAST_RATIO = 1e-7  # rounding can take a ratio to zero or below
+
+
+class Fit(NamedTuple):
+    length: float
+    gain: float  # in log-likelihood
+    variance: float  # of the gain under resampling: the sum of its sites' squares
+
+
+@inlined
+def _series(partials: Partials, ratios: Array, stack: int, values: Array, first: int) -> Vector:
+    """The sum of a stack's ratios, each times its entry in three vectors of `values`."""
+    series, (start, end) = zeros(), blocks_of(partials, stack)
+    for block in range(start, end):
+        at = first + np.int64(partials.categories[unsigned(block)])
+        for k in range(3):
+            series = fused(load(ratios, 4 * block + k), values[unsigned(at + k * LANES)], series)
+    return series * load(ratios, 4 * start + 3)
+
+
+@routine
+def expand(partials: Partials, a: int, b: int, c: int, d: int) -> float:
+    """Keep the ratios of a branch between the messages a, b and c, d: the gain's slope at zero.
+
+    Each block keeps three numerators, and a stack's first block then its divisor's inverse.
+    """
+    messages, basis, slope = partials.messages, partials.basis, zeros()
+    first, second, third, fourth = messages[a], messages[b], messages[c], messages[d]
+    ratios = messages[RATIOS]
+    for stack in range(len(partials.stacks) - 1):
+        at_zero, (start, end) = zeros(), blocks_of(partials, stack)
+        for block in range(start, end):
+            near, far = joined(first, second, block), joined(third, fourth, block)
+            at_zero = at_zero + dot(times(near, far), partials.frequencies, 0, 1)
+            for k in range(3):
+                store(ratios, 4 * block + k, dot(near, basis, 4 * k, 1) * dot(far, basis, 4 * k, 1))
+        store(ratios, 4 * start + 3, 1 / at_zero)
+    for stack in range(len(partials.stacks) - 1):
+        rise = _series(partials, ratios, stack, partials.decay, 0)
+        slope = fused(load(partials.weights, stack), rise, slope)
+    return float(total(slope))
+
+
+@inlined
+def _tabulate_decay(partials: Partials, length: float) -> None:
+    """expm1(decay t) in the first three vectors of the table, and its derivative in the next."""
+    for k in range(3):
+        decay = load(partials.decay, k)
+        change = expm1(decay * length)
+        store(partials.table, k, change)
+        store(partials.table, 3 + k, decay * change + decay)
+
+
+@inlined
+def slope_moments(partials: Partials, length: float) -> tuple[float, float, float]:
+    """For the branch expanded last: the sums of the sites' slopes, their squares and cubes."""
+    ratios, table = partials.messages[RATIOS], partials.table
+    _tabulate_decay(partials, length)
+    slopes = squares = cubes = zeros()
+    for stack in range(len(partials.stacks) - 1):
+        ratio = larger(1 + _series(partials, ratios, stack, table, 0), _LEAST_RATIO)
+        site = _series(partials, ratios, stack, table, 3 * LANES) / ratio
+        weighted = load(partials.weights, stack) * site
+        slopes, squares = slopes + weighted, fused(weighted, site, squares)
+        cubes = fused(weighted * site, site, cubes)
+    return total(slopes), total(squares), total(cubes)
+
+
+@inlined
+def halley_step(length: float, slope: float, squares: float, cubes: float) -> tuple[float, float]:
+    """The next length, and the size of the step that was wanted, in squared standard errors.
+
+    The moments of the sites' slopes stand for the higher derivatives. That is exact for
+    k log(t + c) - n t, the shape of a short branch's gain, on which Newton's method crawls.
+    """
+    information = squares + 1e-9
+    step = slope / max(information - slope * cubes / information, information / 8)
+    # The likelihood is flat for long branches and steep for short: neither is reached at once.
+    return min(max(length + step, length / 16, SHORTEST), 2 * length + 0.1, LONGEST), slope * step
+
+
+@routine
+def best_length(partials: Partials, length: float) -> float:
+    """For the branch expanded last, starting from `length`."""
+    for _ in range(_MOST_STEPS):
+        slope, squares, cubes = slope_moments(partials, length)
+        length, size = halley_step(length, slope, squares, cubes)
+        if size < _SETTLED:
+            break
+    return length
+
+
+@routine
+def fit_at(partials: Partials, length: float) -> Fit:
+    _tabulate_decay(partials, length)
+    ratios = partials.messages[RATIOS]
+    gains = squares = zeros()
+    for stack in range(len(partials.stacks) - 1):
+        ratio = 1 + _series(partials, ratios, stack, partials.table, 0)
+        site = log(larger(ratio, _LEAST_RATIO))
+        weighted = load(partials.weights, stack) * site
+        gains, squares = gains + weighted, fused(weighted, site, squares)
+    return Fit(length, total(gains), total(squares))
+
+
+@routine
+def fit_branch(partials: Partials, a: int, b: int, c: int, d: int, start: float) -> Fit:
+    """The best branch between the messages a, b and c, d."""
+    slope = expand(partials, a, b, c, d)
+    if slope > 0:
+        fit = fit_at(partials, best_length(partials, start))
+        if fit.gain > 0:
+            return fit
+    return Fit(SHORTEST, slope * SHORTEST, 0.0)

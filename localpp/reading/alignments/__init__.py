@@ -1,0 +1,1 @@
+"""Alignments, and the logs of the programs that were run on them."""

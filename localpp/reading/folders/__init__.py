@@ -1,0 +1,1 @@
+"""Choosing among a folder's files, so that each locus counts once."""

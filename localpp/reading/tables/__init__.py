@@ -1,0 +1,1 @@
+"""Tables that people type: samples, names, and a value for each gene."""

@@ -1,0 +1,1 @@
+"""Newick, NEXUS and DendroPy trees to a `TreeSet`."""

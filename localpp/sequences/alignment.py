@@ -1,0 +1,55 @@
+"""One locus's aligned sequences, and the many loci of a study."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from localpp.base.arrays import Array
+from localpp.sequences.alphabets import DNA, Alphabet
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """The aligned sequences of one locus."""
+
+    name: str
+    taxa: Sequence[str]  # the name of each row
+    codes: Array  # [row, site], as `alphabet` codes them
+    alphabet: Alphabet = DNA
+
+    @property
+    def sites(self) -> int:
+        return int(self.codes.shape[1])
+
+    def __repr__(self) -> str:
+        return f"<Alignment {self.name!r} of {len(self.taxa):,} sequences and {self.sites:,} sites>"
+
+    def to_fasta(self) -> str:
+        rows = zip(self.taxa, self.alphabet.decode(self.codes), strict=True)
+        return "".join(f">{taxon}\n{letters.tobytes().decode()}\n" for taxon, letters in rows)
+
+
+class Alignments:
+    """A study's loci. Each is made or loaded when it is asked for, so they need not fit in memory.
+
+    `load` gives the locus at a position, the same each time, and may be called from any thread.
+    """
+
+    def __init__(self, names: Sequence[str], load: Callable[[int], Alignment]) -> None:
+        self.names, self._load = list(names), load
+
+    @classmethod
+    def of(cls, alignments: Iterable[Alignment]) -> "Alignments":
+        held = list(alignments)
+        return cls([alignment.name for alignment in held], held.__getitem__)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, position: int) -> Alignment:
+        return self._load(range(len(self))[position])
+
+    def __iter__(self) -> Iterator[Alignment]:
+        return map(self._load, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Alignments of {len(self):,} loci>"

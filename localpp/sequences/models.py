@@ -1,0 +1,34 @@
+"""Reversible substitution models, with rates that vary among sites."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from localpp.base.arrays import Array
+
+
+class SubstitutionModel(NamedTuple):
+    frequencies: Sequence[float]  # of the alphabet's states
+    rates: Sequence[float]  # of exchange; for DNA: AC, AG, AT, CG, CT, GT
+    shape: float  # of the gamma distribution of rates across sites
+    categories: int = 0  # of a discrete gamma; 0 is continuous
+
+
+def rate_matrix(model: SubstitutionModel) -> tuple[Array, Array]:
+    """The equilibrium, and the generator scaled to one substitution a site."""
+    frequencies = np.array(model.frequencies) / sum(model.frequencies)
+    rates = np.zeros((len(frequencies), len(frequencies)))
+    rates[np.triu_indices(len(frequencies), 1)] = model.rates
+    rates = (rates + rates.T) * frequencies
+    leaving = rates.sum(axis=1)
+    return frequencies, (rates - np.diag(leaving)) / (frequencies * leaving).sum()
+
+
+def category_rates(shape: float, categories: int) -> Array:
+    """The mean of each equally likely category of a gamma (Yang 1994)."""
+    from scipy.special import gammainc, gammaincinv
+
+    cuts = gammaincinv(shape, np.linspace(0, 1, categories + 1))
+    means: Array = np.diff(gammainc(shape + 1, cuts)) * categories
+    return means

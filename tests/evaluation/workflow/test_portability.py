@@ -1,0 +1,183 @@
+"""Other people's machines, homes, environments and workflows."""
+
+import ast
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from evaluation.external import programs
+from evaluation.settings.config import Config
+from evaluation.settings.methods import RAXML
+from evaluation.storage import layout
+from evaluation.storage.records import read_run
+from evaluation.workflow import syntax
+from evaluation.workflow.plan import Plan
+from localpp import InputError
+from tests.evaluation.conftest import (
+    ROOT,
+    SEQUENCES,
+    bench,
+    bench_command,
+    orders,
+    run_here,
+    tables,
+    tiny,
+)
+
+SMALL = tiny(replicates=1, genes=[10], gene_trees={}) | {"figures": False}
+
+
+def test_a_users_command_gets_the_users_environment_and_modules(tmp_path):
+    Path("evaluation.py").write_text("WHOSE = 'theirs'")
+    Path("method.py").write_text(
+        "import evaluation, os, sys\n"
+        "open('seen', 'w').write(evaluation.WHOSE + ' ' + os.environ['PYTHONPATH'])\n"
+        "print(open(sys.argv[1]).readline())"
+    )
+    settings = tiny(replicates=1, genes=[10], gene_trees={}, species_trees=["x"])
+    settings["external"] = {"x": {"command": f"{sys.executable} method.py {{genes}}"}}
+    command = bench_command(
+        tmp_path, settings, "--", "results/tiny/work/e/all/1-1/species/true/x.npz"
+    )
+    subprocess.run(**command, env=os.environ | {"PYTHONPATH": str(tmp_path)}, check=True)
+    assert Path("seen").read_text() == f"theirs {tmp_path}"
+
+
+@pytest.mark.parametrize("home", [os.devnull, "~"])  # nothing can be made in it; there is none
+def test_a_run_needs_no_home(home, tmp_path):
+    inherited = {k: v for k, v in os.environ.items() if k != "XDG_CACHE_HOME"}
+    command = bench_command(tmp_path, SMALL, "--dry-run")
+    subprocess.run(**command, env=inherited | {"HOME": home}, check=True)
+    assert {path.name for path in tmp_path.iterdir()} == {"config.yaml", ".snakemake"}
+
+
+def test_conda_deployment_is_refused(tmp_path):
+    assert "`--sdm conda` is not supported" in bench(tmp_path, SMALL, "--sdm", "conda", status=1)
+
+
+def test_another_workflow_imports_ours_with_a_config_of_its_choice(tmp_path):
+    Path("theirs.json").write_text(json.dumps({"samples": ["unrelated"], "bench": SMALL}))
+    Path("Snakefile").write_text(
+        'configfile: "theirs.json"\n'
+        'shell.prefix("set -e; ")\n'
+        f'module bench:\n    snakefile: "{layout.SNAKEFILE}"\n    config: config["bench"]\n'
+        "use rule * from bench as bench_*\n"
+    )
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "results/tiny/tables/roc.tsv"]
+    subprocess.run(command, check=True)
+    assert "Nothing to be done" in subprocess.run(command, capture_output=True, text=True).stderr
+    theirs = tables(Path("results/tiny"))["roc.tsv"]
+    assert theirs == tables(run_here(SMALL | {"run": "ours"}))["roc.tsv"]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"conditions": {"low": {}, "Low": {}}},
+        {"gene_trees": {"TRUE": {}}},
+        {"gene_trees": {"a": {}, "A": {}}},
+    ],
+)
+def test_names_that_differ_only_in_letter_case_are_refused(changes):
+    config = Config.model_validate(tiny(**changes))  # so a stored record still opens
+    with pytest.raises(InputError, match="differ only in letter case"):
+        Plan(config)
+
+
+def test_a_run_may_not_take_the_folder_of_another_on_a_mac():
+    Path("results/Tiny").mkdir(parents=True)
+    with pytest.raises(InputError, match="`tiny` and `Tiny` differ only in letter case"):
+        Plan(Config.model_validate(tiny()))
+
+
+@pytest.fixture
+def raxml_builds(tmp_path, monkeypatch):
+    """Puts stand-ins on the path, and gives a function that sets their version."""
+
+    def install(version):
+        for name in RAXML.executables:
+            (tmp_path / name).write_text(f"#!/bin/sh\necho This is RAxML version {version}.\n")
+            (tmp_path / name).chmod(0o755)
+        forget()
+
+    def forget():
+        programs._located.cache_clear()
+        programs.version_of.cache_clear()
+
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    yield install
+    forget()
+
+
+@pytest.mark.parametrize(
+    ("features", "build"),
+    [
+        ("+avx,+avx2,+fma,+sse3", "raxmlHPC-AVX2"),
+        ("+avx,+avx2,-fma,+sse3", "raxmlHPC-AVX"),
+        ("-avx,-avx2,-fma,+sse3", "raxmlHPC-SSE3"),
+        ("+neon", "raxmlHPC"),
+    ],
+)
+def test_the_raxml_build_suits_the_processor(features, build, raxml_builds, monkeypatch):
+    raxml_builds("8.2.12")
+    monkeypatch.setattr(programs, "processor", lambda: ("any", features))
+    assert Path(programs.find(RAXML)).name == build
+
+
+def test_a_programs_version_is_in_the_fingerprints_of_the_jobs_that_run_it(raxml_builds):
+    def fingerprints(version):
+        raxml_builds(version)
+        assert programs.version_of(RAXML) == f"RAxML {version}"
+        settings = tiny(gene_trees={"ml": SEQUENCES | {"estimator": "raxml"}})
+        return {(order.stage, order.fingerprint) for order in orders(settings)}
+
+    changed = fingerprints("8.2.12") ^ fingerprints("8.2.13")
+    assert {stage for stage, _ in changed} == {"e: estimate"}
+
+
+def test_the_record_names_the_processor_and_the_programs():
+    settings = tiny(replicates=1, genes=[10], gene_trees={}, species_trees=["x"])
+    settings["external"] = {"x": {"command": "head -n 1 {genes}"}}
+    record = read_run(run_here(settings) / layout.RECORD)
+    assert record["processors"][0].startswith(os.uname().machine)
+    assert record["programs"]["head"].startswith("SHA-256 ")
+
+
+def other_pythons():
+    named = (shutil.which(f"python3.{minor}") for minor in range(11, 20))
+    found = [*filter(None, named), *Path.home().glob(".pyenv/versions/3.1[1-9]*/bin/python")]
+    return [python for python in found if not subprocess.run([python, "-V"]).returncode]
+
+
+def test_code_is_spelt_the_same_by_every_python():
+    program = (
+        "import ast, hashlib, pathlib, runpy, sys\n"
+        "spelt = runpy.run_path(sys.argv[1])['spelt']\n"
+        "files = sorted(f for name in sys.argv[2:] for f in pathlib.Path(name).rglob('*.py'))\n"
+        "text = ''.join(spelt(ast.parse(file.read_bytes())) for file in files)\n"
+        "print(sys.version_info.minor, hashlib.sha256(text.encode()).hexdigest())"
+    )
+    words = ["-I", "-c", program, syntax.__file__, ROOT / "localpp", ROOT / "evaluation"]
+    found = dict(subprocess.check_output([python, *words]).split() for python in other_pythons())
+    if len(found) < 2:
+        pytest.skip("only one version of Python was found")
+    assert len(set(found.values())) == 1
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_same"),
+    [
+        ("f(a, b)", "f(\n  a,  # why\n  b,\n)", True),
+        ("x = 0", "x = None", False),
+        ("x = 1", "x = 1.0", False),
+        ("x[1:]", "x[:1]", False),
+        ("f'{x:.2f}'", "f'{x:.3f}'", False),
+    ],
+)
+def test_only_a_change_of_meaning_changes_the_spelling(one, other, is_same):
+    assert (syntax.spelt(ast.parse(one)) == syntax.spelt(ast.parse(other))) == is_same
