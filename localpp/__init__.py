@@ -11,21 +11,27 @@ from localpp.base.errors import InputError
 
 if TYPE_CHECKING:
     from localpp.api.calibrating import CalibratedTree, calibrate
+    from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree
     from localpp.reading.trees.load import read_trees
+    from localpp.sequences.alignment import Alignment, Alignments
     from localpp.statistics.posterior import coalescent_length, local_posterior
     from localpp.statistics.power import genes_needed
     from localpp.trees.treeset import TreeSet
 
 __version__ = "1.0.0"
 __all__ = [
+    "Alignment",
+    "Alignments",
     "CalibratedTree",
+    "EstimatedTrees",
     "InputError",
     "ScoredTree",
     "TreeSet",
     "calibrate",
     "coalescent_length",
+    "estimate",
     "genes_needed",
     "infer",
     "local_posterior",
@@ -34,11 +40,15 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Alignment": "sequences.alignment",
+    "Alignments": "sequences.alignment",
     "CalibratedTree": "api.calibrating",
+    "EstimatedTrees": "api.estimating",
     "ScoredTree": "api.result",
     "TreeSet": "trees.treeset",
     "calibrate": "api.calibrating",
     "coalescent_length": "statistics.posterior",
+    "estimate": "api.estimating",
     "genes_needed": "statistics.power",
     "infer": "api.functions",
     "local_posterior": "statistics.posterior",

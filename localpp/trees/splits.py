@@ -10,6 +10,7 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.compiling.jit import inlined, kernel
+from localpp.trees.gene_tree import GeneTree
 from localpp.trees.treeset import TreeSet
 
 NO_SPLIT = 0
@@ -108,3 +109,11 @@ def split_percentages(wanted: Array, trees: Array, keys: Array) -> Array:
     for position in range(len(wanted)):
         percentages[position] = counts[slots[position]] if wanted[position] else np.nan
     return percentages
+
+
+def with_bootstrap_supports(tree: GeneTree, bootstrap: Array) -> GeneTree:
+    """`bootstrap` has a row of nodes for each replicate. With none, the supports are kept."""
+    if not len(bootstrap):
+        return tree
+    keys = taxon_keys(int(tree.nodes.max()) + 1)
+    return tree._replace(supports=split_percentages(split_keys(tree.nodes, keys), bootstrap, keys))

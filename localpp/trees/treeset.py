@@ -50,7 +50,7 @@ class TreeSet:
         def per_node(values: Array | None) -> Array:
             if values is None:
                 return np.full(nodes.size, np.nan)
-            return np.asarray(values, np.float64).ravel()
+            return np.asarray(values, np.float64).reshape(-1)
 
         return cls(
             tuple(taxa),
@@ -60,6 +60,12 @@ class TreeSet:
             per_node(supports),
             tuple(map(str, range(1, len(offsets)))),
         )
+
+    @classmethod
+    def topologies(cls, taxa: Sequence[str], nodes: Array, offsets: Array | None = None) -> TreeSet:
+        """As `from_arrays`, for many trees whose absent lengths and supports take no memory."""
+        unknown = np.broadcast_to(np.nan, nodes.size)
+        return cls.from_arrays(taxa, nodes, offsets, unknown, unknown)
 
     @classmethod
     def concatenate(cls, parts: Sequence[TreeSet]) -> TreeSet:

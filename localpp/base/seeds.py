@@ -1,0 +1,28 @@
+"""What the public functions take as a `seed`."""
+
+from collections.abc import Callable, Sequence
+from numbers import Integral
+
+import numpy as np
+
+from localpp.base.errors import InputError
+
+Seed = int | np.random.Generator
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    if not isinstance(seed, np.random.Generator) and not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    return np.random.default_rng(seed)
+
+
+def locus_generators(
+    seed: Seed | Sequence[Seed], loci: int
+) -> Callable[[int], np.random.Generator]:
+    """A stream for each position, so that threads and the order of the work change nothing."""
+    if not isinstance(seed, Sequence):
+        entropy = int(generator(seed).integers(2**63))
+        return lambda position: np.random.default_rng([entropy, position])
+    if len(seed) != loci:
+        raise InputError(f"there are {len(seed):,} seeds for {loci:,} loci")
+    return list(map(generator, seed)).__getitem__
