@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree
+    from localpp.reading.alignments.load import read_alignments
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
     from localpp.statistics.posterior import coalescent_length, local_posterior
@@ -35,6 +36,7 @@ __all__ = [
     "genes_needed",
     "infer",
     "local_posterior",
+    "read_alignments",
     "read_trees",
     "score",
 ]
@@ -52,6 +54,7 @@ _HOMES = {
     "genes_needed": "statistics.power",
     "infer": "api.functions",
     "local_posterior": "statistics.posterior",
+    "read_alignments": "reading.alignments.load",
     "read_trees": "reading.trees.load",
     "score": "api.functions",
 }

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, TypedDict, cast, get_arg
 from localpp.base.errors import InputError
 from localpp.base.parallel import thread_count
 
+DataType = Literal["dna", "protein"]
 LengthEstimate = Literal["map", "ml"]
 LengthUnits = Literal["coalescent", "substitutions"]
 Normalization = Literal["gene", "pooled", "wastral"]

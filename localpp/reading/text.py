@@ -198,3 +198,50 @@ def read_texts(source: str | os.PathLike[str] | IO[Any], choose: Chooser = list)
             is_newick = str(source).lstrip().startswith("(")
             hint = "; give a path, or wrap Newick text in io.StringIO" if is_newick else ""
             raise InputError(f"{str(path)[:200]}: {error.strerror}{hint}") from None
+
+
+def _archived(path: str) -> Iterator[tuple[str, IO[bytes]]] | None:
+    """The files of a zip or tar archive, one at a time and in its own order; None if it is none."""
+    import tarfile
+    import zipfile
+
+    def of_zip() -> Iterator[tuple[str, IO[bytes]]]:
+        with zipfile.ZipFile(path) as zipped:
+            yield from ((i.filename, zipped.open(i)) for i in zipped.filelist if not i.is_dir())
+
+    def of_tar() -> Iterator[tuple[str, IO[bytes]]]:
+        with tarfile.open(path) as tape:
+            for item in tape:
+                if item.isfile() and (stream := tape.extractfile(item)):
+                    yield item.name, stream
+            # Only at its end does a compressed stream show that it is whole.
+            if len(tape.fileobj.read(_BLOCK_BYTES)) < tarfile.BLOCKSIZE:
+                raise EOFError("it lacks its end")
+
+    with suppress(Exception), open(path, "rb") as file:  # `read_texts` will name the fault
+        if file.read(4) == b"PK\x03\x04":
+            return of_zip()
+        return of_tar() if tarfile.is_tarfile(path) else None
+    return None
+
+
+def stream_texts(source: str | IO[Any], is_wanted: Callable[[str], bool]) -> Iterator[Text]:
+    """As `read_texts`, for more text than memory holds: the limit is on each file, not on all."""
+
+    def choose(names: Sequence[str]) -> list[str]:
+        return list(filter(is_wanted, names))
+
+    if isinstance(source, str) and os.path.isdir(source):
+        for path in choose(list(map(str, folder_files(Path(source))))):
+            yield from (text._replace(is_member=True) for text in read_texts(path, choose))
+    elif isinstance(source, str) and os.path.isfile(source) and (members := _archived(source)):
+        try:
+            for name, stream in members:
+                if is_wanted(name) and not _is_hidden(name):
+                    yield from _Unpacker(choose).unpack(stream, f"{source}/{name}", True, 1)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # every decompressor has exceptions of its own
+            raise InputError(f"{source}: damaged or cut short; cannot unpack it ({error})") from None
+    else:
+        yield from read_texts(source, choose)

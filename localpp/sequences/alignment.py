@@ -23,6 +23,9 @@ class Alignment:
     def __repr__(self) -> str:
         return f"<Alignment {self.name!r} of {len(self.taxa):,} sequences and {self.sites:,} sites>"
 
+    def take(self, rows: Sequence[int] | Array) -> "Alignment":
+        return Alignment(self.name, [self.taxa[r] for r in rows], self.codes[rows], self.alphabet)
+
     def to_fasta(self) -> str:
         rows = zip(self.taxa, self.alphabet.decode(self.codes), strict=True)
         return "".join(f">{taxon}\n{letters.tobytes().decode()}\n" for taxon, letters in rows)
