@@ -1,21 +1,18 @@
 """Estimated gene trees for the benchmarks that need some."""
 
-from evaluation.estimate.sequences import alignments, estimate
+import localpp
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
+from evaluation.simulate.alignments import alignments
+from evaluation.trees.exchange import on_taxa
 from localpp import TreeSet
-from localpp.base.parallel import map_in_order, thread_count
-from localpp.trees.gene_tree import GeneTree, tree_set
 
 
 def estimated_trees(true: TreeSet, sites: int, model: Model, identity: Identity) -> TreeSet:
     """By the fast likelihood search. Each gene has its own seed, so threads change nothing."""
     treatment = Treatment(error_model="sequences", estimator="likelihood", sites=sites)
-
-    def estimated(gene: int) -> GeneTree:
-        ((_, alignment),) = alignments(true, range(gene, gene + 1), model, treatment, identity)
-        return estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-
-    trees = map_in_order(estimated, range(len(true)), thread_count(None), "Estimating")
-    return tree_set(true.taxa, list(trees))
+    genes = range(len(true))
+    seeds = [identity.rng("estimation", gene) for gene in genes]
+    loci = alignments(true, genes, model, treatment, identity)
+    return on_taxa(localpp.estimate(loci, search="fast", seed=seeds), true.taxa)

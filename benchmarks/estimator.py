@@ -24,16 +24,16 @@ import numpy as np
 from veryfasttree import VFT_BINARY
 
 from benchmarks.timing import print_row
-from evaluation.estimate.nj import nj_trees
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity, program_seed
-from evaluation.simulate.alignments import gene_alignment, site_counts
+from evaluation.simulate.alignments import site_counts, substitution_model
 from evaluation.simulate.replicate import simulate
-from localpp import read_trees
+from localpp import Alignment, read_trees
 from localpp.base.arrays import Array
 from localpp.estimation.bootstrap import bootstrap_trees
+from localpp.estimation.neighbour_joining import nj_trees
 from localpp.estimation.search import likelihood_tree
-from localpp.simulation.sequences import Alignment
+from localpp.simulation.sequences import evolve
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds
 
@@ -55,8 +55,9 @@ class Gene(NamedTuple):
     identity: Identity
     number: int
 
-    def simulated(self) -> Alignment:
-        return gene_alignment(*self)
+    def simulated(self) -> Array:
+        rng = self.identity.rng("sequences", self.number)
+        return evolve(self.truth, substitution_model(self.model, rng), self.sites, rng)
 
     def rng(self) -> np.random.Generator:
         return self.identity.rng("estimation", self.number)
@@ -97,9 +98,9 @@ class Program:
         return newick, seconds
 
     def __call__(self, gene: Gene) -> Timed:
-        alignment, rng = gene.simulated(), gene.rng()
-        order = rng.permutation(len(alignment.taxa))  # programs break ties by the order of rows
-        fasta = Alignment(order, alignment.bases[order]).fasta([f"s{row}" for row in order])
+        bases, rng = gene.simulated(), gene.rng()
+        order = rng.permutation(len(bases))  # programs break ties by the order of rows
+        fasta = Alignment("", [f"s{row}" for row in order], bases[order]).to_fasta().encode()
         newick, seconds = self._answer(self.options.format(seed=program_seed(rng)).split(), fasta)
         trees = read_trees(io.StringIO(newick))
         rows = np.array([int(name[1:]) for name in trees.taxa])
@@ -115,7 +116,7 @@ def timed(estimate: Callable[[Gene], list[Array]]) -> Estimator:
 
 
 def likelihood(thorough: bool, gene: Gene) -> list[Array]:
-    return [likelihood_tree(gene.simulated().bases, gene.rng(), thorough).nodes]
+    return [likelihood_tree(gene.simulated(), gene.rng(), thorough).nodes]
 
 
 def nj(gene: Gene) -> list[Array]:
@@ -123,7 +124,7 @@ def nj(gene: Gene) -> list[Array]:
 
 
 def bootstrap(replicates: int, rapid: bool, gene: Gene) -> list[Array]:
-    return list(bootstrap_trees(gene.simulated().bases, replicates, gene.rng(), rapid))
+    return list(bootstrap_trees(gene.simulated(), replicates, gene.rng(), rapid))
 
 
 def error_and_cost(estimator: Estimator, gene: Gene) -> tuple[float, float]:
@@ -208,10 +209,10 @@ def warm_up() -> None:
     """Compile or load every kernel before anything is timed."""
     identity = Identity(0, "warm up", "", 1)
     truth = GeneTree.of(simulate(Model(taxa=9), 1, identity).gene_trees, 0)
-    alignment = gene_alignment(truth, None, 100, identity, 0)
-    nj_trees(alignment, 2, identity.rng("estimation"))
-    likelihood_tree(alignment.bases, identity.rng("estimation"), thorough=True)
-    bootstrap_trees(alignment.bases, 2, identity.rng("estimation"))
+    bases = Gene(truth, None, 100, identity, 0).simulated()
+    nj_trees(bases, 2, identity.rng("estimation"))
+    likelihood_tree(bases, identity.rng("estimation"), thorough=True)
+    bootstrap_trees(bases, 2, identity.rng("estimation"))
 
 
 def executable(name: str) -> str:

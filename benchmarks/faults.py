@@ -88,7 +88,7 @@ FAULTS = [
     ),
     Fault(
         "nj does not correct its distances",
-        "evaluation/estimate/nj.py",
+        "localpp/estimation/neighbour_joining.py",
         "1 - share / 0.75",
         "1",
         "weights",
@@ -229,8 +229,8 @@ FAULTS = [
     Fault(
         "concatenation takes a gap for a base",
         "evaluation/trees/exchange.py",
-        "gene.bases.shape[1]), GAP,",
-        "gene.bases.shape[1]), 0,",
+        "gene.sites), gene.alphabet.gap,",
+        "gene.sites), 0,",
         "estimators",
     ),
     Fault(

@@ -50,8 +50,8 @@ def _errors(found: TreeSet, true: TreeSet) -> list[float]:
 def _from_calibration(true: TreeSet, genes: TreeSet, sites: int) -> TreeSet:
     """Each branch's length by its rate, in the simulation that `calibrate` fits."""
     options = checked_options({"outgroup": "outgroup"})
-    tree, _, plain, sequences = prepared(genes, true, (sites, None, False), options)
-    model = fitted(tree, plain, sequences, SIMULATIONS, 0, thread_count(None))[0].model
+    tree, _, plain, properties = prepared(genes, true, (sites, None, False), options)
+    model = fitted(tree, plain, properties, SIMULATIONS, 0, thread_count(None))[0].model
     return replace(model.species_tree, lengths=model.lengths * model.rates)
 
 

@@ -4,12 +4,13 @@ The manual's output is that of the committed trees, and must be renewed with the
 """
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from evaluation.estimate.missing import with_missing_taxa
-from evaluation.estimate.sequences import alignments, estimate
+from evaluation.estimate.sequences import estimated_trees
 from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
@@ -18,7 +19,6 @@ from evaluation.simulate.replicate import gene_trees
 from evaluation.trees.exchange import newick_lines
 from localpp import TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.trees.gene_tree import tree_set
 from localpp.trees.tree import Tree
 
 SPECIES = (
@@ -33,12 +33,8 @@ def estimated_genes(species: TreeSet, genes: int, treatment: Treatment, name: st
     sampled = with_missing_taxa(
         Genes(true, np.arange(len(true.taxa))), species, Missing(fraction=0.1), identity
     )
-    trees = [
-        estimate(alignment, treatment, identity.rng("estimation", gene))[0]
-        for gene, alignment in alignments(sampled, range(genes), model, treatment, identity)
-    ]
-    rounded = [tree._replace(lengths=tree.lengths.round(4)) for tree in trees]
-    return newick_lines(tree_set(true.taxa, rounded), digits=4)
+    trees = estimated_trees(sampled, model, treatment, identity, "estimation")
+    return newick_lines(replace(trees, lengths=trees.lengths.round(4)), digits=4)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree
+    from localpp.api.simulating import simulate_alignments, simulate_gene_trees
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
+    from localpp.sequences.models import SubstitutionModel
+    from localpp.simulation.gene_flow import GeneFlow
     from localpp.statistics.posterior import coalescent_length, local_posterior
     from localpp.statistics.power import genes_needed
     from localpp.trees.treeset import TreeSet
@@ -26,8 +29,10 @@ __all__ = [
     "Alignments",
     "CalibratedTree",
     "EstimatedTrees",
+    "GeneFlow",
     "InputError",
     "ScoredTree",
+    "SubstitutionModel",
     "TreeSet",
     "calibrate",
     "coalescent_length",
@@ -37,6 +42,8 @@ __all__ = [
     "local_posterior",
     "read_trees",
     "score",
+    "simulate_alignments",
+    "simulate_gene_trees",
 ]
 
 _HOMES = {
@@ -44,7 +51,9 @@ _HOMES = {
     "Alignments": "sequences.alignment",
     "CalibratedTree": "api.calibrating",
     "EstimatedTrees": "api.estimating",
+    "GeneFlow": "simulation.gene_flow",
     "ScoredTree": "api.result",
+    "SubstitutionModel": "sequences.models",
     "TreeSet": "trees.treeset",
     "calibrate": "api.calibrating",
     "coalescent_length": "statistics.posterior",
@@ -54,6 +63,8 @@ _HOMES = {
     "local_posterior": "statistics.posterior",
     "read_trees": "reading.trees.load",
     "score": "api.functions",
+    "simulate_alignments": "api.simulating",
+    "simulate_gene_trees": "api.simulating",
 }
 
 

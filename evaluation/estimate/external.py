@@ -1,17 +1,18 @@
 """Gene trees from a user's own method."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from evaluation.estimate.programs import bootstrap_nodes, shuffled_fasta
+from evaluation.estimate.programs import shuffled_fasta, with_bootstrap
 from evaluation.external.commands import run_external
 from evaluation.external.output import Output
 from evaluation.settings.external import External
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
+from localpp import Alignment
 from localpp.base.arrays import Array
-from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
 
 
@@ -31,8 +32,8 @@ def estimate(
 ) -> tuple[GeneTree, Array]:
     """It is called once more for each bootstrap replicate, on sites that are drawn here."""
     best, others = _tree(alignment, external, rng), []
-    rows, sites = alignment.bases.shape
+    sites = alignment.sites
     for _ in range(treatment.bootstrap):
-        drawn = alignment._replace(bases=alignment.bases[:, rng.integers(sites, size=sites)])
+        drawn = replace(alignment, codes=alignment.codes[:, rng.integers(sites, size=sites)])
         others.append(_tree(drawn, external, rng))
-    return best, bootstrap_nodes(others, rows, rng)
+    return with_bootstrap(best, others, rng)

@@ -1,6 +1,5 @@
 """The job that gives gene trees the error of one treatment."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -8,21 +7,20 @@ import numpy as np
 
 from evaluation.estimate.missing import with_missing_taxa
 from evaluation.estimate.perturb import perturbed
-from evaluation.estimate.sequences import alignments, estimate
+from evaluation.estimate.sequences import estimate
 from evaluation.external.usage import attempting, uncharged
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Estimate
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.alignments import site_counts
+from evaluation.simulate.alignments import alignments, site_counts
 from evaluation.storage.archives import Archives, Writer, compact, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
-from localpp import InputError, TreeSet
+from localpp import Alignment, Alignments, InputError, TreeSet
 from localpp.base.arrays import Array
 from localpp.base.files import replacing
 from localpp.genes.gene_set import Genes
-from localpp.simulation.sequences import Alignment
 from localpp.trees.edit import leaf_counts
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 
@@ -53,18 +51,17 @@ def starting_trees(
 
 def alignments_again(
     replicate: StoredReplicate, genes: int, model: Model, treatment: Treatment, identity: Identity
-) -> Iterator[Alignment]:
+) -> Alignments:
     """Those that the first genes were estimated from. Simulating costs less than keeping them."""
     true, copied = starting_trees(replicate, treatment, identity), replicate.sites_and_shapes
     assert true is not None
-    found = alignments(true, range(genes), model, treatment, identity, copied)
-    return (alignment for _, alignment in found)
+    return alignments(true, range(genes), model, treatment, identity, copied)
 
 
-def _keep(alignment: Alignment, taxa: Sequence[str], path: Path) -> None:
+def _keep(alignment: Alignment, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as temporary:
-        temporary.write_bytes(alignment.fasta([taxa[i] for i in alignment.taxa]))
+        temporary.write_bytes(alignment.to_fasta().encode())
 
 
 def _estimated(
@@ -87,15 +84,17 @@ def _from_sequences(
 ) -> list[Path]:
     keys, trees, bootstraps, kept = Keys(identity.replicate), [], [], []
     chosen = range(task.part[0] - 1, min(task.part[1], len(true)))
-    found = alignments(true, chosen, task.model, task.treatment, identity, copied)
+    found = enumerate(
+        alignments(true, chosen, task.model, task.treatment, identity, copied), chosen.start
+    )
     may_fail = bool(task.external and task.external.may_fail)
     with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
         for gene, alignment in found if task.external else uncharged(found):
             if task.treatment.keep_alignments:
                 kept.append(alignment_folder / str(identity.replicate) / f"{gene + 1}.fasta")
-                _keep(alignment, true.taxa, kept[-1])
+                _keep(alignment, kept[-1])
             tree, bootstrap = _estimated(alignment, task, identity, gene)
-            trees.append(tree)
+            trees.append(tree.relabelled(GeneTree.of(true, gene).taxa))
             if task.keep_bootstrap:
                 bootstraps.append(compact(bootstrap, len(true.taxa)))
     store.json(keys.estimation(task.name), asdict(attempt))
@@ -113,7 +112,7 @@ def run(task: Estimate, truth: Path, genes: Path, alignment_folder: Path) -> lis
     treatment, archives, kept = task.treatment, Archives([truth]), []
     if treatment.has_sequences and not task.external and not task.methods[0].program:
         # So that the first replicate is not charged for loading compiled code.
-        tiny = Alignment(np.arange(5), np.tri(5, dtype=np.uint8))
+        tiny = Alignment("tiny", "abcde", np.tri(5, dtype=np.uint8))
         estimate(tiny, treatment, np.random.default_rng(0))
     with writing(genes) as store:
         for identity in task.identities:

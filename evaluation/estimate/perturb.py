@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from evaluation.settings.seeds import Identity
+from evaluation.trees.resolve import resolved
+from evaluation.trees.shuffle import with_children_shuffled
 from localpp import TreeSet
 from localpp.base.arrays import Array
 from localpp.trees.edit import remove_nodes, root_edges, unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
-from localpp.trees.resolve import resolved
-from localpp.trees.shuffle import with_children_shuffled
 
 
 def perturbed(genes: TreeSet, sites: Array, c: float, identity: Identity) -> TreeSet:

@@ -1,21 +1,22 @@
 """Maximum-likelihood trees from FastTree, RAxML and IQ-TREE."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from evaluation.estimate.nj import nj_trees
+from evaluation.estimate import built_in
 from evaluation.external.programs import find
 from evaluation.external.running import run_program
 from evaluation.settings.methods import FASTTREE, IQTREE, RAXML
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
-from localpp import read_trees
+from evaluation.trees.resolve import resolved
+from localpp import Alignment, read_trees
 from localpp.base.arrays import Array
-from localpp.simulation.sequences import Alignment
 from localpp.trees.gene_tree import GeneTree
-from localpp.trees.resolve import resolved
+from localpp.trees.splits import with_bootstrap_supports
 
 
 def _read(path: Path) -> list[GeneTree]:
@@ -31,16 +32,20 @@ def _unrooted(nodes: Array) -> Array:
     return np.append(np.delete(nodes[:-1], child), -3)
 
 
-def bootstrap_nodes(trees: list[GeneTree], rows: int, rng: np.random.Generator) -> Array:
+def with_bootstrap(
+    best: GeneTree, trees: list[GeneTree], rng: np.random.Generator
+) -> tuple[GeneTree, Array]:
+    """The best tree with their supports, and their nodes."""
     nodes = np.array([_unrooted(resolved(tree, rng).nodes) for tree in trees], np.int32)
-    return nodes.reshape(len(trees), 2 * rows - 2)
+    nodes = nodes.reshape(len(trees), 2 * len(best.taxa) - 2)
+    return with_bootstrap_supports(best, nodes), nodes
 
 
 def shuffled_fasta(alignment: Alignment, rng: np.random.Generator) -> bytes:
     """Programs break ties by the order of their input. Row i is named `s<i>`."""
     order = rng.permutation(len(alignment.taxa))
-    shuffled = Alignment(alignment.taxa[order], alignment.bases[order])
-    return shuffled.fasta([f"s{row}" for row in order])
+    names = [f"s{row}" for row in order]
+    return replace(alignment, taxa=names, codes=alignment.codes[order]).to_fasta().encode()
 
 
 def _is_estimable(bases: Array) -> bool:
@@ -58,7 +63,7 @@ def _trees_from(
         run_program(words, folder / best, folder)
         tree = _read(folder / best)[0]
         others = _read(folder / bootstrap) if (folder / bootstrap).is_file() else []
-    return tree, bootstrap_nodes(others, len(alignment.taxa), rng)
+    return with_bootstrap(tree, others, rng)
 
 
 def fasttree(
@@ -75,8 +80,8 @@ def fasttree(
 def raxml(
     alignment: Alignment, treatment: Treatment, rng: np.random.Generator
 ) -> tuple[GeneTree, Array]:
-    if not _is_estimable(alignment.bases):
-        return nj_trees(alignment, treatment.bootstrap, rng)
+    if not _is_estimable(alignment.codes):
+        return built_in.estimate(alignment, treatment, rng, "nj")
     seed = program_seed(rng)
     rapid = f"-f a -x {seed} -N {treatment.bootstrap}" if treatment.bootstrap else ""
     # Sequential builds ignore -T; a threaded one would otherwise take every core.
@@ -88,8 +93,8 @@ def raxml(
 def iqtree(
     alignment: Alignment, treatment: Treatment, rng: np.random.Generator
 ) -> tuple[GeneTree, Array]:
-    if not _is_estimable(alignment.bases):
-        return nj_trees(alignment, treatment.bootstrap, rng)
+    if not _is_estimable(alignment.codes):
+        return built_in.estimate(alignment, treatment, rng, "nj")
     standard = f"-b {treatment.bootstrap}" if treatment.bootstrap else ""
     options = f"-s in.fasta -st DNA -m GTR+G4 -nt 1 -seed {program_seed(rng)} -keep-ident -pre out"
     words = [find(IQTREE), *options.split(), *standard.split()]

@@ -1,6 +1,4 @@
-"""Gene trees from sequences: the alignments of a treatment, and any estimator's trees for them."""
-
-from collections.abc import Iterator
+"""Gene trees from sequences, by any estimator."""
 
 import numpy as np
 
@@ -9,28 +7,10 @@ from evaluation.settings.methods import estimator_method
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.alignments import gene_alignment, site_counts
-from localpp import TreeSet
+from evaluation.simulate.alignments import alignments
+from localpp import Alignment, TreeSet
 from localpp.base.arrays import Array
-from localpp.simulation.sequences import Alignment
-from localpp.trees.gene_tree import GeneTree
-from localpp.trees.splits import split_keys, split_percentages, taxon_keys
-
-
-def alignments(
-    genes: TreeSet,
-    chosen: range,
-    model: Model,
-    treatment: Treatment,
-    identity: Identity,
-    copied: Array | None = None,
-) -> Iterator[tuple[int, Alignment]]:
-    counts = site_counts(treatment.sites, len(genes), identity, copied).tolist()
-    for gene in chosen:
-        simulated = treatment.first_sites_of or counts[gene]
-        tree = GeneTree.of(genes, gene)
-        whole = gene_alignment(tree, model.substitution, simulated, identity, gene, copied)
-        yield gene, whole._replace(bases=np.ascontiguousarray(whole.bases[:, : counts[gene]]))
+from localpp.trees.gene_tree import GeneTree, tree_set
 
 
 def estimate(
@@ -39,11 +19,20 @@ def estimate(
     rng: np.random.Generator,
     external: External | None = None,
 ) -> tuple[GeneTree, Array]:
-    """A gene's tree with its supports, and its bootstrap trees, whose leaves are rows."""
+    """A gene's tree with its supports, and its bootstrap trees. Their leaves are rows."""
     entry = [external] if external else []
     tree, bootstrap = estimator_method(treatment.estimator)(alignment, treatment, rng, *entry)
-    if treatment.bootstrap:
-        keys = taxon_keys(len(alignment.taxa))
-        supports = split_percentages(split_keys(tree.nodes, keys), bootstrap, keys)
-        tree = tree._replace(supports=supports)
-    return tree.relabelled(alignment.taxa), bootstrap
+    return tree, bootstrap
+
+
+def estimated_trees(
+    true: TreeSet, model: Model, treatment: Treatment, identity: Identity, stream: str
+) -> TreeSet:
+    """All of a replicate's, without what the job measures and keeps."""
+    trees = []
+    for gene, alignment in enumerate(
+        alignments(true, range(len(true)), model, treatment, identity)
+    ):
+        tree, _ = estimate(alignment, treatment, identity.rng(stream, gene))
+        trees.append(tree.relabelled(GeneTree.of(true, gene).taxa))
+    return tree_set(true.taxa, trees)

@@ -1,13 +1,13 @@
 """The files behind the placeholders of a user's own method."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from evaluation.trees.exchange import newick_lines, samples_by_species, supermatrix
-from localpp import TreeSet
+from localpp import Alignment, Alignments, TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.simulation.sequences import Alignment
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
 
@@ -17,11 +17,11 @@ class Inputs(NamedTuple):
 
     genes: Genes
     species: Sequence[str]
-    alignments: Callable[[], Iterator[Alignment]]
+    alignments: Callable[[], Alignments]
     tree: TreeSet | None  # the one to score, or the backbone
 
     def _fasta(self, alignment: Alignment) -> bytes:
-        return alignment.fasta([name_key(self.genes.trees.taxa[leaf]) for leaf in alignment.taxa])
+        return replace(alignment, taxa=list(map(name_key, alignment.taxa))).to_fasta().encode()
 
     def _text(self, placeholder: str) -> str:
         samples = samples_by_species(self.genes, self.species).items()
@@ -41,7 +41,7 @@ class Inputs(NamedTuple):
             for number, alignment in enumerate(self.alignments(), 1):
                 (path / f"{number:0{digits}}.fasta").write_bytes(self._fasta(alignment))
         elif placeholder == "supermatrix":
-            joined = supermatrix(self.alignments(), len(self.genes.species))
+            joined = supermatrix(self.alignments(), self.genes.trees.taxa)
             (path := folder / "supermatrix.fasta").write_bytes(self._fasta(joined))
         else:
             path = folder / (placeholder + (".txt" if "mapping" in placeholder else ".tre"))

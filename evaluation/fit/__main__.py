@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 
 from evaluation.estimate.perturb import perturbed
-from evaluation.estimate.sequences import alignments, estimate
+from evaluation.estimate.sequences import estimated_trees
 from evaluation.measure.paper import paper_values
 from evaluation.settings.config import STAND_IN
 from evaluation.settings.experiment import Experiment
@@ -22,7 +22,6 @@ from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import simulate
 from localpp import TreeSet
 from localpp.base.arrays import Array
-from localpp.trees.gene_tree import tree_set
 from localpp.trees.splits import robinson_foulds
 
 # Rate, terminal factor and shape. The upper bound on the shape keeps the clock relaxed.
@@ -60,9 +59,8 @@ def fit_clock(design: Experiment, tree: TreeSet, targets: dict[str, float]) -> t
             true = simulate(model, 10, identity, tree).gene_trees
             for name, found in errors.items():
                 treatment = design.gene_trees[name].model_copy(update={"bootstrap": 0})
-                genes = alignments(true, range(len(true)), model, treatment, identity)
-                trees = [estimate(a, treatment, identity.rng("fit", g))[0] for g, a in genes]
-                found.append(robinson_foulds(tree_set(true.taxa, trees), true))
+                trees = estimated_trees(true, model, treatment, identity, "fit")
+                found.append(robinson_foulds(trees, true))
         return [100 * float(np.mean(errors[name])) - target for name, target in targets.items()]
 
     def slopes(logs: Array) -> Array:

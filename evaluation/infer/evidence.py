@@ -1,21 +1,20 @@
 """What a species tree method is given."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 from evaluation.settings.external import External
 from evaluation.settings.seeds import Identity, program_seed
-from localpp import TreeSet
+from localpp import Alignments, TreeSet
 from localpp.base.options import DEFAULTS
 from localpp.genes.gene_set import Genes, countable_genes
-from localpp.simulation.sequences import Alignment
 
 
 class Evidence(NamedTuple):
     genes: Genes  # the gene trees, and the species of each leaf
     species: tuple[str, ...]  # a method numbers its tree's leaves as they stand here
     identity: Identity
-    alignments: Callable[[], Iterator[Alignment]]  # simulated again, which costs less than keeping
+    alignments: Callable[[], Alignments]  # simulated again, which costs less than keeping
     external: External | None
     are_families: bool = False  # so that a species' leaves are gene copies, and not individuals
     backbone: TreeSet | None = None  # the true tree on some species, if the method takes one

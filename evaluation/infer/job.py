@@ -1,7 +1,6 @@
 """The job that infers species trees by one method: one for each replicate and number of genes."""
 
 import logging
-from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
@@ -15,13 +14,12 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Infer
 from evaluation.storage.archives import Archives, Writer, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
-from localpp import InputError, TreeSet
+from evaluation.trees.resolve import resolved
+from evaluation.trees.shuffle import with_children_shuffled
+from localpp import Alignment, Alignments, InputError, TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.simulation.sequences import Alignment
 from localpp.trees.edit import keep_taxa
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
-from localpp.trees.resolve import resolved
-from localpp.trees.shuffle import with_children_shuffled
 from localpp.trees.tree import Tree
 
 
@@ -51,7 +49,7 @@ def _evidence(
             f"`{task.method}` cannot take the families of replicate {identity.replicate}"
         )
 
-    def simulated_again() -> Iterator[Alignment]:
+    def simulated_again() -> Alignments:
         return alignments_again(replicate, len(genes.trees), task.model, task.treatment, identity)
 
     true_tree = replicate.species_tree
@@ -72,8 +70,8 @@ def _load_compiled_code(task: Infer, identity: Identity) -> None:
     values = np.full(len(nodes), 0.5)
     trees = TreeSet.from_arrays("abcde", nodes, lengths=values, supports=values)
     taxa = np.arange(len(trees.taxa))
-    alignment = Alignment(taxa, np.tri(len(taxa), dtype=np.uint8))
-    evidence = Evidence(Genes(trees, taxa), trees.taxa, identity, lambda: iter([alignment]), None)
+    alignments = Alignments.of([Alignment("tiny", trees.taxa, np.tri(len(taxa), dtype=np.uint8))])
+    evidence = Evidence(Genes(trees, taxa), trees.taxa, identity, lambda: alignments, None)
     with attempting(in_process=False, may_fail=True):
         species_tree_method(task.method)(evidence)
 

@@ -22,7 +22,7 @@ def lengths(case: ScoredCase) -> Lengths:
     sites, shapes = [np.inf] * len(genes), [1.0] * len(genes)
     if case.treatment.has_sequences:
         for gene, alignment in enumerate(case.alignments()):
-            sites[gene], shapes[gene] = alignment.bases.shape[1], estimated_shape(alignment.bases)
+            sites[gene], shapes[gene] = alignment.sites, estimated_shape(alignment.codes)
     calibrated = localpp.calibrate(
         # The parts of a replicate that was estimated in several jobs each number from 1.
         replace(genes, names=tuple(map(str, range(len(genes))))),

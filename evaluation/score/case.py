@@ -1,6 +1,6 @@
 """What a support or a length method is given: a species tree, scored on gene trees."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -22,13 +22,12 @@ from evaluation.settings.variants import Scoring, Treatment
 from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.copies import single_copy_genes
 from evaluation.trees.exchange import samples_by_species
-from localpp import TreeSet
+from localpp import Alignments, TreeSet
 from localpp.api.result import branch_values
 from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
 from localpp.scoring.numbers import branch_numbers
 from localpp.scoring.values import BranchValues
-from localpp.simulation.sequences import Alignment
 from localpp.trees.tree import Tree
 
 
@@ -88,7 +87,7 @@ class ScoredCase:
         is_clade = any(set(scored.clade(node)) in sides for node in range(len(scored)))
         return outgroup if is_clade else outgroup[:1]
 
-    def alignments(self) -> Iterator[Alignment]:
+    def alignments(self) -> Alignments:
         """Those of all the genes, even where the scoring leaves some out."""
         genes = self.replicate.genes(self.labels.gene_trees, self.labels.genes)
         assert genes is not None

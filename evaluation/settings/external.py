@@ -23,7 +23,7 @@ SPECIES_TREE = Part((_DATA,), ("backbone", *_MAPPINGS, *_ALWAYS))
 SCORER = Part((("species",), _DATA), (*_MAPPINGS, *_ALWAYS))
 
 
-def _spelt(names: tuple[str, ...]) -> str:
+def _in_braces(names: tuple[str, ...]) -> str:
     return " or ".join(f"{{{name}}}" for name in names)
 
 
@@ -61,7 +61,7 @@ class External(Section):
         if self.command is not None:
             shlex.split(self.command)  # it refuses an open quote
             if not self.placeholders & {*_DATA, "alignment"}:
-                raise ValueError(f"`command` should contain {_spelt((*_DATA, 'alignment'))}")
+                raise ValueError(f"`command` should contain {_in_braces((*_DATA, 'alignment'))}")
         if self.tree_file and not any(f"{{{name}}}" in self.tree_file for name in PLACEHOLDERS):
             raise ValueError("`tree_file` should contain {output}, or calls would share one file")
         if not self.tree_number:
@@ -83,6 +83,6 @@ class External(Section):
         if self.function and self.takes is None:
             return ""
         if lacking := [names for names in part.needs if self.placeholders.isdisjoint(names)]:
-            return f"needs {_spelt(lacking[0])}"
+            return f"needs {_in_braces(lacking[0])}"
         unfit = self.placeholders.difference(part.allows, *part.needs)
-        return f"cannot have {_spelt((min(unfit),))}" if unfit else ""
+        return f"cannot have {_in_braces((min(unfit),))}" if unfit else ""

@@ -67,7 +67,7 @@ class Estimator(Method):
 
 ESTIMATORS = {
     "likelihood": Estimator(
-        "evaluation.estimate.likelihood:estimate",
+        "evaluation.estimate.built_in:estimate",
         label="maximum likelihood",
         seconds_per_taxon=3e-5,
         bootstrap_share=0.55,
@@ -75,7 +75,8 @@ ESTIMATORS = {
         thorough_factor=10,
     ),
     "nj": Estimator(
-        "evaluation.estimate.nj:estimate",
+        "evaluation.estimate.built_in:estimate",
+        arguments={"search": "nj"},
         label="neighbour joining",
         seconds_per_taxon=5e-5,
         bootstrap_share=0.04,

@@ -1,14 +1,16 @@
 """Each gene's alignment: its length, its substitution model and its random stream."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from evaluation.settings.model import Substitution
+import localpp
+from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Treatment
+from localpp import Alignment, Alignments, SubstitutionModel, TreeSet
 from localpp.base.arrays import Array
-from localpp.calibration.loci import shape_or_usual
-from localpp.sequences.models import SubstitutionModel
-from localpp.simulation.sequences import Alignment, evolve
-from localpp.trees.gene_tree import GeneTree
+from localpp.calibration.model import shape_or_usual
 
 _LEAST_SHAPE = 0.1
 
@@ -26,25 +28,40 @@ def site_counts(
     return np.rint(drawn).astype(np.int64)
 
 
-def drawn_substitution(rng: np.random.Generator) -> SubstitutionModel:
-    """One gene's parameters in A-200."""
+def substitution_model(given: Substitution | None, rng: np.random.Generator) -> SubstitutionModel:
+    """Unless it is given, one gene's parameters are drawn as in A-200."""
+    if given:
+        return SubstitutionModel(**given.model_dump())
     frequencies, rates = rng.dirichlet([36, 26, 28, 32]), rng.dirichlet([5, 15, 3, 6, 16, 5])
     # An exponential that is redrawn below a bound is the same exponential, shifted.
     shape = _LEAST_SHAPE + rng.exponential(1 / 1.2)
     return SubstitutionModel(frequencies.tolist(), rates.tolist(), shape)
 
 
-def gene_alignment(
-    tree: GeneTree,
-    model: Substitution | None,
-    sites: int,
+def alignments(
+    genes: TreeSet,
+    chosen: range,
+    model: Model,
+    treatment: Treatment,
     identity: Identity,
-    gene: int,
     copied: Array | None = None,
-) -> Alignment:
+) -> Alignments:
     """The same for every estimator, so that they are compared on the same sequences."""
-    rng = identity.rng("sequences", gene)
-    own = SubstitutionModel(**model.model_dump()) if model else drawn_substitution(rng)
-    if copied is not None and not model:
-        own = own._replace(shape=shape_or_usual(copied[gene, 1], rng))
-    return evolve(tree, own, sites, rng)
+    counts = site_counts(treatment.sites, len(genes), identity, copied)[chosen]
+    rngs, models = [identity.rng("sequences", gene) for gene in chosen], []
+    for gene, rng in zip(chosen, rngs, strict=True):
+        models.append(substitution_model(model.substitution, rng))
+        if copied is not None and not model.substitution:
+            models[-1] = models[-1]._replace(shape=shape_or_usual(copied[gene, 1], rng))
+    sites = treatment.first_sites_of or counts
+    trees = genes.take(chosen)
+    trees = replace(trees, lengths=np.nan_to_num(trees.lengths))  # published ones may lack a few
+    whole = localpp.simulate_alignments(trees, sites, model=models, seed=rngs)
+
+    def first_sites(position: int) -> Alignment:
+        alignment = whole[position]
+        return replace(
+            alignment, codes=np.ascontiguousarray(alignment.codes[:, : counts[position]])
+        )
+
+    return Alignments(whole.names, first_sites)

@@ -18,15 +18,15 @@ def run(task: FitLike, model: Path) -> None:
     logging.basicConfig(format="%(levelname)s: %(message)s", level=logging.WARNING)
     like = task.like
     options = Options(outgroup=like.outgroup, samples=like.samples, prune=like.prune)
-    facts = like.sites, like.shape, like.protein
-    tree, _, genes, sequences = prepared(
-        like.gene_trees, like.species_tree, facts, checked_options(options)
+    given = like.sites, like.shape, like.protein
+    tree, _, genes, properties = prepared(
+        like.gene_trees, like.species_tree, given, checked_options(options)
     )
-    fit, trees = fitted(tree, genes, sequences, like.simulations, task.seed, threads=1)
+    fit, trees = fitted(tree, genes, properties, like.simulations, task.seed, threads=1)
     warnings = [f"model.like: {text}" for text in misfit_messages(checks_of(fit, trees))]
     with writing(model) as store:
         store.trees(("tree",), fit.model.species_tree, np.float64)
         store.array(("rates",), fit.model.rates)
         store.json(("facts",), {"scatter": float(fit.model.scatter), "warnings": warnings})
-        for name, values in fit.loci._asdict().items():
+        for name, values in fit.templates._asdict().items():
             store.array(("loci", name), values)

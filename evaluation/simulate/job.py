@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.tasks import Simulate
 from evaluation.simulate.like import FittedModel
@@ -24,8 +22,8 @@ def run(task: Simulate, model_tree: list[Path], fitted_model: list[Path], truth:
         for identity in task.identities:
             keys = Keys(identity.replicate)
             if fitted:
-                trees, loci = fitted.simulate(genes, identity)
-                store.array(keys.sites_and_shapes, np.column_stack([loci.sites, loci.shapes]))
+                trees, sites_and_shapes = fitted.simulate(genes, identity)
+                store.array(keys.sites_and_shapes, sites_and_shapes)
             else:
                 trees = simulate(model, genes, identity, fixed_tree)
             store.json(keys.notes, fitted.warnings if fitted else notes)

@@ -17,11 +17,11 @@ from evaluation.simulate.true_tree import TrueTree
 from evaluation.simulate.units import misfit
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import Keys, are_enough
+from evaluation.trees.shuffle import with_children_shuffled, with_taxa_shuffled
 from localpp import InputError, TreeSet, read_trees
 from localpp.genes.gene_set import Genes
 from localpp.trees.edit import leaf_counts, unrooted_values
 from localpp.trees.gene_tree import has_values
-from localpp.trees.shuffle import with_children_shuffled, with_taxa_shuffled
 from localpp.trees.treeset import name_key
 
 _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")

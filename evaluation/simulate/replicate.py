@@ -1,24 +1,19 @@
 """One replicate's truth: a species tree, and gene trees with their substitution lengths."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+import localpp
 from evaluation.settings.model import Draw, Exponential, LogNormal, Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.avian_lengths import RANKED_GENES, with_avian_lengths
-from evaluation.simulate.families import family_trees, with_copies_named
-from evaluation.trees.exchange import individual_names
+from evaluation.simulate.copies import with_copies_named
+from evaluation.simulate.species import birth_death_tree
+from evaluation.trees.shuffle import with_taxa_shuffled
 from localpp import TreeSet
 from localpp.base.arrays import Array
-from localpp.simulation.coalescent import Populations, gene_tree, in_time_order
-from localpp.simulation.gene_flow import crossings
-from localpp.simulation.species import birth_death_tree
-from localpp.trees.gene_tree import GeneTree, tree_set
-from localpp.trees.shuffle import with_taxa_shuffled
 
 
 class Truth(NamedTuple):
@@ -43,18 +38,26 @@ def _multipliers(shape: float, count: int, rng: np.random.Generator) -> Array:
     return rng.gamma(shape, 1 / shape, count)
 
 
-def _coalescent_trees(
-    populations: Populations, rates: Array, model: Model, identity: Identity
-) -> Iterator[GeneTree]:
-    """An endless supply, so that a smaller set of genes is the start of a larger one."""
-    flow, flow_rng, rng = model.gene_flow, identity.rng("gene flow"), identity.rng("coalescent")
-    pulses = crossings(populations, flow.introgressions, flow.proportion, flow_rng)
-    events = shared_events = in_time_order(populations.speciations(), pulses)
-    while True:
-        if flow.transfers:
-            transfers = crossings(populations, flow_rng.poisson(flow.transfers), 1, flow_rng)
-            events = in_time_order(shared_events, transfers)
-        yield GeneTree.unsupported(*gene_tree(populations, events, rates, model.individuals, rng))
+def _drawn_trees(
+    species_tree: TreeSet, rates: Array | float, model: Model, genes: int, identity: Identity
+) -> TreeSet:
+    if model.has_duplication_or_loss:
+        return localpp.simulate_gene_trees(
+            species_tree,
+            genes,
+            rates=rates,
+            duplication_rate=model.duplication_rate * model.population,
+            loss_rate=model.loss_rate * model.population,
+            seed=identity.rng("families"),
+        )
+    return localpp.simulate_gene_trees(
+        species_tree,
+        genes,
+        individuals=model.individuals,
+        rates=rates,
+        gene_flow=localpp.GeneFlow(**model.gene_flow.model_dump(), seed=identity.rng("gene flow")),
+        seed=identity.rng("coalescent"),
+    )
 
 
 def _clock(nodes: Array, model: Model, rng: np.random.Generator) -> tuple[Array, float, float]:
@@ -75,28 +78,18 @@ def in_substitutions(species_tree: TreeSet, model: Model, identity: Identity) ->
     return replace(species_tree, lengths=species_tree.lengths * rates)
 
 
-def _under_clock(populations: Populations, model: Model, identity: Identity) -> Iterator[GeneTree]:
-    rng = identity.rng("clock")
-    rates, gene_shape, branch_shape = _clock(populations.taxon, model, rng)
-    trees = family_trees if model.has_duplication_or_loss else _coalescent_trees
-    for tree in trees(populations, rates, model, identity):
-        lengths = tree.lengths * _multipliers(gene_shape, 1, rng)
-        yield tree._replace(lengths=lengths * _multipliers(branch_shape, len(lengths), rng))
-
-
 def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identity) -> TreeSet:
-    populations = Populations.of(species_tree)
-    taxa = individual_names(species_tree.taxa, model.individuals)
-    if model.substitution_lengths == "clock":
-        drawn = list(islice(_under_clock(populations, model, identity), genes))
-        if model.has_duplication_or_loss:
-            return with_copies_named(taxa, drawn, identity)
-        return tree_set(taxa, drawn)
-    in_coalescent_units = _coalescent_trees(
-        populations, np.ones(len(populations.taxon)), model, identity
-    )
-    trees = tree_set(taxa, list(islice(in_coalescent_units, max(genes, RANKED_GENES))))
-    return with_avian_lengths(trees, identity.rng("terminal lengths")).first(genes)
+    if model.substitution_lengths != "clock":
+        trees = _drawn_trees(species_tree, 1.0, model, max(genes, RANKED_GENES), identity)
+        return with_avian_lengths(trees, identity.rng("terminal lengths")).first(genes)
+    rng = identity.rng("clock")
+    rates, gene_shape, branch_shape = _clock(species_tree.nodes, model, rng)
+    trees = _drawn_trees(species_tree, rates, model, genes, identity)
+    for gene in range(genes):
+        lengths = trees.lengths[trees.span(gene)]
+        lengths *= _multipliers(gene_shape, 1, rng)
+        lengths *= _multipliers(branch_shape, len(lengths), rng)
+    return with_copies_named(trees, identity) if model.has_duplication_or_loss else trees
 
 
 def _species_tree(model: Model, identity: Identity) -> TreeSet:

@@ -18,7 +18,7 @@ from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.reading.trees.nexus import is_nexus
 from localpp.reading.trees.supports import LAST_FIELD
 
-_FACTS = ("facts",)
+_PLACE = ("facts",)
 
 
 class TrueTree(NamedTuple):
@@ -45,11 +45,11 @@ class TrueTree(NamedTuple):
 
     def store(self, store: Writer) -> None:
         store.trees(MODEL_TREE, self.tree, np.float64)
-        store.json(_FACTS, self.place)
+        store.json(_PLACE, self.place)
 
     @classmethod
     def stored(cls, archives: Archives) -> "TrueTree":
-        return cls(archives.trees(MODEL_TREE), archives.json(_FACTS))
+        return cls(archives.trees(MODEL_TREE), archives.json(_PLACE))
 
     def in_coalescent_units(
         self, units: LengthUnits | None, population: float, notes: list[str]

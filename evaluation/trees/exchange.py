@@ -5,21 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from localpp import InputError, TreeSet
+from localpp import Alignment, InputError, TreeSet
 from localpp.base.errors import listing
 from localpp.genes.gene_set import Genes
-from localpp.simulation.sequences import GAP, Alignment
 from localpp.trees.edit import root_edges
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
-
-
-def individual_names(species: Sequence[str], individuals: int) -> list[str]:
-    """As SimPhy names them: species, gene copy, individual."""
-    if individuals == 1:
-        return list(species)
-    return [f"{name}_0_{number}" for name in species for number in range(individuals)]
 
 
 def samples_by_species(genes: Genes, species: Sequence[str]) -> dict[str, list[str]]:
@@ -30,21 +22,23 @@ def samples_by_species(genes: Genes, species: Sequence[str]) -> dict[str, list[s
 
 
 def on_taxa(tree: TreeSet, taxa: Sequence[str]) -> TreeSet:
-    """One tree that a program wrote, with its leaves numbered as in `taxa`."""
+    """Trees that a program wrote, with their leaves numbered as in `taxa`."""
     index = {name_key(name): position for position, name in enumerate(taxa)}
-    if differing := index.keys() ^ {name_key(tree.taxa[i]) for i in tree.nodes if i >= 0}:
+    if differing := index.keys() ^ {
+        name_key(tree.taxa[i]) for i in np.unique(tree.nodes) if i >= 0
+    }:
         raise InputError(f"its tree lacks or adds the taxa {listing(sorted(differing))}")
     nodes = tree.recoded([index.get(name_key(name), 0) for name in tree.taxa])
     return replace(tree, taxa=tuple(taxa), nodes=nodes)
 
 
-def supermatrix(alignments: Iterable[Alignment], taxa: int) -> Alignment:
+def supermatrix(alignments: Iterable[Alignment], taxa: Sequence[str]) -> Alignment:
     """Joined end to end, with gaps where a gene lacks a taxon."""
-    blocks = []
+    blocks, row_of = [], {name: row for row, name in enumerate(taxa)}
     for gene in alignments:
-        blocks.append(np.full((taxa, gene.bases.shape[1]), GAP, np.uint8))
-        blocks[-1][gene.taxa] = gene.bases
-    return Alignment(np.arange(taxa), np.hstack(blocks))
+        blocks.append(np.full((len(taxa), gene.sites), gene.alphabet.gap, np.uint8))
+        blocks[-1][[row_of[name] for name in gene.taxa]] = gene.codes
+    return Alignment("supermatrix", taxa, np.hstack(blocks), gene.alphabet)
 
 
 def with_root_branch_once(labelled: TreeSet) -> TreeSet:

@@ -5,16 +5,15 @@ import sys
 import numpy as np
 
 import localpp
-from evaluation.estimate.sequences import estimate
+from evaluation.estimate.sequences import estimated_trees
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
-from evaluation.simulate.alignments import gene_alignment
 from evaluation.simulate.replicate import simulate
+from evaluation.trees.resolve import resolved
 from localpp.genes.gene_set import Genes
 from localpp.search.quartet import quartet_tree
 from localpp.trees.gene_tree import GeneTree
-from localpp.trees.resolve import resolved
 
 _IDENTITY = Identity(0, "warm", "warm", 1)
 
@@ -27,10 +26,10 @@ def warm_species_trees() -> None:
 
 
 def warm_gene_trees(estimators: list[str]) -> None:
-    gene = GeneTree.of(simulate(Model(taxa=6), 1, _IDENTITY).gene_trees, 0)
+    gene = simulate(Model(taxa=6), 1, _IDENTITY).gene_trees
     for name in estimators:
-        treatment = Treatment(error_model="sequences", estimator=name, bootstrap=2)
-        estimate(gene_alignment(gene, None, 100, _IDENTITY, 0), treatment, _IDENTITY.rng("warm"))
+        treatment = Treatment(error_model="sequences", estimator=name, sites=100, bootstrap=2)
+        estimated_trees(gene, Model(), treatment, _IDENTITY, "warm")
 
 
 if __name__ == "__main__":

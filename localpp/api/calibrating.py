@@ -14,8 +14,8 @@ from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
 from localpp.base.options import SIMULATIONS, Options, PerGene, checked_options
 from localpp.base.parallel import thread_count
 from localpp.calibration.calibrate import Calibration, calibrate_tree
-from localpp.calibration.loci import Sequences
-from localpp.calibration.sources import sequences_of
+from localpp.calibration.sources import locus_properties
+from localpp.calibration.templates import LocusProperties
 from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
 from localpp.genes.prepare import as_estimated, genes_to_score
@@ -77,12 +77,12 @@ def _check_root(tree: Tree, place: str) -> None:
 def prepared(
     gene_trees: TreeSource,
     species_tree: TreeSource,
-    facts: tuple[PerGene, PerGene | None, bool],
+    given: tuple[PerGene, PerGene | None, bool],
     options: Options,
-) -> tuple[Tree, Genes, Genes, Sequences]:
+) -> tuple[Tree, Genes, Genes, LocusProperties]:
     """The rooted tree, its genes to score and to simulate, and what is known of the latter.
 
-    `facts` are the sites, the shape, and whether the loci are protein.
+    `given` are the sites, the shape, and whether the loci are protein.
     """
     if options["gene_repeats"] != 1:
         raise InputError("calibration needs one estimated tree for each gene, not several (-w)")
@@ -99,14 +99,14 @@ def prepared(
     as_read = scored.origin.trees
     if not options["outgroup"]:
         _check_root(tree, species_trees.place(0))
-    sequences = sequences_of(as_read, *facts)
+    properties = locus_properties(as_read, *given)
     reason = "calibration learns each branch's substitutions from the gene trees' lengths"
-    check_lengths(as_read, reason, are_true=bool(np.isinf(sequences.sites).all()))
+    check_lengths(as_read, reason, are_true=bool(np.isinf(properties.sites).all()))
     rooted, scored = rerooted(tree, scored, options["outgroup"])
     plain = as_estimated(scored, rooted, options)
     positions = {name: position for position, name in enumerate(as_read.names)}
     kept = np.array([positions[name] for name in plain.trees.names])
-    return rooted, scored, plain, sequences.take(kept)
+    return rooted, scored, plain, properties.take(kept)
 
 
 @lists_options
@@ -139,10 +139,10 @@ def calibrate(
             f"the genes to simulate must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, "
             f"not {simulations}"
         )
-    facts = sites, shape, protein
-    tree, scored, plain, sequences = prepared(gene_trees, species_tree, facts, options)
+    given = sites, shape, protein
+    tree, scored, plain, properties = prepared(gene_trees, species_tree, given, options)
     values = score_tree(tree, scored, options | {"outgroup": ()})
     threads = thread_count(options["threads"])
-    calibration = calibrate_tree(values, plain, sequences, simulations, int(seed), threads)
+    calibration = calibrate_tree(values, plain, properties, simulations, int(seed), threads)
     log.info(summary(calibration))
     return CalibratedTree(calibration)

@@ -1,7 +1,7 @@
 """`estimate`, and its result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -33,6 +33,9 @@ def estimate(
     """Estimate each locus's gene tree by maximum likelihood, with supports from 0 to 100.
 
     The `"fast"` search only interchanges neighbours, and leaves identical sequences as a polytomy.
+    `"supermatrix"` is such a search in little memory, for many loci joined end to end, and `"nj"`
+    joins neighbours on distances instead; neither has supports of its own.
+
     With `bootstrap`, each locus also gets that many bootstrap trees, and its supports come from
     them. `seed` may be a list with one for each locus. The same seed gives the same trees on any
     number of `threads`; by default there is one for each core.
@@ -57,5 +60,5 @@ def estimate(
         trees.append(found.tree.relabelled(leaves))
         if bootstrap:
             bootstraps.append(TreeSet.topologies(taxa, found.bootstrap))
-    fields = vars(tree_set(list(numbers), trees)) | {"names": tuple(alignments.names)}
+    fields = vars(replace(tree_set(list(numbers), trees), names=tuple(alignments.names)))
     return EstimatedTrees(**fields, bootstrap_trees=tuple(bootstraps))

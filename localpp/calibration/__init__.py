@@ -2,7 +2,7 @@
 
 Each module uses only those above it.
 
-loci       what is copied from each real gene: its taxa, rate, sites and gamma shape
+templates  what is copied from each real gene: its taxa, rate, sites and gamma shape
 shapes     an alignment's gamma shape
 sources    each gene's sites and shape, from the user's numbers, files or folders
 summary    the averages by which real and simulated gene trees are compared

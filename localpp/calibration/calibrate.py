@@ -9,8 +9,8 @@ from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.calibration.branches import Estimates, estimates_of, tilt
 from localpp.calibration.checks import Check, checks_of, of_topologies
-from localpp.calibration.loci import Sequences
 from localpp.calibration.rounds import Fit, fit
+from localpp.calibration.templates import LocusProperties
 from localpp.genes.gene_set import Genes
 from localpp.scoring.values import BranchValues
 from localpp.statistics.hypotheses import holm_adjusted
@@ -30,14 +30,14 @@ _MOST_SITES = 50_000  # more would cost time, and change nothing
 class Calibration(NamedTuple):
     values: BranchValues  # with the calibrated columns
     checks: list[Check]
-    sequences: Sequences
+    properties: LocusProperties
     tilt: float  # see `branches.tilt`
 
 
-def _as_dna(genes: Genes, sequences: Sequences) -> tuple[Genes, Array]:
-    factors = np.where(sequences.is_protein, BASES_PER_AMINO_ACID, 1)
+def _as_dna(genes: Genes, properties: LocusProperties) -> tuple[Genes, Array]:
+    factors = np.where(properties.is_protein, BASES_PER_AMINO_ACID, 1)
     lengths = np.maximum(genes.trees.lengths, 0) / factors[genes.trees.tree_of_node()]
-    sites = sequences.sites * factors
+    sites = properties.sites * factors
     if (is_long := np.isfinite(sites) & (sites > _MOST_SITES)).any():
         log.info(f"loci of more than {_MOST_SITES:,} sites were simulated with that many")
     trees = replace(genes.trees, lengths=lengths)
@@ -45,14 +45,14 @@ def _as_dna(genes: Genes, sequences: Sequences) -> tuple[Genes, Array]:
 
 
 def fitted(
-    tree: Tree, genes: Genes, sequences: Sequences, simulations: int, seed: int, threads: int
+    tree: Tree, genes: Genes, properties: LocusProperties, simulations: int, seed: int, threads: int
 ) -> tuple[Fit, TreeSet]:
     """The fit, and the gene trees as it saw them. `tree` is rooted."""
     edges = Edges.of(binary(tree))
     if not edges.branches:
         raise InputError("the species tree has no internal branch to calibrate")
-    genes, sites = _as_dna(genes, sequences)
-    return fit(genes, edges, sites, sequences.shapes, simulations, seed, threads), genes.trees
+    genes, sites = _as_dna(genes, properties)
+    return fit(genes, edges, sites, properties.shapes, simulations, seed, threads), genes.trees
 
 
 def _in_rows_of(values: BranchValues, edges: Edges, estimates: Estimates) -> Estimates:
@@ -70,13 +70,13 @@ def _corrected(p_values: Array) -> Array:
 def calibrate_tree(
     values: BranchValues,
     genes: Genes,
-    sequences: Sequences,
+    properties: LocusProperties,
     simulations: int,
     seed: int,
     threads: int,
 ) -> Calibration:
     """`genes` are matched to the rooted tree of `values`, and neither collapsed nor weighted."""
-    found, trees = fitted(values.tree, genes, sequences, simulations, seed, threads)
+    found, trees = fitted(values.tree, genes, properties, simulations, seed, threads)
     estimates = _in_rows_of(values, found.model.edges, estimates_of(found))
     asymmetry_p = _corrected(estimates.asymmetry_p)
     columns = {
@@ -95,4 +95,4 @@ def calibrate_tree(
     asymmetric, outvoted = (int(remarks[kind].sum()) for kind in (ASYMMETRIC, OUTVOTED))
     checks = checks_of(found, trees) + of_topologies(asymmetric, outvoted, len(values.branches))
     calibrated = replace(values, calibrated=columns, remarks=remarks)
-    return Calibration(calibrated, checks, sequences, tilt(found))
+    return Calibration(calibrated, checks, properties, tilt(found))

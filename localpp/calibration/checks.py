@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base.arrays import Array
-from localpp.calibration.loci import Loci
 from localpp.calibration.rounds import Fit
 from localpp.calibration.summary import Measures
+from localpp.calibration.templates import Templates
 from localpp.trees.edit import root_edges, unrooted_values
 from localpp.trees.treeset import TreeSet
 
@@ -37,14 +37,14 @@ class _Branches(NamedTuple):
     possible: int  # if no tree had a polytomy
 
     @classmethod
-    def of(cls, trees: TreeSet, loci: Loci) -> "_Branches":
-        changes = np.nan_to_num(unrooted_values(trees)[0]) * loci.sites[trees.tree_of_node()]
+    def of(cls, trees: TreeSet, templates: Templates) -> "_Branches":
+        changes = np.nan_to_num(unrooted_values(trees)[0]) * templates.sites[trees.tree_of_node()]
         is_internal = trees.nodes < 0
         is_internal[trees.offsets[1:] - 1] = False
         first, second = root_edges(trees)
         is_internal[first] &= is_internal[second]  # a root's two edges are one branch
         is_internal[second] = False
-        return cls(changes[is_internal], int((loci.samples.sum(axis=1) - 3).sum()))
+        return cls(changes[is_internal], int((templates.samples.sum(axis=1) - 3).sum()))
 
     def empty(self, least: float) -> float:
         return 1 - np.count_nonzero(self.changes > least) / self.possible
@@ -72,12 +72,12 @@ def _compared(
     return Check(measure, real, simulated, 1 / limit <= ratio <= limit, causes[int(ratio > 1)])
 
 
-def _program_floor(trees: TreeSet, loci: Loci) -> float:
+def _program_floor(trees: TreeSet, templates: Templates) -> float:
     """In substitutions. Programs give an empty branch some least length, up to 0.0006 a site."""
     internal = trees.lengths[(trees.nodes < 0) & (trees.lengths < 1e-3)]
     least = np.quantile(internal, 0.05) if len(internal) else 0
     is_floor = np.count_nonzero(internal <= 1.2 * least) > len(internal) / 3
-    return float(1.2 * least * np.quantile(loci.sites, 0.95)) if is_floor else 0
+    return float(1.2 * least * np.quantile(templates.sites, 0.95)) if is_floor else 0
 
 
 def _of_single_substitutions(real: float, simulated: float) -> list[Check]:
@@ -94,9 +94,9 @@ def _of_single_substitutions(real: float, simulated: float) -> list[Check]:
 
 
 def _of_gene_branches(fit: Fit, trees: TreeSet) -> list[Check]:
-    real = _Branches.of(trees, fit.loci)
-    simulated = _Branches.of(fit.imitation.estimated.trees, fit.imitation.loci)
-    least = max(_NEXT_TO_NONE, _program_floor(trees, fit.loci))
+    real = _Branches.of(trees, fit.templates)
+    simulated = _Branches.of(fit.imitation.estimated.trees, fit.imitation.templates)
+    least = max(_NEXT_TO_NONE, _program_floor(trees, fit.templates))
     return [
         *_of_single_substitutions(real.single(least), simulated.single(least)),
         _compared(
@@ -131,7 +131,7 @@ def _of_discordance(fit: Fit) -> list[Check]:
         "the real trees have error of another kind: fragments, paralogues, or gene flow",
     )
     concordance = fit.real.concordance, fit.estimated.concordance
-    noise = 1 / np.sqrt(len(fit.loci.sites))
+    noise = 1 / np.sqrt(len(fit.templates.sites))
     return [
         _compared("share of genes with a branch's whole split", concordance, 1.1, causes, noise),
         _compared(
@@ -158,7 +158,7 @@ def _of_settling(fit: Fit) -> Check:
 
 def checks_of(fit: Fit, trees: TreeSet) -> list[Check]:
     """`trees` are the real ones. True gene trees have no sites to count substitutions in."""
-    of_branches = _of_gene_branches(fit, trees) if np.isfinite(fit.loci.sites).all() else []
+    of_branches = _of_gene_branches(fit, trees) if np.isfinite(fit.templates.sites).all() else []
     return [*of_branches, *_of_discordance(fit), _of_settling(fit)]
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base.parallel import chunks, map_in_order
-from localpp.calibration.loci import Loci, shape_or_usual, tree_lengths
-from localpp.calibration.model import Model
+from localpp.calibration.model import Model, shape_or_usual
+from localpp.calibration.templates import Templates, tree_lengths
 from localpp.estimation.search import likelihood_tree
 from localpp.genes.gene_set import Genes
 from localpp.sequences.models import SubstitutionModel
@@ -19,7 +19,7 @@ _FREQUENCIES, _EXCHANGE = (1, 1, 1, 1), (1, 3, 1, 1, 3, 1)
 
 
 class Imitation(NamedTuple):
-    loci: Loci
+    templates: Templates
     true: Genes
     estimated: Genes
 
@@ -28,23 +28,25 @@ def _estimated(tree: GeneTree, sites: float, shape: float, rng: np.random.Genera
     if np.isinf(sites):
         return tree
     model = SubstitutionModel(_FREQUENCIES, _EXCHANGE, shape_or_usual(shape, rng))
-    alignment = evolve(tree, model, max(round(sites), 1), rng)
-    return likelihood_tree(alignment.bases, rng).relabelled(alignment.taxa)
+    bases = evolve(tree, model, max(round(sites), 1), rng)
+    return likelihood_tree(bases, rng).relabelled(tree.taxa)
 
 
-def imitate(model: Model, loci: Loci, seed: list[int], threads: int, activity: str) -> Imitation:
-    """A gene like each of `loci`. Each has its own random stream, so threads change nothing."""
-    individuals, species = int(loci.samples.max()), loci.samples.shape[1]
+def imitate(
+    model: Model, templates: Templates, seed: list[int], threads: int, activity: str
+) -> Imitation:
+    """A gene like each template, from its own random stream, so that threads change nothing."""
+    individuals, species = int(templates.samples.max()), templates.samples.shape[1]
 
     def pair(gene: int) -> tuple[GeneTree, GeneTree]:
         rng = np.random.default_rng([*seed, gene])
-        true = model.gene_tree(loci.samples[gene], individuals, loci.rates[gene], rng)
-        return true, _estimated(true, loci.sites[gene], loci.shapes[gene], rng)
+        true = model.gene_tree(templates.samples[gene], individuals, templates.rates[gene], rng)
+        return true, _estimated(true, templates.sites[gene], templates.shapes[gene], rng)
 
     def pairs(chunk: tuple[int, int]) -> list[tuple[GeneTree, GeneTree]]:
         return list(map(pair, range(*chunk)))
 
-    parts = map_in_order(pairs, chunks(len(loci.rates), 100), threads, activity)
+    parts = map_in_order(pairs, chunks(len(templates.rates), 100), threads, activity)
     made = [both for part in parts for both in part]
     names = list(map(str, range(species * individuals)))
     true, found = (tree_set(names, trees) for trees in zip(*made, strict=True))
@@ -52,4 +54,4 @@ def imitate(model: Model, loci: Loci, seed: list[int], threads: int, activity: s
     scale = tree_lengths(true).sum() / max(tree_lengths(found).sum(), 1e-300)
     found = replace(found, lengths=found.lengths * scale)
     owners = np.arange(species).repeat(individuals)
-    return Imitation(loci, Genes(true, owners), Genes(found, owners))
+    return Imitation(templates, Genes(true, owners), Genes(found, owners))

@@ -7,12 +7,20 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.simulation.coalescent import Populations, gene_tree, in_time_order
+from localpp.simulation.gene_trees import individual_names
 from localpp.trees.edges import Edges
 from localpp.trees.edit import remove_nodes
 from localpp.trees.gene_tree import GeneTree, tree_set
+from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet
 
 _SHORTEST = 1e-3  # of a terminal edge, in coalescent units
+_SHAPE_SPREAD = 0.5  # an unknown shape is log-normal around 1
+_EVEN_RATES = 1e3  # a shape that is as good as infinite
+
+
+def shape_or_usual(shape: float, rng: np.random.Generator) -> float:
+    return rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else min(shape, _EVEN_RATES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,11 @@ class Model:
     lengths: Array  # in coalescent units
     rates: Array  # substitutions a site in one coalescent unit, in a typical gene
     scatter: float  # the variance of the gamma that multiplies each branch of a gene tree
+
+    @classmethod
+    def of(cls, species_tree: TreeSet, rates: Array, scatter: float) -> "Model":
+        tree = Tree.from_set(species_tree)
+        return cls(Edges.of(tree), np.nan_to_num(tree.lengths), rates, scatter)
 
     @cached_property
     def depths(self) -> Array:
@@ -64,6 +77,14 @@ class Model:
             return tree
         is_absent = (nodes >= 0) & (nodes % individuals >= samples[nodes // individuals])
         return GeneTree.of(remove_nodes(tree_set((), [tree]), is_absent), 0)
+
+    def gene_trees(
+        self, samples: Array, individuals: int, rates: Array, rng: np.random.Generator
+    ) -> TreeSet:
+        """One for each row of `samples` and each of `rates`."""
+        pairs = zip(samples, rates, strict=True)
+        trees = [self.gene_tree(own, individuals, rate, rng) for own, rate in pairs]
+        return tree_set(individual_names(self.edges.tree.taxa, individuals), trees)
 
 
 def _root_share(edges: Edges, contrasts: Array) -> float:

@@ -7,10 +7,10 @@ import numpy as np
 from localpp.base.arrays import Array
 from localpp.calibration.effects import Effects, effects_of, pooled
 from localpp.calibration.imitation import Imitation, imitate
-from localpp.calibration.loci import Loci, loci_of
 from localpp.calibration.model import Model, model_with
 from localpp.calibration.posterior import Observed, Posterior, posterior_of
 from localpp.calibration.summary import Measures
+from localpp.calibration.templates import Templates, templates_of
 from localpp.counting.contrasts import contrasts
 from localpp.genes.gene_set import Genes
 from localpp.trees.edges import Edges
@@ -24,7 +24,7 @@ _DOUBT, _DOUBT_WITHOUT_SHAPE = 0.12, 0.25
 
 class Fit(NamedTuple):
     model: Model
-    loci: Loci
+    templates: Templates
     real: Measures
     posterior: Posterior
     rates: list[float]  # the typical one, after each round
@@ -61,13 +61,13 @@ def fit(
     threads: int,
 ) -> Fit:
     real_contrasts = contrasts(genes, edges, threads)
-    loci = loci_of(genes, edges, real_contrasts, sites, shapes)
-    real = Measures.of(genes, real_contrasts, edges, loci, threads)
+    templates = templates_of(genes, edges, real_contrasts, sites, shapes)
+    real = Measures.of(genes, real_contrasts, edges, templates, threads)
     observed, model, rng = Observed.of(real), _first_model(edges, real), np.random.default_rng(seed)
     sizes = [round(share * simulations) for share in _SHARES]
     found, rates = [], []
     for number, size in enumerate(sizes):
-        copied = loci.take(_in_turn(len(sites), size, rng))
+        copied = templates.take(_in_turn(len(sites), size, rng))
         activity = f"Simulating, round {number + 1} of {len(sizes)}"
         imitation = imitate(model, copied, [seed, number], threads, activity)
         true, estimated = (
@@ -88,4 +88,4 @@ def fit(
         )
     doubt = float(np.where(np.isnan(shapes), _DOUBT_WITHOUT_SHAPE, _DOUBT).mean())
     posterior = posterior_of(observed, effects, rates[-1], _typical_length(model), doubt)
-    return Fit(model, loci, real, posterior, rates, effects, imitation, estimated)
+    return Fit(model, templates, real, posterior, rates, effects, imitation, estimated)

@@ -8,8 +8,8 @@ from scipy.stats import nbinom
 from localpp.base.arrays import Array
 from localpp.estimation.parsimony import count_changes
 from localpp.estimation.start import starting_tree
+from localpp.sequences.alphabets import DNA
 from localpp.sequences.patterns import Patterns
-from localpp.simulation.sequences import GAP
 
 _LOG_SHAPES = np.arange(-30, 31) / 10
 _MEANS = np.geomspace(1e-3, 1e3, 140)  # changes at a site
@@ -32,7 +32,7 @@ def estimated_shape(bases: Array) -> float:
         return 1.0
     patterns = Patterns.of(bases)
     changes = count_changes(patterns, [starting_tree(patterns)]).by_pattern
-    filled = (patterns.columns != GAP).sum(axis=1)
+    filled = (patterns.columns != DNA.gap).sum(axis=1)
     typical = np.average(filled, weights=filled * patterns.weights + 1e-9)
     many = min(max(4, len(bases) // 7), 12)
     sites = np.bincount(

@@ -14,14 +14,14 @@ from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
 from localpp.base.options import PerGene
 from localpp.base.parallel import progress
-from localpp.calibration.loci import Sequences
 from localpp.calibration.shapes import estimated_shape
+from localpp.calibration.templates import LocusProperties
 from localpp.genes.pairing import in_order, locus_names, paired
 from localpp.reading.alignments.formats import parse_alignment
 from localpp.reading.alignments.run_logs import Record, parse_log
 from localpp.reading.tables.gene_values import GeneValues, parse_gene_values
 from localpp.reading.text import Text, read_texts
-from localpp.simulation.sequences import GAP
+from localpp.sequences.alphabets import DNA, PROTEIN, Alphabet
 from localpp.trees.treeset import TreeSet
 
 _FEW_SITES = 30  # below this, a fraction is a mistake and not an average
@@ -30,30 +30,28 @@ _HEADINGS = {"sites": ("length", "sites", "nsites", "bp"), "shape": ("shape", "a
 _PASSED_OVER = re.compile(
     r"\.(?:reduced|reduced\.phy|uniqueseq\.phy|ckp\.gz|model\.gz|mldist|ufboot|boottrees|rba)$"
 )
+# Changes are counted among four states: for amino acids, Susko and Roger's (2007) groups.
+_AMINO_ACID_GROUPS = np.full(256, DNA.gap, np.uint8)
+for _group, _letters in enumerate(("AGNPST", "CHWY", "DEKQR", "FILMV")):
+    _AMINO_ACID_GROUPS[list(map(PROTEIN.letters.index, _letters))] = _group
 
 
-def _coding(*groups: str) -> Array:
-    codes = np.full(256, GAP, np.uint8)
-    for code, letters in enumerate(groups):
-        codes[list(letters.encode())] = code
-    return codes
-
-
-_BASES = _coding("A", "C", "G", "TU")
-_AMINO_ACIDS = _coding("AGNPST", "CHWY", "DEKQR", "FILMV")  # Susko and Roger's (2007) four groups
+def _record(codes: Array, alphabet: Alphabet, wants_shape: bool) -> Record:
+    in_four = _AMINO_ACID_GROUPS[codes] if alphabet is PROTEIN else np.minimum(codes, DNA.gap)
+    filled = np.count_nonzero(in_four != DNA.gap, axis=1)
+    shape = estimated_shape(in_four[filled > 0]) if wants_shape else None
+    # Programs drop empty sequences.
+    return Record(float(filled[filled > 0].mean()), shape, alphabet is PROTEIN)
 
 
 def _measured(letters: Array, file: str, wants_shape: bool) -> Record:
     counts = np.bincount(letters.ravel(), minlength=256)
     known = counts.sum() - counts[list(b"-?.*XN")].sum()
-    is_protein = bool(counts[list(b"EFILPQ")].sum() > 0.05 * known)
-    codes = (_AMINO_ACIDS if is_protein else _BASES)[letters]
-    filled = np.count_nonzero(codes != GAP, axis=1)
-    if filled.sum() <= known / 2:
+    alphabet = PROTEIN if counts[list(b"EFILPQ")].sum() > 0.05 * known else DNA
+    codes = alphabet.encode(letters)
+    if np.count_nonzero(codes < alphabet.states) <= known / 2:
         raise InputError(f"{file}: this is neither DNA nor amino acids")
-    codes = codes[filled > 0]  # programs drop empty sequences
-    shape = estimated_shape(codes) if wants_shape else None
-    return Record(float(filled[filled > 0].mean()), shape, is_protein)
+    return _record(codes, alphabet, wants_shape)
 
 
 class _File(NamedTuple):
@@ -156,8 +154,8 @@ def _shapes(found: Array | list[Record]) -> Array:
     return found
 
 
-def _announce(sequences: Sequences) -> None:
-    sites, shapes, is_protein = sequences
+def _announce(properties: LocusProperties) -> None:
+    sites, shapes, is_protein = properties
     if np.isinf(sites).all():
         log.info("the gene trees are taken to be true, since their sites are infinite")
         return
@@ -188,7 +186,9 @@ def sites_of(trees: TreeSet, sites: PerGene) -> Array:
     return found
 
 
-def sequences_of(trees: TreeSet, sites: PerGene, shape: PerGene | None, protein: bool) -> Sequences:
+def locus_properties(
+    trees: TreeSet, sites: PerGene, shape: PerGene | None, protein: bool
+) -> LocusProperties:
     """For `trees` as they were read, before any is left out."""
     found = _read(sites, "sites", trees, shape is None)
     is_protein, shapes = np.full(len(trees), protein), np.full(len(trees), np.nan)
@@ -201,6 +201,6 @@ def sequences_of(trees: TreeSet, sites: PerGene, shape: PerGene | None, protein:
         _check_whole(found)
     if shape is not None:
         shapes = _shapes(_read(shape, "shape", trees, True))
-    sequences = Sequences(found, shapes, is_protein)
-    _announce(sequences)
-    return sequences
+    properties = LocusProperties(found, shapes, is_protein)
+    _announce(properties)
+    return properties

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localpp.base.arrays import Array
-from localpp.calibration.loci import Loci
+from localpp.calibration.templates import Templates
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes
 from localpp.trees.edges import Edges
@@ -23,7 +23,7 @@ class Measures(NamedTuple):
 
     @classmethod
     def of(
-        cls, genes: Genes, contrasts: Array, edges: Edges, loci: Loci, threads: int
+        cls, genes: Genes, contrasts: Array, edges: Edges, templates: Templates, threads: int
     ) -> "Measures":
         counts = quartet_frequencies(edges.tree, edges.branches, genes, "gene", True, threads)
         assert counts.per_gene is not None
@@ -31,7 +31,7 @@ class Measures(NamedTuple):
         concordant, decisive = counts.concordance
         shares = counts.per_gene + (1 - counts.per_gene.sum(axis=2, keepdims=True)) / 3
         concordance = concordant[:, 0].sum() / max(decisive.sum(), 1)
-        return cls(shares, contrasts / loci.rates[:, None], loci.weights, concordance)
+        return cls(shares, contrasts / templates.rates[:, None], templates.weights, concordance)
 
     @property
     def excess(self) -> Array:

@@ -7,8 +7,8 @@ import numpy as np
 from localpp.base.arrays import Array
 from localpp.compiling.jit import inlined, kernel
 from localpp.estimation.topology import Topology, children, list_ends
+from localpp.sequences.alphabets import DNA
 from localpp.sequences.patterns import Patterns
-from localpp.simulation.sequences import GAP
 
 PAIRS = np.triu_indices(4, 1)  # AC, AG, AT, CG, CT and GT
 _SATURATED = 0.6  # about the share of nodes at which random bases need a change
@@ -69,8 +69,8 @@ def count_changes(patterns: Patterns, trees: list[Topology]) -> Changes:
     tips = columns.shape[1]
     sets = np.empty((2 * tips - 1, len(columns)), np.uint8)
     sets[:tips] = 1 << columns.T
-    if columns.max() == GAP:
-        sets[:tips][columns.T == GAP] = 0b1111
+    if columns.max() == DNA.gap:
+        sets[:tips][DNA.gap == columns.T] = 0b1111
     unions = np.empty((len(trees), tips - 1, len(columns)), np.uint8)
     for tree, its_unions in zip(trees, unions, strict=True):
         _find_changes(tree, sets, its_unions)

@@ -13,8 +13,9 @@ from localpp.compiling.jit import inlined, kernel, routine, unsigned
 from localpp.estimation.partials import NOTHING, OBSERVED, Partials
 from localpp.estimation.topology import Topology, children, list_ends
 from localpp.estimation.vectors import LANES, Vector, expm1, fused, load, log, matches, store, zeros
-from localpp.simulation.sequences import GAP
+from localpp.sequences.alphabets import DNA
 
+GAP = DNA.gap  # as a constant, for the kernels
 States = tuple[Vector, Vector, Vector, Vector]
 
 

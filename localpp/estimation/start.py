@@ -12,8 +12,8 @@ from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel, routine
 from localpp.estimation.topology import Topology, from_postorder
 from localpp.search.joining import join_neighbours
+from localpp.sequences.alphabets import DNA
 from localpp.sequences.patterns import Patterns
-from localpp.simulation.sequences import GAP
 
 _MOST_MISMATCH = 0.73  # the correction has a pole at 3/4
 
@@ -72,7 +72,7 @@ def _fill_distances(columns: Array, weights: Array, planes: Array, distances: Ar
 def starting_tree(patterns: Patterns) -> Topology:
     columns, weights = patterns
     rows, sites = columns.shape[1], int(weights.sum())
-    bits = 3 if columns.max() == GAP else 2
+    bits = 3 if columns.max() == DNA.gap else 2
     planes, distances = np.zeros((-(-sites // 64), bits, rows), np.int64), np.zeros((rows, rows))
     _fill_distances(columns, weights, planes, distances)
     # Until it is fitted, a branch of no length would make its neighbours explain its changes.

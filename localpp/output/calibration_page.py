@@ -23,7 +23,7 @@ def _picture(figure: Figure) -> str:
 
 
 def calibration_page(calibration: Calibration) -> str:
-    values, (sites, shapes, is_protein) = calibration.values, calibration.sequences
+    values, (sites, shapes, is_protein) = calibration.values, calibration.properties
     template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     table = branch_table(values)[values.has_values]

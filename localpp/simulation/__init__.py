@@ -1,9 +1,9 @@
-"""Species trees, gene trees and sequences, from plain arguments and a random generator.
+"""Gene trees and sequences, from plain arguments and a random generator.
 
-species      Yule and birth-death trees
 coalescent   gene trees within a species tree
 gene_flow    where and when genes cross between species
 locus_tree   the duplications and losses of a gene family
 bounded      its gene tree, within those
-sequences    GTR+gamma alignments on a gene tree
+gene_trees   as many of either kind as are wanted
+sequences    alignments on a gene tree
 """

@@ -1,12 +1,29 @@
 """Where and when genes cross between species."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.base.errors import InputError
+from localpp.base.seeds import Seed
 from localpp.simulation.coalescent import Populations
 
 _MOST_TRIES = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeneFlow:
+    """Events at random places of a species tree, between contemporaries that are not sisters."""
+
+    introgressions: int = 0  # which all genes share
+    proportion: float = 0.1  # the chance that a lineage crosses at one of them
+    transfers: float = 0  # the mean number in a gene; every lineage crosses at them
+    seed: Seed | None = None  # for the events alone; by default they follow that of the genes
+
+    def __post_init__(self) -> None:
+        if not (self.introgressions >= 0 and self.transfers >= 0 and 0 <= self.proportion <= 1):
+            raise InputError("gene flow needs 0 or more events, and a proportion from 0 to 1")
 
 
 def crossings(

@@ -1,28 +1,30 @@
-"""GTR+gamma alignments, simulated substitution by substitution (uniformization)."""
-
-from typing import NamedTuple
+"""Alignments under a reversible model, simulated substitution by substitution (uniformization)."""
 
 import numpy as np
 
 from localpp.base.arrays import Array
+from localpp.base.errors import InputError
 from localpp.compiling.jit import inlined, kernel
+from localpp.sequences.alphabets import ALPHABETS, Alphabet
 from localpp.sequences.models import SubstitutionModel, category_rates, rate_matrix
 from localpp.trees.edit import parents_of
 from localpp.trees.gene_tree import GeneTree
 
-GAP = 4
 # Simulation time grows with length, and a branch this long has forgotten its start.
 _SATURATED = 50.0
 
 
-class Alignment(NamedTuple):
-    taxa: Array  # of each row, ascending
-    bases: Array  # 0 to 3 for A, C, G and T, or GAP
-
-    def fasta(self, names: list[str]) -> bytes:
-        letters = np.frombuffer(b"ACGT-", np.uint8)[self.bases]
-        rows = zip(names, letters, strict=True)
-        return b"".join(b">%s\n%s\n" % (name.encode(), row.tobytes()) for name, row in rows)
+def alphabet_of(model: SubstitutionModel) -> Alphabet:
+    """It refuses a model that cannot be simulated."""
+    states = len(model.frequencies)
+    alphabet = next((own for own in ALPHABETS.values() if own.states == states), None)
+    if alphabet is None or 2 * len(model.rates) != states * (states - 1):
+        raise InputError("a model has 4 frequencies and 6 rates for DNA, or 20 and 190 for protein")
+    values = (*model.frequencies, *model.rates, model.categories)
+    is_moving = 0 < model.shape < np.inf and any(model.frequencies) and any(model.rates)
+    if not is_moving or not all(0 <= value < np.inf for value in values):
+        raise InputError("a model needs a shape above 0, and frequencies and rates of 0 or more")
+    return alphabet
 
 
 def site_rates(model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
@@ -44,6 +46,15 @@ def _site_at(reach: Array, guide: Array, share: float) -> int:
     return int(site)
 
 
+@inlined
+def _state_at(jumps: Array, state: int, draw: float) -> int:
+    """The first state whose cumulative chance reaches `draw`. Those of DNA need no loop."""
+    found = (draw > jumps[state, 0]) + (draw > jumps[state, 1]) + (draw > jumps[state, 2])
+    for other in range(3, len(jumps) - 1):
+        found += draw > jumps[state, other]
+    return int(found)
+
+
 @kernel
 def _evolve(
     states: Array,
@@ -61,23 +72,22 @@ def _evolve(
             row[site] = above[site]
         for _ in range(events[node]):
             site, draw = _site_at(reach, guide, rng.random()), rng.random()
-            base = row[site]
-            row[site] = (draw > jumps[base, 0]) + (draw > jumps[base, 1]) + (draw > jumps[base, 2])
+            row[site] = _state_at(jumps, row[site], draw)
 
 
-def evolve(
-    tree: GeneTree, model: SubstitutionModel, sites: int, rng: np.random.Generator
-) -> Alignment:
+def evolve(tree: GeneTree, model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
+    """The codes of a sequence for each leaf, in the order of `tree.taxa`."""
     frequencies, generator = rate_matrix(model)
     fastest = -generator.diagonal().min()
-    jumps = np.cumsum(np.eye(4) + generator / fastest, axis=1)
+    jumps = np.cumsum(np.eye(len(frequencies)) + generator / fastest, axis=1)
     summed = np.cumsum(site_rates(model, sites, rng) + 1e-300)
     reach = summed / summed[-1]
     guide = np.searchsorted(reach, np.arange(sites) / sites)
     lengths = np.minimum(np.nan_to_num(tree.lengths), _SATURATED)
     events = rng.poisson(lengths * fastest * summed[-1])
     states = np.empty((len(tree.nodes), sites), np.uint8)
-    states[-1] = rng.choice(4, sites, p=frequencies)
+    states[-1] = rng.choice(len(frequencies), sites, p=frequencies)
     _evolve(states, parents_of(tree.nodes), events, (reach, guide), jumps, rng)
     leaves = np.flatnonzero(tree.nodes >= 0)
-    return Alignment(tree.taxa, states[leaves[np.argsort(tree.nodes[leaves])]])
+    codes: Array = states[leaves[np.argsort(tree.nodes[leaves])]]
+    return codes

@@ -14,7 +14,6 @@ from scipy import stats
 from scipy.linalg import expm
 
 from evaluation.estimate.missing import with_missing_taxa
-from evaluation.estimate.nj import nj_trees
 from evaluation.estimate.perturb import perturbed
 from evaluation.estimate.sequences import estimate
 from evaluation.external import programs
@@ -25,13 +24,14 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.exchange import newick_lines, on_taxa
-from localpp import InputError
+from evaluation.trees.resolve import resolved
+from localpp import Alignment, InputError
+from localpp.estimation.neighbour_joining import nj_trees
 from localpp.genes.gene_set import Genes
 from localpp.search.joining import join_neighbours
-from localpp.simulation.sequences import Alignment, evolve, site_rates
+from localpp.simulation.sequences import evolve, site_rates
 from localpp.trees.edit import unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
-from localpp.trees.resolve import resolved
 from localpp.trees.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
 from localpp.trees.tree import Tree
 from tests.oracles import by_split, newick, parsed, random_tree, read
@@ -43,7 +43,8 @@ UNLIKELY = 1e-3
 
 
 def alignment_of(sites, model=GTR):
-    return evolve(GeneTree.of(TREE, 0), model, sites, np.random.default_rng(1))
+    codes = evolve(GeneTree.of(TREE, 0), model, sites, np.random.default_rng(1))
+    return Alignment("gene", TREE.taxa, codes)
 
 
 def skip_without(estimator):
@@ -67,7 +68,7 @@ def test_site_patterns_match_the_transition_probabilities(categories):
     rates = rates.reshape(categories, -1).mean(axis=1) if categories else rates
     expected = pi[:, None] * np.mean([expm(q * 0.7 * rate) for rate in rates], axis=0)
     model, pair = GTR.model_copy(update={"categories": categories}), read("(a:0.3,b:0.4);")
-    first, second = evolve(GeneTree.of(pair, 0), model, 200_000, np.random.default_rng(1)).bases
+    first, second = evolve(GeneTree.of(pair, 0), model, 200_000, np.random.default_rng(1))
     found = np.bincount(4 * first + second)
     assert stats.chisquare(found, 200_000 * expected.ravel()).pvalue > UNLIKELY
 
@@ -81,7 +82,7 @@ def test_discrete_gamma_rates_are_yangs():
 def test_iqtree_recovers_the_parameters(tmp_path):
     skip_without("iqtree")
     alignment = alignment_of(60_000, GTR.model_copy(update={"categories": 4}))
-    (tmp_path / "in").write_bytes(alignment.fasta(list(TREE.taxa)))
+    (tmp_path / "in").write_text(alignment.to_fasta())
     (tmp_path / "tree").write_text(newick_lines(TREE))
     options = ["-s", "in", "-te", "tree", "-m", "GTR+F+G4", "-nt", "1", "-seed", "1"]
     subprocess.run([programs.find(IQTREE), *options], cwd=tmp_path, check=True, capture_output=True)
@@ -123,8 +124,8 @@ def test_a_bootstrap_tree_is_the_tree_of_its_resampled_sites():
     genes = simulate(Model(taxa=15, clock={"rate": 2e-7}), 1, IDENTITY).gene_trees
     alignment, rng = evolve(GeneTree.of(genes, 0), GTR, 700, np.random.default_rng(2)), Recording()
     _, replicates = nj_trees(alignment, 8, rng)
-    is_constant = (alignment.bases == alignment.bases[0]).all(axis=0)
-    sites = alignment.bases[:, np.argsort(is_constant, kind="stable")]
+    is_constant = (alignment == alignment[0]).all(axis=0)
+    sites = alignment[:, np.argsort(is_constant, kind="stable")]
     for picks, nodes in zip(rng.picks, replicates, strict=True):
         shares = (sites[:, None, picks] != sites[None, :, picks]).mean(axis=2)
         expected = join_neighbours(shares / (1 - shares * 4 / 3), True)
@@ -156,14 +157,14 @@ def test_uninformative_sequences_give_a_tree(estimator, kind):
         skip_without(estimator)
     rng = np.random.default_rng(1)
     bases = rng.integers(4, size=(8 if kind == "saturated" else 1, 60), dtype=np.uint8)
-    alignment = Alignment(np.arange(8), np.broadcast_to(bases, (8, 60)))
+    alignment = Alignment("gene", "abcdefgh", np.broadcast_to(bases, (8, 60)))
     tree, _ = estimate(alignment, Treatment(error_model="sequences", estimator=estimator), rng)
     assert tree.taxa.tolist() == list(range(8))
     assert np.isfinite(tree.lengths[:-1]).all()
 
 
 def test_identical_sequences_earn_no_support():
-    alignment = Alignment(np.arange(10), np.zeros((10, 100), np.uint8))
+    alignment = Alignment("gene", "abcdefghij", np.zeros((10, 100), np.uint8))
     treatment = Treatment(error_model="sequences", bootstrap=200)
     assert np.nanmax(estimate(alignment, treatment, np.random.default_rng(1))[0].supports) < 20
 

@@ -3,7 +3,6 @@
 import io
 import math
 from collections import Counter
-from itertools import islice
 from pathlib import Path
 
 import mpmath
@@ -15,7 +14,6 @@ import localpp
 from evaluation.settings.config import Config
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
-from evaluation.simulate.families import family_trees
 from evaluation.simulate.replicate import simulate
 from evaluation.storage.records import read_records, read_table
 from localpp.simulation.bounded import coalescence_times, family_tree, transitions
@@ -112,12 +110,11 @@ def test_a_copys_number_does_not_mark_its_orthologs():
 
 @pytest.mark.parametrize(
     ("rates", "message"),
-    [({"loss_rate": 1e-3}, "hardly a family"), ({"duplication_rate": 1e-3}, "too large")],
+    [({"loss_rate": 200}, "hardly a family"), ({"duplication_rate": 200}, "too large")],
 )
 def test_hopeless_rates_are_refused(rates, message):
-    trees = family_trees(POPULATIONS, RATES, Model(**rates), Identity(1, "e", "all", 1))
     with pytest.raises(localpp.InputError, match=message):
-        list(islice(trees, 1))
+        localpp.simulate_gene_trees(SPECIES, 1, **rates)
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,9 @@ from localpp.calibration.shapes import estimated_shape
 from localpp.cli.main import main
 from localpp.counting.contrasts import contrasts
 from localpp.genes.gene_set import Genes
+from localpp.sequences.alphabets import DNA
 from localpp.sequences.models import SubstitutionModel
-from localpp.simulation.sequences import GAP, evolve
+from localpp.simulation.sequences import evolve
 from localpp.trees.edges import Edges
 from localpp.trees.gene_tree import tree_set
 from localpp.trees.tree import Tree
@@ -95,9 +96,9 @@ def test_an_alignments_shape_is_found(shape, has_gaps):
     for taxon in range(2, 30):
         newick = f"({newick}:1,t{taxon}:{taxon})"
     tree = model_of(newick + ";", 0.008).gene_tree(np.ones(30, int), 1, 1, rng)
-    bases = evolve(tree, SubstitutionModel([1] * 4, [1, 3, 1, 1, 3, 1], shape), 4000, rng).bases
+    bases = evolve(tree, SubstitutionModel([1] * 4, [1, 3, 1, 1, 3, 1], shape), 4000, rng)
     if has_gaps:
-        bases[5:, :1500] = GAP
+        bases[5:, :1500] = DNA.gap
     # Coinciding substitutions, and so error, go by the mean square of the rates.
     assert 1 + 1 / estimated_shape(bases) == pytest.approx(1 + 1 / shape, rel=0.2)
 

@@ -9,7 +9,7 @@ import pytest
 
 import localpp
 from localpp import InputError
-from localpp.calibration.sources import sequences_of
+from localpp.calibration.sources import locus_properties
 from localpp.reading.alignments.formats import parse_alignment
 from localpp.reading.alignments.run_logs import parse_log
 from localpp.reading.text import Text
@@ -128,7 +128,7 @@ def test_a_log_gives_sites_and_shape(content, sites, shape):
 )
 def test_a_file_gives_sites_in_order_or_by_name(tmp_path, named, content):
     path = written(tmp_path, {"sites": content}) / "sites"
-    assert list(sequences_of(named, path, None, False).sites) == [100, 200, 300]
+    assert list(locus_properties(named, path, None, False).sites) == [100, 200, 300]
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_a_file_gives_sites_in_order_or_by_name(tmp_path, named, content):
 )
 def test_a_bad_file_of_sites_is_refused(tmp_path, named, content, message):
     with pytest.raises(InputError, match=message):
-        sequences_of(named, written(tmp_path, {"sites": content}) / "sites", None, False)
+        locus_properties(named, written(tmp_path, {"sites": content}) / "sites", None, False)
 
 
 def alignment(sites, letters="ACGT"):
@@ -162,7 +162,7 @@ def alignment(sites, letters="ACGT"):
 def test_a_folder_of_alignments_is_paired_by_name(tmp_path, named, pattern):
     files = {pattern.format(n): alignment(10 * n).encode() for n in (1, 2, 3, 10)}
     files = {name: gzip.compress(v) if name.endswith("gz") else v for name, v in files.items()}
-    found = sequences_of(named, written(tmp_path / "a", files | {"README": "x"}), None, False)
+    found = locus_properties(named, written(tmp_path / "a", files | {"README": "x"}), None, False)
     assert list(found.sites) == [10, 20, 100]
     assert np.isfinite(found.shapes).all()
     assert not found.is_protein.any()
@@ -172,7 +172,7 @@ def test_unnamed_trees_are_paired_in_order_with_a_warning(tmp_path, unnamed, cap
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         for number in (10, 2, 1):
             archive.writestr(f"uce-{number}.fa", alignment(10 * number, "ACDEFGHIKLMNPQRSTVWY"))
-    found = sequences_of(unnamed, tmp_path / "a.zip", 0.5, False)
+    found = locus_properties(unnamed, tmp_path / "a.zip", 0.5, False)
     assert (list(found.sites), list(found.shapes)) == ([10, 20, 100], [0.5] * 3)
     assert found.is_protein.all()
     assert "in this order: uce-1, uce-2, uce-10" in caplog.text
@@ -188,7 +188,7 @@ def test_a_folder_of_runs_gives_sites_and_shapes(tmp_path, named):
         "gene10.fa": fasta(ROWS),
         "gene10.fa.reduced": alignment(5),
     }
-    found = sequences_of(named, written(tmp_path / "trees", files), None, False)
+    found = locus_properties(named, written(tmp_path / "trees", files), None, False)
     assert list(found.sites) == [360, 449, 11]
     assert list(found.shapes) == pytest.approx([0.5, 0.36815, 0.25])
 
@@ -206,4 +206,4 @@ def test_a_folder_of_runs_gives_sites_and_shapes(tmp_path, named):
 def test_a_bad_folder_is_refused(tmp_path, named, files, message):
     files = files | {"gene1.fa": alignment(9), "gene2.fa": alignment(9)}
     with pytest.raises(InputError, match=message):
-        sequences_of(named, written(tmp_path / "a", files), None, False)
+        locus_properties(named, written(tmp_path / "a", files), None, False)

@@ -8,21 +8,22 @@ import pytest
 from scipy import stats
 from scipy.linalg import expm
 
-from evaluation.estimate.nj import nj_trees
 from localpp.estimation import pruning
 from localpp.estimation.bootstrap import bootstrap_trees
 from localpp.estimation.fixed import log_likelihood
 from localpp.estimation.interchange import Agenda, interchange
 from localpp.estimation.model import fixed_rates_model, gamma_model
+from localpp.estimation.neighbour_joining import nj_trees
 from localpp.estimation.parsimony import count_changes
 from localpp.estimation.partials import partials_of
 from localpp.estimation.regraft import regraft
 from localpp.estimation.search import as_gene_tree, likelihood_tree
 from localpp.estimation.start import starting_tree
 from localpp.estimation.supermatrix import supermatrix_tree
+from localpp.sequences.alphabets import DNA
 from localpp.sequences.models import SubstitutionModel, rate_matrix
 from localpp.sequences.patterns import Patterns
-from localpp.simulation.sequences import GAP, Alignment, evolve
+from localpp.simulation.sequences import evolve
 from localpp.trees.edit import parents_of
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys
@@ -52,10 +53,6 @@ def radiation(rng, sites):
 def likelihood_trees(bases, replicates, rng, thorough=False):
     bases = np.array(bases, np.uint8)
     return likelihood_tree(bases, rng, thorough), bootstrap_trees(bases, replicates, rng)
-
-
-def aligned(bases):
-    return Alignment(np.arange(len(bases)), np.array(bases, np.uint8))
 
 
 def keys_of(nodes):
@@ -134,7 +131,7 @@ def test_moves_gain_what_they_claim_and_leave_no_stale_message(model_of):
         pruning.pattern_log_likelihoods(tree, partials, lanes)
         return lanes.astype(float) @ partials.weights
 
-    patterns = Patterns.of(radiation(np.random.default_rng(3), 500)[1].bases)
+    patterns = Patterns.of(radiation(np.random.default_rng(3), 500)[1])
     tree = starting_tree(patterns)
     model = model_of(count_changes(patterns, [tree]), patterns.weights)
     partials = partials_of(patterns, model)
@@ -157,10 +154,10 @@ def awkward_alignments():
     yield "one odd row", np.eye(6)[:, :1]
     yield "saturated", rng.integers(4, size=(40, 200))
     yield "absent bases", 2 * rng.integers(2, size=(12, 100))
-    yield "gaps", rng.integers(GAP + 1, size=(10, 60))
-    yield "no shared site", np.where(np.eye(6), rng.integers(4, size=6), GAP)
+    yield "gaps", rng.integers(DNA.gap + 1, size=(10, 60))
+    yield "no shared site", np.where(np.eye(6), rng.integers(4, size=6), DNA.gap)
     yield "four taxa", rng.integers(4, size=(4, 64))
-    yield "many rows", evolve(random_tree(600, rng), MODEL, 40, rng).bases
+    yield "many rows", evolve(random_tree(600, rng), MODEL, 40, rng)
     for sites in range(1, 6):
         yield f"{sites} sites", rng.integers(4, size=(15, sites))
 
@@ -184,7 +181,7 @@ def test_awkward_alignments_give_valid_trees(bases, thorough):
 
 def test_fast_search_leaves_identical_sequences_as_a_polytomy():
     rng = np.random.default_rng(6)
-    bases = evolve(random_tree(6, rng), MODEL, 500, rng).bases[[0, 1, 2, 3, 4, 5, 2, 2, 2]]
+    bases = evolve(random_tree(6, rng), MODEL, 500, rng)[[0, 1, 2, 3, 4, 5, 2, 2, 2]]
     tree, _ = likelihood_trees(bases, 0, rng)
     (polytomy,) = np.flatnonzero(tree.nodes == -4)
     assert sorted(tree.nodes[polytomy - 4 : polytomy]) == [2, 6, 7, 8]
@@ -195,7 +192,7 @@ def test_fast_search_leaves_identical_sequences_as_a_polytomy():
 def test_the_seed_decides_and_the_number_of_replicates_does_not(thorough):
     _, alignment = radiation(np.random.default_rng(7), 200)
     (alone, _), (tree, few), (_, more) = (
-        likelihood_trees(alignment.bases, replicates, np.random.default_rng(8), thorough)
+        likelihood_trees(alignment, replicates, np.random.default_rng(8), thorough)
         for replicates in (0, 3, 6)
     )
     np.testing.assert_equal(tuple(alone), tuple(tree))
@@ -205,8 +202,8 @@ def test_the_seed_decides_and_the_number_of_replicates_does_not(thorough):
 @both_searches
 def test_the_order_of_taxa_breaks_no_tie(thorough):
     """Each row has one change of its own, so the 15 trees of five taxa are equally good."""
-    alignment, rng = aligned(np.eye(5, 40)), np.random.default_rng(9)
-    trees = [likelihood_trees(alignment.bases, 0, rng, thorough)[0] for _ in range(300)]
+    alignment, rng = np.eye(5, 40), np.random.default_rng(9)
+    trees = [likelihood_trees(alignment, 0, rng, thorough)[0] for _ in range(300)]
     counts = Counter(frozenset(splits(tree.nodes)) for tree in trees)
     assert len(counts) == 15
     assert stats.chisquare(list(counts.values())).pvalue > 0.001
@@ -214,7 +211,7 @@ def test_the_order_of_taxa_breaks_no_tie(thorough):
 
 @pytest.mark.parametrize("bases", [np.zeros((5, 40)), np.eye(5, 40)])
 def test_a_tie_earns_no_bootstrap_support(bases):
-    trees = bootstrap_trees(aligned(bases).bases, 600, np.random.default_rng(10))
+    trees = bootstrap_trees(np.array(bases, np.uint8), 600, np.random.default_rng(10))
     counts = Counter(split for nodes in trees for split in splits(nodes))
     assert list(counts.values()) == pytest.approx([600 / 5] * 10, rel=0.35)
 
@@ -223,7 +220,7 @@ def test_a_tie_earns_no_bootstrap_support(bases):
 def test_ample_data_give_the_true_tree_and_its_length(thorough):
     rng = np.random.default_rng(11)
     truth = random_tree(25, rng)
-    tree, bootstrap = likelihood_trees(evolve(truth, MODEL, 10_000, rng).bases, 3, rng, thorough)
+    tree, bootstrap = likelihood_trees(evolve(truth, MODEL, 10_000, rng), 3, rng, thorough)
     assert [missed(nodes, truth) for nodes in (tree.nodes, *bootstrap)] == [0] * 4
     assert np.nanmin(tree.supports) > 99
     assert tree.lengths.sum() == pytest.approx(truth.lengths[:-1].sum(), rel=0.2)
@@ -233,9 +230,7 @@ def test_more_search_misses_fewer_branches_of_a_radiation():
     rng, errors = np.random.default_rng(12), np.zeros(3)
     for _ in range(30):
         truth, alignment = radiation(rng, 1000)
-        searched = (
-            likelihood_trees(alignment.bases, 0, rng, thorough) for thorough in (False, True)
-        )
+        searched = (likelihood_trees(alignment, 0, rng, thorough) for thorough in (False, True))
         errors += [
             missed(tree.nodes, truth) for tree, _ in (nj_trees(alignment, 0, rng), *searched)
         ]
@@ -247,7 +242,7 @@ def test_rapid_replicates_are_about_as_wrong_as_thorough_ones():
     for _ in range(8):
         truth, alignment = radiation(rng, 500)
         for rapid in 0, 1:
-            trees = bootstrap_trees(alignment.bases, 15, rng, bool(rapid))
+            trees = bootstrap_trees(alignment, 15, rng, bool(rapid))
             errors[rapid] += sum(missed(nodes, truth) for nodes in trees)
     assert errors[1] == pytest.approx(errors[0], rel=0.1)
 
@@ -257,7 +252,7 @@ def test_supports_tell_true_branches_from_false(thorough):
     rng, supports, is_true = np.random.default_rng(14), [], []
     for _ in range(30):
         truth = random_tree(40, rng, inner=(0, 0.03))
-        tree, _ = likelihood_trees(evolve(truth, MODEL, 400, rng).bases, 0, rng, thorough)
+        tree, _ = likelihood_trees(evolve(truth, MODEL, 400, rng), 0, rng, thorough)
         supports += tree.supports[tree.nodes == -2].tolist()
         is_true += np.isin(keys_of(tree.nodes), keys_of(truth.nodes))[tree.nodes == -2].tolist()
     bins = np.digitize(supports, [33, 90])
@@ -269,16 +264,16 @@ def test_a_gap_is_any_base():
     tree, bases = frozen_gene()
     site = bases[:, 20:21].copy()
     each = []
-    for base in range(GAP + 1):
+    for base in range(DNA.gap + 1):
         site[7] = base
         each.append(computed(tree, site, GAMMA_RATES))
-    assert each[GAP] == pytest.approx(np.logaddexp.reduce(each[:GAP]), abs=1e-4)
+    assert each[DNA.gap] == pytest.approx(np.logaddexp.reduce(each[: DNA.gap]), abs=1e-4)
 
 
 def test_a_supermatrix_gives_the_true_tree_where_neighbour_joining_does_not():
     rng = np.random.default_rng(15)
     truth = random_tree(30, rng, terminal=(0.02, 0.6), inner=(0.004, 0.01))
-    bases = evolve(truth, MODEL, 40_000, rng).bases
+    bases = evolve(truth, MODEL, 40_000, rng)
     start = as_gene_tree(starting_tree(Patterns.of(bases)), np.arange(30), np.zeros(200))
     assert missed(start.nodes, truth) >= 5
     assert missed(supermatrix_tree(bases, rng).nodes, truth) <= missed(start.nodes, truth) / 3
@@ -287,6 +282,6 @@ def test_a_supermatrix_gives_the_true_tree_where_neighbour_joining_does_not():
 def test_a_supermatrix_with_missing_genes_gives_the_true_tree():
     rng = np.random.default_rng(16)
     truth = random_tree(25, rng)
-    bases = evolve(truth, MODEL, 20_000, rng).bases
-    bases[(rng.random((25, 40)) < 0.4).repeat(500, axis=1)] = GAP
+    bases = evolve(truth, MODEL, 20_000, rng)
+    bases[(rng.random((25, 40)) < 0.4).repeat(500, axis=1)] = DNA.gap
     assert missed(supermatrix_tree(bases, rng).nodes, truth) == 0

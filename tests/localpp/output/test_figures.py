@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import localpp
+from evaluation.simulate.species import birth_death_tree
 from localpp.output.annotated import annotated
 from localpp.output.drawing.pages import cut_into_pages, rows_of
 from localpp.output.drawing.sketch import display_names, sketch
 from localpp.output.drawing.view import View
 from localpp.output.scored import read_annotated
-from localpp.simulation.species import birth_death_tree
 from localpp.trees.tree import Tree
 from tests.oracles import DATA
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from localpp import TreeSet
 from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
-from localpp.trees.treeset import TreeSet
 
 
-def with_taxa_shuffled(trees: TreeSet, rng: np.random.Generator) -> TreeSet:
-    """The same trees, with their taxa numbered in a random order."""
-    order = rng.permutation(len(trees.taxa))
+def with_taxa_shuffled(trees: TreeSet, rng: np.random.Generator, individuals: int = 1) -> TreeSet:
+    """The same trees, with their taxa numbered in a random order, each species' together."""
+    order = rng.permutation(np.arange(len(trees.taxa)).reshape(-1, individuals)).ravel()
     taxa = tuple(trees.taxa[taxon] for taxon in order)
     return replace(trees, taxa=taxa, nodes=trees.recoded(np.argsort(order)))
 

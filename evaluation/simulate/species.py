@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from localpp import TreeSet
 from localpp.base.arrays import Array
 from localpp.trees.gene_tree import binary_postorder
-from localpp.trees.treeset import TreeSet
 
 
 def speciation_ages(

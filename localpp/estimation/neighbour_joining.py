@@ -1,4 +1,4 @@
-"""The `nj` estimator: BIONJ on corrected distances, with bootstrapping.
+"""Gene trees by BIONJ on corrected distances, with bootstrapping.
 
 Sites are packed 64 to a word. A bootstrap's site weights are split into bit planes, so a weighted
 count of mismatches is a few population counts of each word.
@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
-from evaluation.settings.variants import Treatment
 from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel, routine
 from localpp.search.joining import join_neighbours
-from localpp.simulation.sequences import Alignment
+from localpp.sequences.alphabets import DNA
 from localpp.trees.gene_tree import GeneTree
 
 _MOST_MISMATCH = 0.73  # the correction has a pole at 3/4
@@ -32,10 +31,17 @@ def _packed(bits: Array) -> Array:
 
 
 def _mismatches(bases: Array) -> Array:
-    """For each word of sites and each pair of rows, the sites at which they differ."""
+    """For each word of sites and each pair of rows, the sites at which they differ.
+
+    If there are gaps, the pairs follow once more, with the sites at which either has one.
+    """
     low, high = _packed(bases & 1), _packed(bases >> 1)
     first, second = np.tril_indices(len(bases), -1)
-    return np.ascontiguousarray(((low[first] ^ low[second]) | (high[first] ^ high[second])).T)
+    words = (low[first] ^ low[second]) | (high[first] ^ high[second])
+    if (is_gap := bases == DNA.gap).any():
+        gaps = _packed(is_gap)[first] | _packed(is_gap)[second]
+        words = np.vstack([words & ~gaps, gaps])
+    return np.ascontiguousarray(words.T)
 
 
 @routine
@@ -59,9 +65,11 @@ def _tree(mismatches: Array, weights: Array, sites: int, order: Array) -> tuple[
         _add_plane(counts, mismatches, weights, plane)
         plane += 1
     distances, pair = np.zeros((len(order), len(order))), 0
+    pairs = len(order) * (len(order) - 1) // 2
     for i in range(len(order)):
         for j in range(i):
-            share = min(counts[pair] / sites, _MOST_MISMATCH)
+            shared = sites - counts[pairs + pair] if len(counts) > pairs else sites
+            share = min(counts[pair] / shared, _MOST_MISMATCH) if shared else 0.5
             distances[order[i], order[j]] = distances[order[j], order[i]] = share / (
                 1 - share / 0.75
             )
@@ -89,13 +97,10 @@ def _bootstrap(mismatches: Array, picks: Array, orders: Array, trees: Array) -> 
             trees[replicate, node] = nodes[node]
 
 
-def nj_trees(
-    alignment: Alignment, replicates: int, rng: np.random.Generator
-) -> tuple[GeneTree, Array]:
-    """The tree, and a row of nodes for each bootstrap tree. Leaves are the alignment's rows."""
-    bases = alignment.bases
+def nj_trees(bases: Array, replicates: int, rng: np.random.Generator) -> tuple[GeneTree, Array]:
+    """The tree, and a row of nodes for each bootstrap tree. Leaves are the rows of `bases`."""
     rows, sites = bases.shape
-    mismatches = _mismatches(bases[:, (bases != bases[0]).any(axis=0)])
+    mismatches = _mismatches(bases[:, (bases != bases[0]).any(axis=0) | (bases[0] == DNA.gap)])
     # Taxa are shuffled, or identical sequences would be joined alike in every gene and replicate.
     best = _tree(mismatches, np.ones(64 * len(mismatches), np.int64), sites, rng.permutation(rows))
     trees = np.empty((replicates, 2 * rows - 2), np.int32)
@@ -104,9 +109,3 @@ def nj_trees(
         picks = rng.integers(sites, size=(replicates, sites), dtype=np.int32)
         _bootstrap(mismatches, picks, orders, trees)
     return GeneTree.unsupported(*best), trees
-
-
-def estimate(
-    alignment: Alignment, treatment: Treatment, rng: np.random.Generator
-) -> tuple[GeneTree, Array]:
-    return nj_trees(alignment, treatment.bootstrap, rng)

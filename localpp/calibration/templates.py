@@ -10,22 +10,20 @@ from localpp.trees.edges import Edges
 from localpp.trees.treeset import TreeSet
 
 _TINY = 1e-12
-_SHAPE_SPREAD = 0.5  # an unknown shape is log-normal around 1
-_EVEN_RATES = 1e3  # a shape that is as good as infinite
 
 
-class Sequences(NamedTuple):
+class LocusProperties(NamedTuple):
     """What is known of the alignment behind each gene tree."""
 
     sites: Array  # infinite for a tree that is known without error
     shapes: Array  # of the gamma distribution of its sites' rates; NaN if unknown
     is_protein: Array
 
-    def take(self, genes: Array) -> "Sequences":
-        return Sequences(*(values[genes] for values in self))
+    def take(self, genes: Array) -> "LocusProperties":
+        return LocusProperties(*(values[genes] for values in self))
 
 
-class Loci(NamedTuple):
+class Templates(NamedTuple):
     """A row for each gene."""
 
     samples: Array  # [gene, species]: how many leaves it has of each
@@ -33,8 +31,8 @@ class Loci(NamedTuple):
     sites: Array  # of DNA
     shapes: Array
 
-    def take(self, genes: Array) -> "Loci":
-        return Loci(*(values[genes] for values in self))
+    def take(self, genes: Array) -> "Templates":
+        return Templates(*(values[genes] for values in self))
 
     @property
     def weights(self) -> Array:
@@ -44,21 +42,19 @@ class Loci(NamedTuple):
         return weights
 
 
-def shape_or_usual(shape: float, rng: np.random.Generator) -> float:
-    return rng.lognormal(0, _SHAPE_SPREAD) if np.isnan(shape) else min(shape, _EVEN_RATES)
-
-
 def tree_lengths(trees: TreeSet) -> Array:
     lengths = np.nan_to_num(trees.lengths)
     lengths[trees.offsets[1:] - 1] = 0
     return np.add.reduceat(lengths, trees.offsets[:-1])
 
 
-def loci_of(genes: Genes, edges: Edges, contrasts: Array, sites: Array, shapes: Array) -> Loci:
+def templates_of(
+    genes: Genes, edges: Edges, contrasts: Array, sites: Array, shapes: Array
+) -> Templates:
     trees, is_leaf = genes.trees, genes.trees.nodes >= 0
     samples = np.zeros((len(trees), len(edges.tree.taxa)), np.int32)
     np.add.at(samples, (trees.tree_of_node()[is_leaf], genes.species[trees.nodes[is_leaf]]), 1)
     typical = np.nansum(contrasts, axis=0) / np.maximum(np.isfinite(contrasts).sum(axis=0), 1)
     expected = (edges.spanned_by(samples) * np.maximum(typical, _TINY)).sum(axis=1)
     rates = np.maximum(tree_lengths(trees), _TINY) / np.maximum(expected, _TINY)
-    return Loci(samples, rates / rates.mean(), sites, shapes)
+    return Templates(samples, rates / rates.mean(), sites, shapes)
