@@ -15,8 +15,11 @@ if TYPE_CHECKING:
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree
     from localpp.reading.alignments.load import read_alignments
+    from localpp.api.simulating import simulate_alignments, simulate_gene_trees
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
+    from localpp.sequences.models import SubstitutionModel
+    from localpp.simulation.gene_flow import GeneFlow
     from localpp.statistics.posterior import coalescent_length, local_posterior
     from localpp.statistics.power import genes_needed
     from localpp.trees.treeset import TreeSet
@@ -27,8 +30,10 @@ __all__ = [
     "Alignments",
     "CalibratedTree",
     "EstimatedTrees",
+    "GeneFlow",
     "InputError",
     "ScoredTree",
+    "SubstitutionModel",
     "TreeSet",
     "calibrate",
     "coalescent_length",
@@ -39,6 +44,8 @@ __all__ = [
     "read_alignments",
     "read_trees",
     "score",
+    "simulate_alignments",
+    "simulate_gene_trees",
 ]
 
 _HOMES = {
@@ -46,7 +53,9 @@ _HOMES = {
     "Alignments": "sequences.alignment",
     "CalibratedTree": "api.calibrating",
     "EstimatedTrees": "api.estimating",
+    "GeneFlow": "simulation.gene_flow",
     "ScoredTree": "api.result",
+    "SubstitutionModel": "sequences.models",
     "TreeSet": "trees.treeset",
     "calibrate": "api.calibrating",
     "coalescent_length": "statistics.posterior",
@@ -57,6 +66,8 @@ _HOMES = {
     "read_alignments": "reading.alignments.load",
     "read_trees": "reading.trees.load",
     "score": "api.functions",
+    "simulate_alignments": "api.simulating",
+    "simulate_gene_trees": "api.simulating",
 }
 
 
