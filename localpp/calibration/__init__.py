@@ -4,6 +4,7 @@ Each module uses only those above it.
 
 templates  what is copied from each real gene: its taxa, rate, sites and gamma shape
 shapes     an alignment's gamma shape
+records    what alignments and logs say of each gene tree's locus
 sources    each gene's sites and shape, from the user's numbers, files or folders
 summary    the averages by which real and simulated gene trees are compared
 model      the species tree's lengths and rates, and true gene trees drawn from them

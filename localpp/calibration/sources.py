@@ -1,116 +1,27 @@
 """Each gene's sites and gamma shape, from whatever the user gave: numbers, files or folders."""
 
 import os
-import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import NamedTuple
 
 import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
 from localpp.base.options import PerGene
-from localpp.base.parallel import progress
-from localpp.calibration.shapes import estimated_shape
+from localpp.calibration.records import Records, as_sequenced, record_of
 from localpp.calibration.templates import LocusProperties
-from localpp.genes.pairing import in_order, locus_names, paired
-from localpp.reading.alignments.formats import parse_alignment
-from localpp.reading.alignments.run_logs import Record, parse_log
+from localpp.genes.pairing import in_order, paired
+from localpp.reading.alignments.partitions import is_partition_file, loci_among, parse_partitions
+from localpp.reading.alignments.run_logs import Record
 from localpp.reading.tables.gene_values import GeneValues, parse_gene_values
-from localpp.reading.text import Text, read_texts
-from localpp.sequences.alphabets import DNA, PROTEIN, Alphabet
+from localpp.reading.text import Text
+from localpp.sequences.alignment import Alignments
 from localpp.trees.treeset import TreeSet
 
+Sites = PerGene | Alignments
 _FEW_SITES = 30  # below this, a fraction is a mistake and not an average
-_HEADINGS = {"sites": ("length", "sites", "nsites", "bp"), "shape": ("shape", "alpha")}
-# Copies without duplicate sequences, and large files that are of no use here.
-_PASSED_OVER = re.compile(
-    r"\.(?:reduced|reduced\.phy|uniqueseq\.phy|ckp\.gz|model\.gz|mldist|ufboot|boottrees|rba)$"
-)
-# Changes are counted among four states: for amino acids, Susko and Roger's (2007) groups.
-_AMINO_ACID_GROUPS = np.full(256, DNA.gap, np.uint8)
-for _group, _letters in enumerate(("AGNPST", "CHWY", "DEKQR", "FILMV")):
-    _AMINO_ACID_GROUPS[list(map(PROTEIN.letters.index, _letters))] = _group
-
-
-def _record(codes: Array, alphabet: Alphabet, wants_shape: bool) -> Record:
-    in_four = _AMINO_ACID_GROUPS[codes] if alphabet is PROTEIN else np.minimum(codes, DNA.gap)
-    filled = np.count_nonzero(in_four != DNA.gap, axis=1)
-    shape = estimated_shape(in_four[filled > 0]) if wants_shape else None
-    # Programs drop empty sequences.
-    return Record(float(filled[filled > 0].mean()), shape, alphabet is PROTEIN)
-
-
-def _measured(letters: Array, file: str, wants_shape: bool) -> Record:
-    counts = np.bincount(letters.ravel(), minlength=256)
-    known = counts.sum() - counts[list(b"-?.*XN")].sum()
-    alphabet = PROTEIN if counts[list(b"EFILPQ")].sum() > 0.05 * known else DNA
-    codes = alphabet.encode(letters)
-    if np.count_nonzero(codes < alphabet.states) <= known / 2:
-        raise InputError(f"{file}: this is neither DNA nor amino acids")
-    return _record(codes, alphabet, wants_shape)
-
-
-class _File(NamedTuple):
-    path: str
-    alignment: Record | None = None
-    log: Record | None = None
-    fault: InputError | None = None
-
-
-def _examined(text: Text, wants_shape: bool) -> _File:
-    try:
-        if (letters := parse_alignment(text)) is not None:
-            return _File(text.file, alignment=_measured(letters, text.file, wants_shape))
-        return _File(text.file, log=parse_log(text))
-    except InputError as error:  # it matters only if the locus has no better file
-        return _File(text.file, fault=error)
-
-
-def _joined(files: list[_File]) -> Record:
-    """One locus's files. Sites are best counted in the alignment, and the shape is best fitted."""
-    alignments = [file for file in files if file.alignment]
-    if len({file.alignment.sites for file in alignments if file.alignment}) > 1:
-        raise InputError(
-            f"{alignments[0].path} and {alignments[1].path} are different alignments of one locus; "
-            "give a folder with only the one that its tree was made from"
-        )
-    logs = [file.log for file in files if file.log and file.log.sites]
-    # Of IQ-TREE's two files only one allows for gaps, and so has fewer sites.
-    best = (
-        alignments[0].alignment
-        if alignments
-        else min(logs, key=lambda r: r.sites or 0, default=None)
-    )
-    if best is None:
-        raise next((file.fault for file in files if file.fault), None) or InputError(
-            f"{files[0].path}: this log does not give the number of sites; put the alignments "
-            "beside the logs, or give the sites in a file"
-        )
-    fitted = [file.log.shape for file in files if file.log and file.log.shape]
-    return best._replace(shape=fitted[0] if fitted else best.shape)
-
-
-def _records(texts: Iterable[Text], trees: TreeSet, source: str, wants_shape: bool) -> list[Record]:
-    files: list[_File] = []
-    with progress() as show:
-        for text in texts:
-            show(f"Reading alignments: {counted(len(files), 'file')}")
-            if any((file := _examined(text, wants_shape))[1:]):
-                files.append(file)
-    if not files:
-        raise InputError(
-            f"{source}: it holds no FASTA, PHYLIP or NEXUS alignment, "
-            "and no log of IQ-TREE or RAxML"
-        )
-    by_locus = defaultdict(list)
-    for name, file in zip(locus_names([file.path for file in files]), files, strict=True):
-        by_locus[name].append(file)
-    groups = list(by_locus.values())
-    return [_joined(groups[position]) for position in paired(trees, list(by_locus), source)]
+_HEADINGS = {"sites": ("length", "sites", "nsites", "bp", "size"), "shape": ("shape", "alpha")}
 
 
 def _checked(values: Iterable[float], kind: str) -> list[float]:
@@ -121,21 +32,23 @@ def _checked(values: Iterable[float], kind: str) -> list[float]:
     return checked
 
 
-def _usable(paths: Sequence[str]) -> list[str]:
-    return [path for path in paths if not _PASSED_OVER.search(path)]
+def _values_in(text: Text, kind: str) -> GeneValues:
+    if kind == "sites" and is_partition_file(text):
+        loci = loci_among(parse_partitions(text, None), None, text.file)
+        return GeneValues(text.file, [len(one.sites) for one in loci], [one.name for one in loci])
+    return parse_gene_values(text, _HEADINGS[kind])
 
 
-def _read(given: PerGene, kind: str, trees: TreeSet, wants_shape: bool) -> Array | list[Record]:
-    """A value for each tree, or from a folder a record for each."""
+def _read(given: Sites, kind: str, trees: TreeSet, wants_shape: bool) -> Array | list[Record]:
+    """A value for each tree, or from alignments and logs a record for each."""
+    if isinstance(given, Alignments):
+        positions = paired(trees, given.names, "the alignments")
+        return [record_of(given[position], wants_shape) for position in positions]
     if isinstance(given, str | os.PathLike):
-        texts = read_texts(given, _usable)
-        first = next(texts, None)
-        if first is None or first.is_member:
-            members = chain([first] if first else [], texts)
-            return _records(members, trees, os.fspath(given), wants_shape)
-        if first.utf8.lstrip()[:6].lower().startswith((b">", b"#nexus")):
-            raise InputError(f"{first.file}: this is one alignment; give a folder with each gene's")
-        found = parse_gene_values(first, _HEADINGS[kind])
+        records = Records(os.fspath(given))
+        if records.lone_text is None:
+            return records.of(trees, wants_shape)
+        found = _values_in(records.lone_text, kind)
     elif isinstance(given, Mapping):
         found = GeneValues(kind, _checked(given.values(), kind), list(map(str, given)))
     elif isinstance(given, Iterable):
@@ -178,19 +91,21 @@ def _check_whole(sites: Array) -> None:
         )
 
 
-def sites_of(trees: TreeSet, sites: PerGene) -> Array:
+def sites_of(trees: TreeSet, sites: Sites) -> tuple[Array, TreeSet]:
+    """Each gene's sites, and the trees with lengths that hold for such sites."""
     found = _read(sites, "sites", trees, False)
     if isinstance(found, list):
-        return np.array([record.sites for record in found])
+        return np.array([record.sites for record in found]), as_sequenced(trees, found)
     _check_whole(found)
-    return found
+    return found, as_sequenced(trees, None)
 
 
 def locus_properties(
-    trees: TreeSet, sites: PerGene, shape: PerGene | None, protein: bool
-) -> LocusProperties:
-    """For `trees` as they were read, before any is left out."""
+    trees: TreeSet, sites: Sites, shape: PerGene | None, protein: bool
+) -> tuple[LocusProperties, TreeSet]:
+    """For `trees` as they were read, before any is left out. Returns them as `sites_of` does."""
     found = _read(sites, "sites", trees, shape is None)
+    sequenced = as_sequenced(trees, found if isinstance(found, list) else None)
     is_protein, shapes = np.full(len(trees), protein), np.full(len(trees), np.nan)
     if isinstance(found, list):
         is_protein, shapes = np.array([record.is_protein for record in found]), _shapes(found)
@@ -203,4 +118,4 @@ def locus_properties(
         shapes = _shapes(_read(shape, "shape", trees, True))
     properties = LocusProperties(found, shapes, is_protein)
     _announce(properties)
-    return properties
+    return properties, sequenced

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from localpp.base.errors import InputError, listing, log
+from localpp.reading.alignments.names import REVERSED_MARK
 from localpp.reading.trees.repeats import repeated_leaves
 from localpp.trees.treeset import TreeSet, name_key
 
-REVERSED_MARK = "_R_"  # MAFFT's --adjustdirection puts it before a sequence that it reversed
 _TREES_TO_GUESS_FROM = 30
 _HYBPIPER_PATTERN = r"^(.+?)(?:[.]main|[.][0-9]+)?$"
 _GUESSES = [

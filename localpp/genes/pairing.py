@@ -1,25 +1,12 @@
 """Pairing gene trees with what is known of their loci, by name or else by order."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import PurePath
 
 from localpp.base.errors import InputError, counted, listing, log
-from localpp.trees.treeset import TreeSet, name_key
-
-# What programs add to the name of a locus.
-_ADDED = re.compile(
-    r"(?i)^RAxML_[a-z_]+\.|(?:\.(?:gz|bz2|xz|zst|fa|fas|fasta|fna|faa|afa|mfa|phy|phylip|nex|nexus"
-    r"|nxs|aln|msa|iqtree|log|txt|tre|trees?|treefile|contree|suptree|nwk|newick|raxml\.\w+))+$"
-)
-
-
-def locus_names(paths: Sequence[str]) -> list[str]:
-    """The locus of each file or tree: its name, or its folder's if each locus has a folder."""
-    names = [name_key(_ADDED.sub("", PurePath(path).name)) for path in paths]
-    folders = [name_key(PurePath(path).parent.name) for path in paths]
-    return folders if len(set(folders)) > len(set(names)) else names
+from localpp.reading.alignments.names import locus_names
+from localpp.reading.alignments.run_logs import loci_of_run
+from localpp.trees.treeset import TreeSet
 
 
 def in_order(trees: TreeSet, entries: int, source: str) -> list[int]:
@@ -32,7 +19,9 @@ def in_order(trees: TreeSet, entries: int, source: str) -> list[int]:
 
 def paired(trees: TreeSet, names: Sequence[str], source: str) -> list[int]:
     """For each tree, the position of its locus among `names`."""
-    loci, wanted = locus_names(names), locus_names(trees.names)
+    if tuple(names) == trees.names:
+        return list(range(len(trees)))
+    loci, wanted = locus_names(names), locus_names(loci_of_run(trees) or trees.names)
     if repeated := [name for name, count in Counter(loci).items() if count > 1]:
         raise InputError(f"{source}: {repeated[0]} stands in it more than once")
     positions = {name: position for position, name in enumerate(loci)}

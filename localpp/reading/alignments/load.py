@@ -68,7 +68,7 @@ class Decoder:
 
     def __init__(self, found: list[Found], shelf: Shelf, data: DataType | None) -> None:
         self._shelf, self._said = shelf, data and ALPHABETS[data]
-        self.names = SequenceNames(max(one.words for one in found))
+        self.names = SequenceNames(max((one.words for one in found), default=0))
         votes = Counter(one.alphabet for one in found)
         self._usual = PROTEIN if votes[PROTEIN] > votes[DNA] else DNA
         if self._said is PROTEIN and votes[DNA]:
