@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from localpp.api.calibrating import CalibratedTree, calibrate
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
-    from localpp.api.result import ScoredTree
+    from localpp.api.result import ScoredTree, read_scored
     from localpp.api.simulating import simulate_alignments, simulate_gene_trees
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
@@ -40,6 +40,7 @@ __all__ = [
     "genes_needed",
     "infer",
     "local_posterior",
+    "read_scored",
     "read_trees",
     "score",
     "simulate_alignments",
@@ -61,6 +62,7 @@ _HOMES = {
     "genes_needed": "statistics.power",
     "infer": "api.functions",
     "local_posterior": "statistics.posterior",
+    "read_scored": "api.result",
     "read_trees": "reading.trees.load",
     "score": "api.functions",
     "simulate_alignments": "api.simulating",

@@ -19,13 +19,13 @@ from localpp.calibration.calibrate import ASYMMETRIC
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import lengths_figure
 from localpp.output.drawing.style import SCREEN_DOTS, save
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 
 _VERY_SHORT = 0.1  # two such branches in a row put a tree in the anomaly zone
 _SHOWN = ["length", "length_calibrated", "length_calibrated_low", "length_calibrated_high"]
 
 
-def _short_pairs(values: BranchValues, lengths: Array) -> int:
+def _short_pairs(values: BranchTable, lengths: Array) -> int:
     is_short = {node: lengths[row] < _VERY_SHORT for node, row in values.row_of_node.items()}
     return sum(is_short[n] and is_short.get(values.tree.parent[n], False) for n in is_short)
 
@@ -34,14 +34,16 @@ def _findings(calibrated: CalibratedTree, table: pd.DataFrame) -> str:
     calibration = calibration_of(calibrated)
     values, failed = calibration.values, [c.measure for c in calibration.checks if not c.fits]
     fit = f"does not fit in: {'; '.join(failed)}" if failed else "fits"
-    before, after = (_short_pairs(values, x) for x in (values.lengths, values.best_lengths))
+    before, after = (
+        _short_pairs(values, x) for x in (values["length"], values["length_calibrated"])
+    )
     asymmetric = int((table.asymmetry_p_holm < 0.05).sum())
     return (
         "What does gene tree error do to the lengths?\n"
         f"The simulation {fit}. By its account, {words.summary(calibration)}. Pairs of adjacent "
         f"branches under {_VERY_SHORT} units, which mark the anomaly zone, go from {before} to "
         f"{after}, and asymmetric branches from {asymmetric} to "
-        f"{np.count_nonzero(values.remarks[ASYMMETRIC])}. Error alone could explain the lead of "
+        f"{np.count_nonzero(values.has_note(ASYMMETRIC))}. Error alone could explain the lead of "
         f"{counted(len(words.doubtful_rows(calibration)), 'branch', 'branches')} with a posterior "
         "of 0.95 or more.\n"
     )

@@ -16,15 +16,13 @@ from evaluation.score.candidates import candidate_keys
 from evaluation.settings.tasks import RealData
 from evaluation.storage.records import write_table, write_text
 from localpp import InputError, ScoredTree
-from localpp.api.result import branch_values
 from localpp.base.arrays import Array
-from localpp.output.annotated import annotated
 from localpp.output.drawing.marks import marks_of
 from localpp.output.drawing.style import SCREEN_DOTS, save
 from localpp.output.drawing.tree import Drawing
 from localpp.output.drawing.view import View
 from localpp.reading.trees.load import load_trees
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 from localpp.trees.splits import split_percentages, taxon_keys
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
@@ -45,12 +43,12 @@ def bootstrap_species_trees(task: RealData, shared: dict[str, Any]) -> list[Tree
         file = trees.files[sizes.argmin()][1]
         raise InputError(f"{file}: {wanted} bootstrap trees are needed, and it has {sizes.min()}")
     return [
-        branch_values(localpp.infer(trees.take(starts + i), seed=task.seed, **shared)).tree
+        localpp.infer(trees.take(starts + i), seed=task.seed, **shared).table.tree
         for i in range(wanted)
     ]
 
 
-def bootstrap_support(values: BranchValues, replicates: list[Tree]) -> Array:
+def bootstrap_support(values: BranchTable, replicates: list[Tree]) -> Array:
     """In percent, for each branch and its two alternatives, on the taxa of the scored tree."""
     taxa = values.tree.taxa
     index = {name_key(name).casefold(): position for position, name in enumerate(taxa)}
@@ -70,7 +68,7 @@ def _table(whole: ScoredTree, collapsed: ScoredTree, replicates: list[Tree]) -> 
     added = {f"{name}_collapsed": other[name] for name in _COMPARED}
     added["change"] = 100 * (other.pp1 - table.pp1)
     if replicates:
-        support = bootstrap_support(branch_values(whole), replicates)
+        support = bootstrap_support(whole.table, replicates)
         added |= {f"bootstrap{column + 1}": support[:, column] for column in range(3)}
     for name, column in added.items():
         table.insert(table.columns.get_loc("note"), name, column)
@@ -85,7 +83,7 @@ def _draw(scored: ScoredTree, table: pd.DataFrame, threshold: float, folder: Pat
         names.insert(0, "bootstrap")
     rounded = [["-" if pd.isna(v) else f"{v:.0f}" for v in row] for row in supports.to_numpy()]
     moved = table.change[table.change.abs() >= LARGE_MOVE]
-    shown, view = annotated(branch_values(scored)), View(ladderize=True)
+    shown, view = scored.table, View(ladderize=True)
     marks = marks_of(shown, view)._replace(
         labels=["" if set(row) == {"100"} else "/".join(row) for row in rounded],
         highlights={row: "rises" if change > 0 else "falls" for row, change in moved.items()},
@@ -113,7 +111,7 @@ def run(task: RealData, results: Path) -> None:
     if data.species_tree:
         species = load_trees(opened(data.species_tree))
     else:
-        species = branch_values(localpp.infer(genes, seed=task.seed, **shared)).tree.to_set()
+        species = localpp.infer(genes, seed=task.seed, **shared).table.tree.to_set()
     replicates = bootstrap_species_trees(task, shared) if data.bootstrap_trees else []
     shared |= {"outgroup": data.outgroup, "prune": data.prune}
     for normalization in data.normalizations:
@@ -129,7 +127,7 @@ def run(task: RealData, results: Path) -> None:
         write_text(whole.to_newick(2) + "\n", folder / "scored.tre")
         write_text(collapsed.to_newick(2) + "\n", folder / "collapsed.tre")
         if data.paper_dataset:
-            cells = beside_paper(data.paper_dataset, branch_values(whole), table)
+            cells = beside_paper(data.paper_dataset, whole.table, table)
             write_table(cells, folder / "paper_comparison.tsv")
         _draw(whole, table, data.collapse, folder)
     if data.sites:

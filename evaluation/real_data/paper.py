@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from evaluation.storage.layout import CONFIG_FOLDER
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 from localpp.trees.treeset import name_key
 
 LARGE_MOVE = 10  # points of posterior
@@ -17,7 +17,7 @@ _OF_A_BRANCH = {
 }
 
 
-def _row_of_ancestor(values: BranchValues, taxa: set[str]) -> int | None:
+def _row_of_ancestor(values: BranchTable, taxa: set[str]) -> int | None:
     """The branch above the smallest clade that has these taxa."""
     tree = values.tree
     has_them = (n for n in range(len(tree)) if taxa <= set(map(name_key, tree.clade(n))))
@@ -29,7 +29,7 @@ def _cells(dataset: str) -> pd.DataFrame:
     return cells[cells.dataset == dataset]
 
 
-def named_branches(dataset: str, values: BranchValues) -> dict[str, int]:
+def named_branches(dataset: str, values: BranchTable) -> dict[str, int]:
     """The row of each branch that the paper discusses, if the tree has it."""
     rows = {
         cell.branch: _row_of_ancestor(values, set(cell.ancestor_of.split()))
@@ -39,7 +39,7 @@ def named_branches(dataset: str, values: BranchValues) -> dict[str, int]:
     return {name: row for name, row in rows.items() if row is not None}
 
 
-def beside_paper(dataset: str, values: BranchValues, branches: pd.DataFrame) -> pd.DataFrame:
+def beside_paper(dataset: str, values: BranchTable, branches: pd.DataFrame) -> pd.DataFrame:
     """`branches` has a row for each branch of `values`, whose tree is rooted on its outgroup."""
     counts = {
         "rises on collapsing": (branches.change >= LARGE_MOVE).sum(),

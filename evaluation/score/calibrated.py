@@ -6,7 +6,6 @@ import numpy as np
 
 import localpp
 from evaluation.score.case import Lengths, ScoredCase
-from localpp.api.result import branch_values
 from localpp.calibration.shapes import estimated_shape
 
 _COLUMNS = (
@@ -35,9 +34,9 @@ def lengths(case: ScoredCase) -> Lengths:
         outgroup=case.outgroup,
         threads=1,
     )
-    values = branch_values(calibrated)
+    values = calibrated.table
     row_of = {branch: row for row, branch in enumerate(values.ids)}
     rows = [row_of[branch] for branch in case.values.ids]
-    length, low, high, asymmetry_p = (values.calibrated[name][rows] for name in _COLUMNS)
+    length, low, high, asymmetry_p = (values[name][rows] for name in _COLUMNS)
     misfit = float(not calibrated.fits)
     return Lengths(length, low, high, {"asymmetry_p_holm": asymmetry_p, "misfit": misfit})

@@ -23,11 +23,9 @@ from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.copies import single_copy_genes
 from evaluation.trees.exchange import samples_by_species
 from localpp import Alignments, TreeSet
-from localpp.api.result import branch_values
 from localpp.base.arrays import Array
 from localpp.genes.gene_set import Genes
-from localpp.scoring.numbers import branch_numbers
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 from localpp.trees.tree import Tree
 
 
@@ -108,7 +106,7 @@ class ScoredCase:
         return run_external(self.external, inputs.write, species, seed, checked)
 
     @cached_property
-    def values(self) -> BranchValues:
+    def values(self) -> BranchTable:
         """localpp's own result, whose order of branches every method follows."""
         scored = localpp.score(
             self.genes.trees,
@@ -120,12 +118,7 @@ class ScoredCase:
             weight=self.scoring.weight,
             threads=1,
         )
-        return branch_values(scored)
-
-    @cached_property
-    def numbers(self) -> dict[str, Array]:
-        """The columns of `localpp score --table`."""
-        return branch_numbers(self.values)
+        return scored.table
 
     @cached_property
     def candidates(self) -> Array:

@@ -131,7 +131,7 @@ class _Recorder:
             "true_topology": is_true @ np.arange(1, 4),
             "true_length": looked_up(scored.candidates[:, 0], self.true_lengths),
             **dict(zip(records.SUPPORT_COLUMNS, supports.T, strict=True)),
-            **{column: scored.numbers[column] for column in records.BRANCH_NUMBERS},
+            **{column: scored.values[column] for column in records.BRANCH_NUMBERS},
             "misfit": np.nan,
             "terminal_log_error": np.nan,
             **lengths.columns,

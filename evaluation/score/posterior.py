@@ -10,14 +10,16 @@ from localpp.base.arrays import Array
 
 
 def supports(case: ScoredCase) -> Array:
-    return case.values.posteriors
+    return np.nan_to_num(case.values.triple("pp"), nan=1 / 3)  # no evidence leaves the prior
 
 
 def lengths(case: ScoredCase, estimate: Literal["map", "ml"]) -> Lengths:
     values = case.values
-    found = coalescent_length(values.frequencies, prior_rate=values.prior_rate, estimate=estimate)
+    found = coalescent_length(
+        values.frequencies, prior_rate=values.required_rate, estimate=estimate
+    )
     return Lengths(
         np.where(values.has_values, found, np.nan),
-        case.numbers["length_low"],
-        case.numbers["length_high"],
+        values["length_low"],
+        values["length_high"],
     )

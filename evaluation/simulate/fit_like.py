@@ -10,8 +10,7 @@ from evaluation.storage.archives import writing
 from localpp.api.calibrating import prepared
 from localpp.base.options import Options, checked_options
 from localpp.calibration.calibrate import fitted
-from localpp.calibration.checks import checks_of
-from localpp.output.calibration_words import misfit_messages
+from localpp.calibration.checks import checks_of, misfit_messages
 
 
 def run(task: FitLike, model: Path) -> None:

@@ -9,7 +9,6 @@ from scipy.optimize import brentq
 import localpp
 from evaluation.trees.exchange import samples_by_species
 from localpp import TreeSet
-from localpp.api.result import branch_values
 from localpp.base.arrays import Array
 from localpp.base.parallel import silenced
 from localpp.genes.gene_set import Genes
@@ -41,11 +40,11 @@ def misfit(tree: TreeSet, genes: Genes, are_true: bool, are_families: bool) -> s
             per_gene=True,
             threads=1,
         )
-    values = branch_values(scored)
-    assert values.counts.per_gene is not None
+    values = scored.table
+    assert values.per_gene is not None
     by_node = np.nan_to_num(values.tree.lengths)
     lengths = np.array([by_node[list({b.node, b.twin})].sum() for b in values.branches])
-    shares = np.nan_to_num(values.counts.per_gene[:, lengths > 0])
+    shares = np.nan_to_num(values.per_gene[:, lengths > 0])
     lengths = lengths[lengths > 0]
     is_exact = are_true and not are_families
     margin = _MARGIN if is_exact else _MARGIN_WITH_ERROR

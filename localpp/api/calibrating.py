@@ -19,7 +19,7 @@ from localpp.calibration.templates import LocusProperties
 from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
 from localpp.genes.prepare import as_estimated, genes_to_score
-from localpp.output.calibration_words import misfit_messages, summary
+from localpp.output.calibration_words import summary
 from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.score import rerooted, score_tree
 from localpp.trees.tree import Tree
@@ -39,11 +39,6 @@ class CalibratedTree(ScoredTree):
     def fits(self) -> bool:
         """Whether the simulation resembles the gene trees. If not, `warnings` says why."""
         return all(check.fits for check in self._calibration.checks)
-
-    @property
-    def warnings(self) -> list[str]:
-        """What a reader should know before trusting the calibration, or some of the branches."""
-        return super().warnings + misfit_messages(self._calibration.checks)
 
     def checks(self) -> pd.DataFrame:
         """A row for each comparison of the real gene trees with the simulated ones."""

@@ -73,5 +73,5 @@ def infer(
     genes, names = genes_to_search(gene_trees, options)
     units = units.with_median_sites(genes)
     backbone = None if constraint is None else read_constraint(constraint, names)
-    values = infer_tree(genes, names, options, seed, backbone)
-    return ScoredTree(units.applied(values, genes, options))
+    table = infer_tree(genes, names, options, seed, backbone)
+    return ScoredTree(units.applied(table, genes, options))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from localpp.base.errors import InputError
 from localpp.output import annotation
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
@@ -18,64 +18,66 @@ if TYPE_CHECKING:
 
 
 class ScoredTree:
-    """What `score` and `infer` return: a species tree with values on its branches."""
+    """What `score` and `infer` return: a species tree with values on its branches.
 
-    def __init__(self, values: BranchValues) -> None:
-        self._values = values
+    `table[name]` gives a column of `to_dataframe` as a NumPy array, and `table.columns` the names.
+    """
+
+    def __init__(self, table: BranchTable) -> None:
+        self.table = table
 
     def __repr__(self) -> str:
-        taxa, genes = len(self._values.tree.taxa), len(self._values.gene_names)
-        return f"<{type(self).__name__} of {taxa:,} taxa from {genes:,} genes>"
+        taxa, genes = len(self.table.tree.taxa), self.table.gene_count
+        source = "" if genes is None else f" from {genes:,} genes"
+        return f"<{type(self).__name__} of {taxa:,} taxa{source}>"
 
     @property
     def prior_rate(self) -> float:
         """The λ that was used: the estimate, if `auto` was asked for."""
-        return self._values.prior_rate
+        return self.table.required_rate
 
     @property
     def quartet_score(self) -> int | None:
         """The gene-tree quartets that the species tree shares; None if it has a polytomy."""
-        return self._values.counts.agreeing_quartets
+        return self.table.quartet_score
 
     @property
     def normalized_quartet_score(self) -> float | None:
         """`quartet_score` as a share of the quartets that the gene trees resolve."""
-        resolved = self._values.counts.resolved_quartets
+        resolved = self.table.resolved_quartets
         return None if self.quartet_score is None or not resolved else self.quartet_score / resolved
 
     @property
     def constraint_cost(self) -> float:
         """How much higher a score the search found without its constraint; 0 if it had none."""
-        return self._values.constraint_cost
+        return self.table.constraint_cost
 
     @property
     def warnings(self) -> list[str]:
-        """What a reader should know before trusting some of the branches."""
-        from localpp.output.cautions import caution_messages
-
-        return caution_messages(self._values)
+        """What a reader should know before trusting the result, or some of its branches."""
+        return list(self.table.warnings)
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each internal branch."""
-        from localpp.output.table import branch_table
+        from localpp.output.table import branch_frame
 
-        return branch_table(self._values)
+        return branch_frame(self.table)
 
     def per_gene(self) -> pd.DataFrame:
         """A row for each gene and each branch that it informs. Needs `per_gene=True`."""
-        from localpp.output.table import gene_table
+        from localpp.output.table import gene_frame
 
-        return gene_table(self._values)
+        return gene_frame(self.table)
 
     def to_newick(self, annotation_level: int = 3, *, terminal_length: float | None = None) -> str:
         """The tree with the labels of ASTRAL's `-t`, and a placeholder for unknown lengths."""
-        return annotation.newick(self._values, annotation_level, terminal_length)
+        return annotation.newick(self.table, annotation_level, terminal_length)
 
     def to_nexus(self, *, terminal_length: float | None = None) -> str:
-        """The tree with every value as a field that FigTree and ggtree read."""
+        """The tree with every value as a field that FigTree, ggtree and `read_scored` read."""
         from localpp.output.nexus import nexus
 
-        return nexus([self._values], terminal_length)
+        return nexus([self.table], terminal_length)
 
     def plot(
         self,
@@ -107,7 +109,6 @@ class ScoredTree:
         cladogram, pies: whether to ignore lengths, and whether to draw the shares of quartets.
         width, height: in millimetres. By default it is 170 wide, and as tall as the tree needs.
         """
-        from localpp.output.annotated import annotated
         from localpp.output.drawing.tree import Drawing
         from localpp.output.drawing.view import View
 
@@ -127,31 +128,37 @@ class ScoredTree:
             width=width,
             height=height,
         )
-        drawing = Drawing(annotated(self._values), view)
+        drawing = Drawing(self.table, view)
         return drawing.whole() if ax is None else drawing.into(ax)
 
     def _repr_png_(self) -> bytes:
         """For notebooks. Of a large tree it is the first page, with its big clades folded."""
-        from localpp.output.annotated import annotated
         from localpp.output.drawing.tree import Drawing
         from localpp.output.drawing.view import View
 
-        (page,) = Drawing(annotated(self._values), View(ladderize=True)).pages(most=1)
+        (page,) = Drawing(self.table, View(ladderize=True)).pages(most=1)
         return page._repr_png_()
 
     def tagged_families(self) -> str:
         """The gene families in Newick, rooted, with the label D on each duplication."""
         from localpp.output.families import tagged_newick
 
-        return tagged_newick(self._values.families)
+        return tagged_newick(self.table.families)
 
     def to_dendropy(self) -> Any:
         """A DendroPy `Tree` whose nodes carry the fields of `to_nexus` as annotations."""
         from localpp.output.nexus import dendropy_tree
 
-        return dendropy_tree(self._values)
+        return dendropy_tree(self.table)
 
 
-def branch_values(scored: ScoredTree) -> BranchValues:
-    """The arrays behind a result, for the command line and the benchmark."""
-    return scored._values
+def read_scored(path: str | PathLike[str]) -> ScoredTree:
+    """Read a scored tree back; of several, the first.
+
+    From `to_nexus` it comes back with every value, note and warning, and its prior's rate. From
+    the labels of `-t 2` (ASTER: `-u 2`), the rate is recovered and the other columns derived.
+    """
+    from localpp.output.scored import read_table, require_frequencies
+
+    require_frequencies(table := read_table(path), path)
+    return ScoredTree(table)

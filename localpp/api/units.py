@@ -12,7 +12,7 @@ from localpp.base.parallel import thread_count
 from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
 from localpp.genes.prepare import as_estimated
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 
 _USUAL_SITES = 1000
 
@@ -43,11 +43,11 @@ class Units(NamedTuple):
 
         return self._replace(sites=float(np.median(sites_of(trees, self.sites))))
 
-    def applied(self, values: BranchValues, genes: Genes, options: Options) -> BranchValues:
+    def applied(self, table: BranchTable, genes: Genes, options: Options) -> BranchTable:
         if self.name == "coalescent":
-            return values
+            return table
         from localpp.scoring.substitutions import with_substitutions
 
         assert isinstance(self.sites, int | float)
-        plain = as_estimated(genes, values.tree, options)
-        return with_substitutions(values, plain, self.sites, thread_count(options["threads"]))
+        plain = as_estimated(genes, table.tree, options)
+        return with_substitutions(table, plain, self.sites, thread_count(options["threads"]))

@@ -19,7 +19,7 @@ from localpp.base.parallel import progress, silenced, thread_count
 from localpp.bootstrapping.replicates import Replicates
 from localpp.genes.gene_set import countable_genes
 from localpp.scoring.infer import infer_tree
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 from localpp.trees.tree import Tree
 
 
@@ -31,7 +31,7 @@ class Searches(NamedTuple):
     seed: int
     constraint: Tree | None = None
 
-    def run(self, number: int) -> BranchValues:
+    def run(self, number: int) -> BranchTable:
         trees = self.replicates.pool.take(self.replicates.chosen[number])
         options = self.options | {"threads": 1, "per_gene": False}
         with silenced():  # what is worth saying about the input was said for the main tree
@@ -50,14 +50,12 @@ def _start_worker(searches: Searches) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
 
 
-def _run_in_worker(number: int) -> BranchValues:
+def _run_in_worker(number: int) -> BranchTable:
     return _searches.run(number)
 
 
 @contextmanager
-def _mapper(
-    searches: Searches, workers: int
-) -> Iterator[Callable[[range], Iterator[BranchValues]]]:
+def _mapper(searches: Searches, workers: int) -> Iterator[Callable[[range], Iterator[BranchTable]]]:
     if workers == 1:
         yield lambda numbers: map(searches.run, numbers)
         return
@@ -72,7 +70,7 @@ def _mapper(
         pool.shutdown(cancel_futures=True)
 
 
-def replicate_trees(searches: Searches) -> list[BranchValues]:
+def replicate_trees(searches: Searches) -> list[BranchTable]:
     total, found = len(searches.replicates.chosen), []
     workers = min(total, thread_count(searches.options["threads"]))
     with _mapper(searches, workers) as run_all, progress() as show:

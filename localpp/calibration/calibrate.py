@@ -8,11 +8,12 @@ import numpy as np
 from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.calibration.branches import Estimates, estimates_of, tilt
-from localpp.calibration.checks import Check, checks_of, of_topologies
+from localpp.calibration.checks import Check, checks_of, misfit_messages, of_topologies
 from localpp.calibration.rounds import Fit, fit
 from localpp.calibration.templates import LocusProperties
 from localpp.genes.gene_set import Genes
-from localpp.scoring.values import BranchValues
+from localpp.scoring.columns import CALIBRATED_DISCORDANCE, CALIBRATED_LENGTH
+from localpp.scoring.table import BranchTable
 from localpp.statistics.hypotheses import holm_adjusted
 from localpp.trees.edges import Edges, binary
 from localpp.trees.tree import Tree
@@ -28,7 +29,7 @@ _MOST_SITES = 50_000  # more would cost time, and change nothing
 
 
 class Calibration(NamedTuple):
-    values: BranchValues  # with the calibrated columns
+    values: BranchTable  # with the calibrated columns
     checks: list[Check]
     properties: LocusProperties
     tilt: float  # see `branches.tilt`
@@ -55,7 +56,7 @@ def fitted(
     return fit(genes, edges, sites, properties.shapes, simulations, seed, threads), genes.trees
 
 
-def _in_rows_of(values: BranchValues, edges: Edges, estimates: Estimates) -> Estimates:
+def _in_rows_of(values: BranchTable, edges: Edges, estimates: Estimates) -> Estimates:
     rows = {edges.tree.leaf_range[branch.node]: row for row, branch in enumerate(edges.branches)}
     wanted = [rows.get(values.tree.leaf_range[branch.node], 0) for branch in values.branches]
     return Estimates(*(np.where(values.has_values, own[wanted], np.nan) for own in estimates))
@@ -68,7 +69,7 @@ def _corrected(p_values: Array) -> Array:
 
 
 def calibrate_tree(
-    values: BranchValues,
+    values: BranchTable,
     genes: Genes,
     properties: LocusProperties,
     simulations: int,
@@ -79,14 +80,9 @@ def calibrate_tree(
     found, trees = fitted(values.tree, genes, properties, simulations, seed, threads)
     estimates = _in_rows_of(values, found.model.edges, estimates_of(found))
     asymmetry_p = _corrected(estimates.asymmetry_p)
-    columns = {
-        "length_calibrated": estimates.length,
-        "length_calibrated_low": estimates.low,
-        "length_calibrated_high": estimates.high,
-        "discordance_ils": estimates.discordance_ils,
-        "discordance_error": estimates.discordance_error,
-        "asymmetry_p_calibrated": asymmetry_p,
-    }
+    columns = CALIBRATED_LENGTH.filled([estimates.length, estimates.low, estimates.high])
+    discordance = [estimates.discordance_ils, estimates.discordance_error, asymmetry_p]
+    columns |= CALIBRATED_DISCORDANCE.filled(discordance)
     remarks = {
         LOWER_BOUND: estimates.is_lower_bound == 1,
         ASYMMETRIC: asymmetry_p < _SIGNIFICANT,
@@ -94,5 +90,6 @@ def calibrate_tree(
     }
     asymmetric, outvoted = (int(remarks[kind].sum()) for kind in (ASYMMETRIC, OUTVOTED))
     checks = checks_of(found, trees) + of_topologies(asymmetric, outvoted, len(values.branches))
-    calibrated = replace(values, calibrated=columns, remarks=remarks)
+    calibrated = replace(values, is_rooted=True).with_columns(columns).with_notes(remarks)
+    calibrated = calibrated.with_warnings(misfit_messages(checks))
     return Calibration(calibrated, checks, properties, tilt(found))

@@ -30,6 +30,16 @@ class Check(NamedTuple):
     cause: str  # the likely one, if it does not fit
 
 
+def misfit_messages(checks: list[Check]) -> list[str]:
+    return [
+        "the simulation does not fit the gene trees, so do not trust the calibrated values "
+        f"({check.measure}: {check.real:.3g} against {check.simulated:.3g}). "
+        f"Likely cause: {check.cause}"
+        for check in checks
+        if not check.fits
+    ]
+
+
 class _Branches(NamedTuple):
     """The internal branches of gene trees, in substitutions over the whole alignment."""
 

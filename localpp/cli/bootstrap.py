@@ -3,6 +3,8 @@
 from argparse import Namespace
 from typing import NamedTuple
 
+import numpy as np
+
 from localpp.api.result import ScoredTree
 from localpp.api.units import Units
 from localpp.base.errors import InputError, log
@@ -21,7 +23,6 @@ _REPLICATES = 100
 
 class Bootstrapped(NamedTuple):
     main: ScoredTree
-    percentages: list[float]  # of the main tree's branches
     text: str  # the replicates' trees, their consensus, and the main tree
 
 
@@ -76,5 +77,6 @@ def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Boots
     lines.append(annotation.with_percentages(consensus, splits.percentages(consensus), {}))
     lengths = annotation.node_lengths(values, terminal)
     lines.append(annotation.with_percentages(values.tree, percentages, lengths))
-    by_branch = [percentages[branch.node] for branch in values.branches]
-    return Bootstrapped(ScoredTree(values), by_branch, "".join(line + "\n" for line in lines))
+    by_branch = np.array([percentages[branch.node] for branch in values.branches], float)
+    main = ScoredTree(values.with_columns({"bootstrap": by_branch}))
+    return Bootstrapped(main, "".join(line + "\n" for line in lines))

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any, cast
 
 from localpp.api import functions
-from localpp.api.result import ScoredTree, branch_values
+from localpp.api.result import ScoredTree
 from localpp.api.units import Units
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE, OPTIONS, Options, checked_options
 from localpp.cli.arguments import taxa_in
 from localpp.cli.outputs import check_outputs, write_outputs
 from localpp.output import annotation
-from localpp.output.cautions import ASYMMETRY_WARNING
 from localpp.reading.trees.load import load_trees
+from localpp.scoring.notes import ASYMMETRY_WARNING
 
 
 def _options(arguments: Namespace) -> Options:
@@ -49,7 +49,7 @@ def _report(scored: ScoredTree, arguments: Namespace, prefix: str) -> None:
         log.info(f"{prefix}the species tree has a polytomy, so it has no quartet score")
     elif not arguments.quiet:
         # ASTRAL's words, because scripts search its log for them.
-        resolved = branch_values(scored).counts.resolved_quartets
+        resolved = scored.table.resolved_quartets
         print(f"Number of quartet trees in the gene trees: {resolved}", file=sys.stderr)
         print(f"Final quartet score is: {scored.quartet_score}", file=sys.stderr)
         if resolved:
@@ -85,34 +85,27 @@ def _check_outputs(arguments: Namespace, more_inputs: list[str]) -> None:
 
 
 def _tree_text(arguments: Namespace, results: list[ScoredTree]) -> str:
-    values, terminal = list(map(branch_values, results)), arguments.terminal_length
+    tables, terminal = [scored.table for scored in results], arguments.terminal_length
     if arguments.format == "nexus":
         from localpp.output.nexus import nexus
 
-        return nexus(values, terminal)
+        return nexus(tables, terminal)
     if arguments.aster_labels:
-        return "".join(annotation.aster_newick(v, terminal) + "\n" for v in values)
-    return "".join(annotation.newick(v, arguments.branch_annotate, terminal) + "\n" for v in values)
+        return "".join(annotation.aster_newick(t, terminal) + "\n" for t in tables)
+    return "".join(annotation.newick(t, arguments.branch_annotate, terminal) + "\n" for t in tables)
 
 
-def _write(
-    arguments: Namespace, results: list[ScoredTree], trees: str, page: str = "", **columns: Any
-) -> None:
-    """`columns` are added to the table of branches."""
+def _write(arguments: Namespace, results: list[ScoredTree], trees: str, page: str = "") -> None:
     texts = [(arguments.output, trees), *([(arguments.report, page)] if page else [])]
     if path := arguments.table:
-        texts.append(
-            (path, _table_text(path, [s.to_dataframe().assign(**columns) for s in results]))
-        )
+        texts.append((path, _table_text(path, [scored.to_dataframe() for scored in results])))
     if path := arguments.gene_table:
         texts.append((path, _table_text(path, [scored.per_gene() for scored in results])))
     if path := arguments.tagged:
         texts.append((path, results[0].tagged_families()))
     if path := _freq_quad_path(arguments):
         level = arguments.branch_annotate
-        texts.append(
-            (path, "".join(annotation.freq_quad(branch_values(s), level) for s in results))
-        )
+        texts.append((path, "".join(annotation.freq_quad(s.table, level) for s in results)))
         log.info(f"quartet frequencies go to {path}")
     if (arguments.table or arguments.format == "nexus") and arguments.command != "calibrate":
         log.warning(ASYMMETRY_WARNING)
@@ -153,7 +146,7 @@ def _infer_with_bootstrap(arguments: Namespace) -> None:
     files = listed_files(arguments.bootstraps) if arguments.bootstraps else []
     _check_outputs(arguments, [arguments.bootstraps, *files])
     found = bootstrap(arguments, options, files)
-    _write(arguments, [found.main], found.text, bootstrap=found.percentages)
+    _write(arguments, [found.main], found.text)
 
 
 def calibrate(arguments: Namespace) -> None:
@@ -186,9 +179,9 @@ def power(arguments: Namespace) -> None:
         from localpp.cli.showing import one_tree
         from localpp.output.scored import require_frequencies
 
-        shown = one_tree(arguments, _options(arguments))
-        require_frequencies(shown, arguments.score_tree)
-        text = _table_text(arguments.output, [tree_power_table(shown, *targets)])
+        table = one_tree(arguments, _options(arguments))
+        require_frequencies(table, arguments.score_tree)
+        text = _table_text(arguments.output, [tree_power_table(table, *targets)])
     else:
         lengths, separator = arguments.branch_length, _separator(arguments.output)
         rate = DEFAULT_PRIOR_RATE if arguments.prior_rate is None else arguments.prior_rate

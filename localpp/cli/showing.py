@@ -4,22 +4,22 @@ from argparse import Namespace
 from pathlib import Path
 
 from localpp.api.functions import score_each
-from localpp.api.result import branch_values
 from localpp.api.units import Units
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULTS, Options
 from localpp.cli.arguments import taxa_in
 from localpp.cli.outputs import check_outputs, write_outputs
-from localpp.output.annotated import AnnotatedTree, annotated, with_table
+from localpp.output.added_columns import with_columns_from
 from localpp.output.drawing.view import View, support_column
-from localpp.output.scored import read_annotated, require_frequencies
+from localpp.output.scored import read_table, require_frequencies
 from localpp.reading.trees.load import load_trees
+from localpp.scoring.table import BranchTable
 
 _FORMATS = (".pdf", ".svg", ".png", ".html")
 _NOT_FOR_BARS = ("ladderize", "subtree", "fold", "label", "length_units")
 
 
-def one_tree(arguments: Namespace, options: Options) -> AnnotatedTree:
+def one_tree(arguments: Namespace, options: Options) -> BranchTable:
     """Score the species tree if there are gene trees; otherwise it must be scored already."""
     sites = getattr(arguments, "sites", None)
     if arguments.input:
@@ -28,14 +28,12 @@ def one_tree(arguments: Namespace, options: Options) -> AnnotatedTree:
             log.info(f"{arguments.score_tree} holds several trees; the first was used")
         wants_substitutions = getattr(arguments, "length_units", None) == "substitutions"
         units = Units("substitutions" if wants_substitutions else "coalescent", sites)
-        return annotated(
-            branch_values(next(score_each(arguments.input, species_trees, units, options)))
-        )
+        return next(score_each(arguments.input, species_trees, units, options)).table
     rate = arguments.prior_rate
     changed = {name for name, value in options.items() if value != DEFAULTS.get(name)}
     if rate == "auto" or sites or changed - {"prior_rate", "threads", "outgroup"}:
         raise InputError("options that change the scoring need the gene trees (-i)")
-    return read_annotated(arguments.score_tree, rate)
+    return read_table(arguments.score_tree, rate)
 
 
 def _folds(given: list[list[str]]) -> dict[str, tuple[str, ...]]:
@@ -50,10 +48,10 @@ def _folds(given: list[list[str]]) -> dict[str, tuple[str, ...]]:
     return folds
 
 
-def _view(arguments: Namespace, shown: AnnotatedTree) -> View:
+def _view(arguments: Namespace, table: BranchTable) -> View:
     label = arguments.label and list(taxa_in(arguments.label))
     if arguments.ids:
-        label = ["branch", *(label or [support_column(shown)])]
+        label = ["branch", *(label or [support_column(table)])]
     return View(
         outgroup=taxa_in(arguments.outgroup),
         ladderize=arguments.ladderize,
@@ -84,30 +82,32 @@ def plot(arguments: Namespace, options: Options, inputs: list[str | None]) -> No
     path, inputs = arguments.output, [*inputs, arguments.rename, arguments.values]
     check_outputs([path], inputs)
     _check(arguments, suffix := Path(path).suffix.lower())
-    shown = one_tree(arguments, options)
+    table = one_tree(arguments, options)
     if arguments.values:
-        shown = with_table(shown, arguments.values)
-    view = _view(arguments, shown)
+        table = with_columns_from(table, arguments.values)
+    view = _view(arguments, table)
+    for warning in table.warnings:
+        log.warning(warning)
     if arguments.bars is not None:
-        require_frequencies(shown, arguments.score_tree)
-    elif "q3" not in shown.columns and view.pies:
+        require_frequencies(table, arguments.score_tree)
+    elif "q3" not in table and view.pies:
         log.info("the tree has no shares of quartets for pies; -t 2 (ASTER: -u 2) writes them")
     if suffix == ".html":
         from localpp.output.drawing.viewer import viewer_page
 
-        write_outputs([(path, viewer_page(shown, view, Path(arguments.score_tree).name))])
+        write_outputs([(path, viewer_page(table, view, Path(arguments.score_tree).name))])
     else:
-        _draw(shown, view, arguments.bars, path, inputs)
+        _draw(table, view, arguments.bars, path, inputs)
 
 
 def _draw(
-    shown: AnnotatedTree, view: View, bars: list[str] | None, path: str, inputs: list[str | None]
+    table: BranchTable, view: View, bars: list[str] | None, path: str, inputs: list[str | None]
 ) -> None:
     from localpp.output.drawing.bars import bar_figure
     from localpp.output.drawing.style import page_paths, save
     from localpp.output.drawing.tree import Drawing
 
-    pages = Drawing(shown, view).pages() if bars is None else [bar_figure(shown, bars, view)]
+    pages = Drawing(table, view).pages() if bars is None else [bar_figure(table, bars, view)]
     paths = page_paths(path, len(pages))
     check_outputs(map(str, paths), inputs)
     save(pages, path)

@@ -30,7 +30,7 @@ class Frequencies(NamedTuple):
     per_gene: Array | None  # gene, branch, topology; NaN where the gene has no quartet there
     agreeing_quartets: int | None  # None if the species tree has a polytomy
     resolved_quartets: int
-    concordance: Concordance | None = None  # unknown for a tree that was read back
+    concordance: Concordance | None = None
 
 
 def _normalized(sums: Array, normalization: Normalization) -> Array:

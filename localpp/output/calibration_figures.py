@@ -5,25 +5,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
 from localpp.calibration.calibrate import LOWER_BOUND
-from localpp.output.annotated import annotated
 from localpp.output.drawing.marks import marks_of
 from localpp.output.drawing.style import COLOURS
 from localpp.output.drawing.tree import Drawing
 from localpp.output.drawing.view import View
-from localpp.scoring.values import BranchValues
+from localpp.scoring.columns import CALIBRATED_LENGTH
+from localpp.scoring.table import BranchTable
 
 _SHORTEST_DRAWN = 0.005
 
 
-def lengths_figure(values: BranchValues) -> Figure:
+def lengths_figure(table: BranchTable) -> Figure:
     figure = Figure(figsize=(5.6, 4.6), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log")
-    before = np.maximum(values.lengths, _SHORTEST_DRAWN)
-    after, low, high = (
-        np.maximum(values.calibrated[f"length_calibrated{end}"], _SHORTEST_DRAWN)
-        for end in ("", "_low", "_high")
-    )
-    is_bound, shown = values.remarks[LOWER_BOUND], values.has_values
+    before = np.maximum(table["length"], _SHORTEST_DRAWN)
+    after, low, high = (np.maximum(table[n], _SHORTEST_DRAWN) for n in CALIBRATED_LENGTH.names)
+    is_bound, shown = table.has_note(LOWER_BOUND), table.has_values
     axes.vlines(before[shown], low[shown], high[shown], color=COLOURS[0], alpha=0.35, lw=1)
     for chosen, marker, label in (
         (shown & ~is_bound, "o", "a branch, with its 95% interval"),
@@ -41,11 +38,11 @@ def lengths_figure(values: BranchValues) -> Figure:
     return figure
 
 
-def discordance_figure(values: BranchValues) -> Figure:
-    ils, error = (values.calibrated[f"discordance_{kind}"] for kind in ("ils", "error"))
+def discordance_figure(table: BranchTable) -> Figure:
+    ils, error = table["discordance_ils"], table["discordance_error"]
     names = ("differ by the coalescent", "differ by gene tree error", "agree")
     shares = np.column_stack([ils, error, 1 - ils - error])
     pies: list[list[float]] = [[] if np.isnan(own).any() else own.tolist() for own in shares]
-    shown, view = annotated(values), View()
-    marks = marks_of(shown, view)._replace(pies=pies, pie_names=names, pie_subject="Quartets that")
-    return Drawing(shown, view, marks).whole()
+    view = View()
+    marks = marks_of(table, view)._replace(pies=pies, pie_names=names, pie_subject="Quartets that")
+    return Drawing(table, view, marks).whole()

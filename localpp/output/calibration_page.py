@@ -9,11 +9,13 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from localpp import __version__
-from localpp.calibration.calibrate import Calibration
+from localpp.calibration.calibrate import ASYMMETRIC, LOWER_BOUND, OUTVOTED, Calibration
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import discordance_figure, lengths_figure
 from localpp.output.drawing.style import SCREEN_DOTS, dots_per_inch
-from localpp.output.table import branch_table
+from localpp.output.table import branch_frame
+from localpp.scoring.columns import SUPPORT
+from localpp.scoring.notes import with_notes
 
 
 def _picture(figure: Figure) -> str:
@@ -23,18 +25,16 @@ def _picture(figure: Figure) -> str:
 
 
 def calibration_page(calibration: Calibration) -> str:
-    values, (sites, shapes, is_protein) = calibration.values, calibration.properties
+    table, (sites, shapes, is_protein) = calibration.values, calibration.properties
     template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    table = branch_table(values)[values.has_values]
-    table["remarks"] = [
-        "; ".join(text for text, marked in values.remarks.items() if marked[row])
-        for row in table.index
-    ]
+    marks = {note: table.has_note(note) for note in (LOWER_BOUND, ASYMMETRIC, OUTVOTED)}
+    remarks = with_notes(np.full(len(table.branches), ""), marks)
+    frame = branch_frame(table).assign(remarks=remarks, posterior=table[SUPPORT])
     return environment.from_string(template).render(
         version=__version__,
-        species=len(values.tree.taxa),
-        genes=len(values.gene_names),
+        species=len(table.tree.taxa),
+        genes=table.gene_count,
         sites=None if np.isinf(sites).all() else np.median(sites),
         unit="amino acids" if is_protein.all() else "sites",
         shape=None if np.isnan(shapes).all() else np.nanmedian(shapes),
@@ -42,7 +42,7 @@ def calibration_page(calibration: Calibration) -> str:
         checks=calibration.checks,
         fits=all(check.fits for check in calibration.checks),
         trust=words.trust_in_supports(calibration),
-        lengths=_picture(lengths_figure(values)),
-        discordance=_picture(discordance_figure(values)),
-        branches=list(table.itertuples()),
+        lengths=_picture(lengths_figure(table)),
+        discordance=_picture(discordance_figure(table)),
+        branches=list(frame[table.has_values].itertuples()),
     )

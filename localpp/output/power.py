@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from localpp.scoring.columns import SUPPORT
+from localpp.scoring.table import BranchTable
 from localpp.statistics.power import MOST_GENES, genes_needed
-from localpp.trees.branches import group_names
+from localpp.trees.branches import group_names, topology_texts
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from localpp.output.annotated import AnnotatedTree
 
 
 def _needed(
@@ -31,22 +31,18 @@ def length_power_text(
     return "".join(separator.join(row) + "\n" for row in rows)
 
 
-def tree_power_table(
-    shown: "AnnotatedTree", posterior: float, probability: float
-) -> "pd.DataFrame":
+def tree_power_table(table: BranchTable, posterior: float, probability: float) -> "pd.DataFrame":
     """The genes needed at each branch's estimated length, and at both ends of its interval."""
     import pandas as pd
 
-    from localpp.output.table import spelt_topologies
-
-    assert shown.prior_rate is not None
-    rows = [row for row in range(len(shown.ids)) if shown.number("length_high", row) > 0]
-    branches = pd.DataFrame(shown.columns).iloc[rows]
-    table = branches[["pp1", "effective_genes", "length"]].copy()
-    groups = (group_names(shown.tree, shown.branches[row]) for row in rows)
-    table.insert(0, "topology1", [spelt_topologies(own)[0] for own in groups])
-    table.insert(0, "branch", [shown.ids[row] for row in rows])
-    for column, source in (("", "length"), ("_low", "length_high"), ("_high", "length_low")):
-        needed = _needed(branches[source], posterior, probability, shown.prior_rate)
-        table[f"genes_needed{column}"] = needed
-    return table
+    rows = list(dict.fromkeys(table.row_of_node.values()))
+    groups = (group_names(table.tree, table.branches[row]) for row in rows)
+    columns = {
+        "branch": [table.ids[row] for row in rows],
+        "topology1": [topology_texts(own)[0] for own in groups],
+        **{name: table[name][rows] for name in (SUPPORT, "effective_genes", "length")},
+    }
+    for end, source in (("", "length"), ("_low", "length_high"), ("_high", "length_low")):
+        needed = _needed(table[source][rows], posterior, probability, table.required_rate)
+        columns[f"genes_needed{end}"] = needed
+    return pd.DataFrame(columns)

@@ -1,33 +1,36 @@
 """Reading back a tree that localpp, ASTRAL or ASTER scored, with the values that it has."""
 
-import io
+import json
 import math
 import os
 import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE
-from localpp.counting.frequencies import Frequencies
-from localpp.output.annotated import AnnotatedTree, annotated, terminal_lengths
-from localpp.reading.text import read_texts
+from localpp.output.nexus import NOTE_PUNCTUATION, RESULT_TYPES
+from localpp.reading.text import joined_text, named_stream
 from localpp.reading.trees.load import load_trees
 from localpp.reading.trees.nexus import is_nexus
 from localpp.reading.trees.supports import LAST_FIELD
-from localpp.scoring.values import BranchValues
+from localpp.scoring.columns import COLUMNS, FREQUENCIES
+from localpp.scoring.table import BranchTable, frequency_columns, terminal_lengths
 from localpp.statistics.prior import prior_rate_behind
 from localpp.trees.branches import internal_branches
 from localpp.trees.gene_tree import GeneTree, has_values
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet
 
-_LABEL = re.compile(rb"\[(?=(?:[^]]*[&;,])?(?:q1|f1|pp1|CULength)=)[^]]*\]")
+_LABEL = re.compile(rb"\[(?=(?:[^]]*[&;,])?(?:q1|f1|pp1|CULength|branch_id)=)[^]]*\]")
 _FIELD = re.compile(r"(\w+)=([^;,\]]+)")
+_NOTE = re.compile(rb'[&,]note="([^"]*)"')
+_RESULT = re.compile(rb"(?i)\bbegin\s+localpp\s*;\s*(?:result\s*'([^']*)')?")
 _OUR_NAMES = {"coalescent_length": "length", "SULength": "length_substitutions"}
 _NOT_COLUMNS = ("QC", "EN", "localPP", "CULength")
 _ASTERS_ORDER = {f"{name}{2 + i}": f"{name}{3 - i}" for name in ("q", "f", "pp") for i in (0, 1)}
@@ -47,6 +50,24 @@ def _fields(label: bytes, names: dict[str, str]) -> dict[str, float]:
     return fields
 
 
+def _note(label: bytes) -> str:
+    note = b"".join(_NOTE.findall(label)).decode(errors="replace")
+    for mark, stand_in in NOTE_PUNCTUATION.items():
+        note = note.replace(stand_in, mark)
+    return note
+
+
+def _result(text: bytes, path: object) -> dict[str, Any]:
+    """What our NEXUS says of its first tree as a whole; empty for any other file."""
+    if not (block := _RESULT.search(text)):
+        return {}
+    with suppress(ValueError, KeyError, TypeError):
+        result = json.loads(block[1])
+        if all(isinstance(result[name], types) for name, types in RESULT_TYPES.items()):
+            return {name: result[name] for name in RESULT_TYPES}
+    raise InputError(f"{path}: its `localpp` block is damaged; without it, the tree can be read")
+
+
 def _is_bootstrapped(trees: TreeSet) -> bool:
     """Replicates, then their consensus, which has no lengths, and last the main tree."""
     last = range(len(trees))[-3:]
@@ -57,7 +78,7 @@ class _Written:
     """The main tree of a file, and what stands on each of its internal branches."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        text = b"\n".join(part.utf8 for part in read_texts(path))
+        text = joined_text(path)
         names, self._is_nexus = (
             _OUR_NAMES | (_ASTERS_ORDER if is_asters(text) else {}),
             is_nexus(text),
@@ -69,12 +90,12 @@ class _Written:
             return b"[&label_number=%d]" % (len(labels) - 1)
 
         # Errors are raised from the text as it is, so that their columns are right.
-        trees = load_trees(_named(text, path), LAST_FIELD)
+        trees = load_trees(named_stream(text, path), LAST_FIELD)
         if _is_bootstrapped(trees):
             log.info(f"{path} holds bootstrap replicates; its last tree, the main one, was used")
             trees = trees.take([len(trees) - 1])
         elif (marked := _LABEL.sub(numbered, text)) != text:
-            trees = load_trees(_named(marked, path), "label_number")
+            trees = load_trees(named_stream(marked, path), "label_number")
         if len(trees) > 1:
             log.info(f"{path} holds several trees; the first was used")
         self.tree = Tree.from_set(trees)
@@ -87,6 +108,9 @@ class _Written:
         keys = dict.fromkeys(key for row in rows for key in row)
         self.columns = {key: np.array([row.get(key, np.nan) for row in rows]) for key in keys}
         self.terminal = terminal_lengths(self.tree, self.tree.lengths)
+        notes = [_note(labels[int(own)]) if labels and own >= 0 else "" for own in on_branches]
+        self.notes = np.array(notes, object)
+        self.result = _result(text, path) if self._is_nexus else {}
 
     def lengths(self, is_root_written_twice: bool) -> Array:
         def length(node: int, twin: int) -> float:
@@ -102,9 +126,9 @@ class _Written:
 
     @property
     def frequencies(self) -> Array | None:
-        if not {"f1", "f2", "f3"} <= self.columns.keys():
+        if not set(FREQUENCIES.names) <= self.columns.keys():
             return None
-        found = np.column_stack([self.columns[f"f{number}"] for number in (1, 2, 3)])
+        found = np.column_stack([self.columns[name] for name in FREQUENCIES.names])
         is_usable = np.isfinite(found).all(axis=1) & (found >= 0).all(axis=1)
         is_usable &= [bool(branch.groups) for branch in self.branches]
         return np.where(is_usable[:, None], found, 0) if is_usable.any() else None
@@ -128,53 +152,52 @@ class _Written:
         return columns, {"coalescent": measured}
 
 
-def _named(text: bytes, path: str | os.PathLike[str]) -> io.BytesIO:
-    file = io.BytesIO(text)
-    file.name = str(path)
-    return file
+def _whole(written: _Written) -> BranchTable:
+    """From our NEXUS, which leaves nothing to derive."""
+    result, absent = dict(written.result), np.full(len(written.branches), np.nan)
+    columns = {name: written.columns.get(name, absent) for name in result.pop("columns")}
+    result["warnings"] = tuple(result["warnings"])
+    return BranchTable(written.tree, written.branches, columns | {"note": written.notes}, **result)
 
 
-def _derived(written: _Written, frequencies: Array, prior_rate: float) -> BranchValues:
-    tree, counts = written.tree, Frequencies(frequencies, {}, None, None, 0)
-    samples = [[name] for name in tree.taxa]
-    return BranchValues(tree, written.branches, counts, samples, (), prior_rate, "map")
-
-
-def _its_rate(path: object, frequencies: Array, columns: dict[str, Array]) -> float:
-    absent = np.full(len(frequencies), np.nan)
-    posteriors = np.column_stack([columns.get(f"pp{number}", absent) for number in (1, 2, 3)])
-    rate = prior_rate_behind(frequencies, posteriors, columns.get("length", absent))
-    if rate is None:
+def _completed(written: _Written, path: object, prior_rate: float | None) -> BranchTable:
+    """From a file that does not say its prior's rate, which is recovered from its values."""
+    (columns, terminal), frequencies = written.with_units(), written.frequencies
+    # These lengths of ours need an outgroup. ASTER gives substitutions without one.
+    needed_root = not columns.keys().isdisjoint(["length_calibrated", "length_substitutions"])
+    is_rooted = needed_root and "CULength" not in written.columns
+    columns |= {"note": written.notes} if any(written.notes) else {}
+    table = BranchTable(
+        written.tree, written.branches, columns, terminal=terminal, is_rooted=is_rooted
+    )
+    if frequencies is None:
+        return table
+    if prior_rate is None:
+        prior_rate = prior_rate_behind(frequencies, table.triple("pp"), table.numbers("length"))
+    if prior_rate is None:
         log.info(f"no lambda gives the posteriors of {path}; what it lacks is found with 0.5")
-    return DEFAULT_PRIOR_RATE if rate is None else rate
+        prior_rate = DEFAULT_PRIOR_RATE
+    table = replace(table, prior_rate=prior_rate).with_columns(frequency_columns(frequencies))
+    return table.with_branch_warnings()
 
 
-def read_annotated(path: str | os.PathLike[str], prior_rate: float | None = None) -> AnnotatedTree:
+def read_table(path: str | os.PathLike[str], prior_rate: float | None = None) -> BranchTable:
     """What the tree has is kept, and the rest of the table is derived from its frequencies.
 
     A `prior_rate` asks for posteriors and coalescent lengths to be found again with it.
     """
     written = _Written(path)
-    (columns, terminal), frequencies = written.with_units(), written.frequencies
-    if not written.columns:
+    if not written.columns and not written.result:
         raise InputError(f"{path}: the tree has no values on its branches; {_NEEDS_FREQUENCIES}")
-    found = AnnotatedTree(written.tree, {})
-    if frequencies is not None:
-        rate = _its_rate(path, frequencies, columns) if prior_rate is None else prior_rate
-        found = annotated(_derived(written, frequencies, rate))
-    if prior_rate is not None:
-        require_frequencies(found, path)
-        columns = {key: own for key, own in columns.items() if key not in found.columns}
-    # These lengths of ours need an outgroup. ASTER gives substitutions without one.
-    needed_root = not columns.keys().isdisjoint(["length_calibrated", "length_substitutions"])
-    return replace(
-        found,
-        columns=found.columns | {key: own.tolist() for key, own in columns.items()},
-        terminal=terminal,
-        is_rooted=needed_root and "CULength" not in written.columns,
-    )
+    table = _whole(written) if written.result else _completed(written, path, prior_rate)
+    if prior_rate is None:
+        return table
+    require_frequencies(table, path)
+    stale = {name for name, group in COLUMNS.items() if group.derive} - {"note"}
+    kept = {name: column for name, column in table.given.items() if name not in stale}
+    return replace(table, given=kept, prior_rate=prior_rate)
 
 
-def require_frequencies(shown: AnnotatedTree, path: object) -> None:
-    if shown.prior_rate is None:
+def require_frequencies(table: BranchTable, path: object) -> None:
+    if table.prior_rate is None:
         raise InputError(f"{path}: the tree has no quartet frequencies; {_NEEDS_FREQUENCIES}")

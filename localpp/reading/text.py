@@ -198,3 +198,15 @@ def read_texts(source: str | os.PathLike[str] | IO[Any], choose: Chooser = list)
             is_newick = str(source).lstrip().startswith("(")
             hint = "; give a path, or wrap Newick text in io.StringIO" if is_newick else ""
             raise InputError(f"{str(path)[:200]}: {error.strerror}{hint}") from None
+
+
+def joined_text(source: str | os.PathLike[str] | IO[Any]) -> bytes:
+    """All the texts of a source as one."""
+    return b"\n".join(part.utf8 for part in read_texts(source))
+
+
+def named_stream(utf8: bytes, name: object) -> io.BytesIO:
+    """Text to be read as a file, whose errors give this name."""
+    stream = io.BytesIO(utf8)
+    stream.name = str(name)
+    return stream

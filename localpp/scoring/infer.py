@@ -11,7 +11,7 @@ from localpp.base.parallel import thread_count
 from localpp.genes.gene_set import Genes
 from localpp.genes.species import NameIndex, outgroup_taxa
 from localpp.scoring.score import score_tree
-from localpp.scoring.values import BranchValues
+from localpp.scoring.table import BranchTable
 from localpp.trees.tree import Tree
 
 
@@ -59,7 +59,7 @@ def infer_tree(
     seed: int,
     constraint: Tree | None = None,
     is_replicate: bool = False,
-) -> BranchValues:
+) -> BranchTable:
     """A bootstrap replicate is one of many, and so gets a shorter search."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
@@ -67,12 +67,14 @@ def infer_tree(
     tree, cost = _searched(genes, names, constraint, seed, threads, is_replicate)
     outgroup = options["outgroup"]
     tree, is_clade = rooted_if_possible(tree, outgroup)
+    leaves = np.array(NameIndex(tree.taxa).find_all(names))
+    on_leaves = genes._replace(species=leaves[genes.species])
+    table = score_tree(tree, on_leaves, options | {"outgroup": ()})
     if not is_clade:
-        log.warning(
+        warning = (
             f"the outgroup ({listing(outgroup)}) is not a clade in the tree found, "
             f"which is rooted on {outgroup[0]} instead"
         )
-    leaves = np.array(NameIndex(tree.taxa).find_all(names))
-    on_leaves = genes._replace(species=leaves[genes.species])
-    values = score_tree(tree, on_leaves, options | {"outgroup": ()})
-    return replace(values, constraint_cost=cost, is_rooted=bool(outgroup))
+        log.warning(warning)
+        table = table.with_warnings([warning])
+    return replace(table, constraint_cost=cost, is_rooted=bool(outgroup))

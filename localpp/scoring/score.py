@@ -9,7 +9,9 @@ from localpp.base.parallel import thread_count
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes
 from localpp.genes.species import NameIndex, outgroup_taxa
-from localpp.scoring.values import BranchValues
+from localpp.scoring.columns import gene_concordance
+from localpp.scoring.table import BranchTable, frequency_columns
+from localpp.statistics.posterior import coalescent_length
 from localpp.statistics.prior import estimate_prior_rate
 from localpp.trees.branches import internal_branches
 from localpp.trees.tree import Tree
@@ -24,7 +26,7 @@ def rerooted(tree: Tree, genes: Genes, outgroup: str | Sequence[str]) -> tuple[T
     return rooted, genes._replace(species=leaves[genes.species])
 
 
-def score_tree(tree: Tree, genes: Genes, options: Options) -> BranchValues:
+def score_tree(tree: Tree, genes: Genes, options: Options) -> BranchTable:
     tree, genes = rerooted(tree, genes, options["outgroup"])
     branches, threads = internal_branches(tree), thread_count(options["threads"])
     counts = quartet_frequencies(
@@ -32,20 +34,32 @@ def score_tree(tree: Tree, genes: Genes, options: Options) -> BranchValues:
     )
     for gene_counts in (counts.internal, *counts.terminal.values(), *(counts.concordance or ())):
         gene_counts /= options["gene_repeats"]
-    samples: list[list[str]] = [[] for _ in tree.taxa]
+    samples: dict[str, list[str]] = {}
     for name, leaf in zip(genes.trees.taxa, genes.species.tolist(), strict=True):
-        samples[leaf].append(name)
-    rate = options["prior_rate"]
+        samples.setdefault(tree.taxa[leaf], []).append(name)
+    rate, estimate = options["prior_rate"], options["length_estimate"]
     if rate == "auto":
         rate = estimate_prior_rate(counts.internal)
-    return BranchValues(
+    terminal = {
+        tree.name(leaf): float(coalescent_length(own, prior_rate=rate, estimate=estimate))
+        for leaf, own in counts.terminal.items()
+    }
+    table = BranchTable(
         tree,
         branches,
-        counts,
-        samples,
-        genes.trees.names,
+        frequency_columns(counts.internal),
         rate,
-        options["length_estimate"],
-        families=genes.families,
+        estimate,
+        terminal={"coalescent": terminal},
         is_rooted=bool(options["outgroup"]),
+        samples={taxon: own for taxon, own in samples.items() if own != [taxon]},
+        gene_count=len(genes.trees),
+        quartet_score=counts.agreeing_quartets,
+        resolved_quartets=counts.resolved_quartets,
+        gene_names=genes.trees.names,
+        per_gene=counts.per_gene,
+        families=genes.families,
     )
+    if counts.concordance:
+        table = table.with_columns(gene_concordance(*counts.concordance, table.is_resolved))
+    return table.with_branch_warnings()

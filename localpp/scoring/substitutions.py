@@ -10,7 +10,8 @@ from localpp.base.limits import MAX_SPECIES_WITH_SUBSTITUTIONS
 from localpp.counting.contrasts import paths
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes
-from localpp.scoring.values import BranchValues
+from localpp.scoring.columns import SUBSTITUTIONS
+from localpp.scoring.table import BranchTable, terminal_lengths
 from localpp.statistics.substitutions import Lengths, substitution_lengths
 from localpp.trees.edges import Edges, binary
 from localpp.trees.edit import leaf_counts
@@ -31,11 +32,9 @@ def _estimated(
     )
 
 
-def with_substitutions(
-    values: BranchValues, genes: Genes, sites: float, threads: int
-) -> BranchValues:
-    """`genes` are matched to the rooted tree of `values`, and neither collapsed nor weighted."""
-    tree = values.tree
+def with_substitutions(table: BranchTable, genes: Genes, sites: float, threads: int) -> BranchTable:
+    """`genes` are matched to the rooted tree of `table`, and neither collapsed nor weighted."""
+    tree = table.tree
     if len(tree.taxa) > MAX_SPECIES_WITH_SUBSTITUTIONS:
         raise InputError(
             f"lengths in substitutions take at most {MAX_SPECIES_WITH_SUBSTITUTIONS:,} species"
@@ -43,15 +42,19 @@ def with_substitutions(
     edges = Edges.of(binary(tree))
     node_of = {span: node for node, span in enumerate(edges.tree.leaf_range)}
     nodes = [node_of[span] for span in tree.leaf_range[:-1]]
-    resolved = [nodes[branch.node] for branch in values.branches if branch.groups]
+    resolved = [nodes[branch.node] for branch in table.branches if branch.groups]
     found = _estimated(edges, np.isin(edges.node[edges.internal], resolved), genes, sites, threads)
     unconstrained, positive = (edges.spread(lengths, 0.5)[nodes] for lengths in found)
-    names = {b.node: name for b, name in zip(values.branches, values.ids, strict=True)}
+    names = {b.node: name for b, name in zip(table.branches, table.ids, strict=True)}
     names |= {node: tree.name(node) for node, below in enumerate(tree.children) if not below}
     if negative := [f"{names[n]} ({unconstrained[n]:.2g})" for n in names if unconstrained[n] < 0]:
-        log.warning(
+        warning = (
             f"{counted(len(negative), 'length')} in substitutions came out negative, and so "
             f"cannot be told from zero: {listing(negative, len(negative))}. "
             "Each is written as its median above zero"
         )
-    return replace(values, substitutions=positive)
+        log.warning(warning)
+        table = table.with_warnings([warning])
+    internal = np.array([positive[list({b.node, b.twin})].sum() for b in table.branches], float)
+    terminal = {**table.terminal, "substitutions": terminal_lengths(tree, positive.tolist())}
+    return replace(table, terminal=terminal).with_columns(SUBSTITUTIONS.filled([internal]))

@@ -1,14 +1,17 @@
 """The internal branches of a species tree, and the four groups around each."""
 
 import hashlib
+from collections.abc import Callable
 from itertools import accumulate
 from typing import NamedTuple
 
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, quoted
 from localpp.trees.treeset import name_key
 
 # Which groups of (left, right, sister, others) each topology pairs, in ASTRAL's order.
 TOPOLOGIES = (((0, 1), (2, 3)), ((1, 2), (0, 3)), ((0, 2), (1, 3)))
+GROUP_COLUMNS = ("left", "right", "sister", "others")
+TOPOLOGY_COLUMNS = ("topology1", "topology2", "topology3")
 
 
 class Branch(NamedTuple):
@@ -38,6 +41,12 @@ def group_names(tree: Tree, branch: Branch) -> list[list[str]]:
         tree.leaf_range[node] for node in (branch.node, branch.groups[2])
     )
     return [*named, tree.taxa[:first] + tree.taxa[end:next_first] + tree.taxa[next_end:]]
+
+
+def topology_texts(groups: list[list[str]], quote: Callable[[str], str] = quoted) -> list[str]:
+    """Each group is its first taxon in the alphabet, and how many more it has: Homo+3."""
+    short = [quote(min(taxa)) + (f"+{len(taxa) - 1}" if len(taxa) > 1 else "") for taxa in groups]
+    return [" | ".join(f"({short[i]}, {short[j]})" for i, j in pairs) for pairs in TOPOLOGIES]
 
 
 def branch_ids(tree: Tree, branches: list[Branch]) -> list[str]:

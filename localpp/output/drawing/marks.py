@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
-from localpp.output.annotated import AnnotatedTree
-from localpp.output.drawing.view import View, spelt
+from localpp.output.drawing.view import View, cell_text
+from localpp.scoring.columns import CAPTIONS, SUPPORT
+from localpp.scoring.table import BranchTable
 
 UNIT_NAMES = {
     "coalescent": "coalescent units",
@@ -15,14 +16,7 @@ UNIT_NAMES = {
 }
 PIE_NAMES = ("the branch (q1)", "one alternative (q2)", "the other (q3)")
 ARBITRARY_ROOT = "The root is arbitrary: no outgroup was named."
-_MEANINGS = {
-    "pp1": "local posteriors",
-    "q1": "shares of quartets",
-    "gcf": "gene concordance factors (%)",
-    "bootstrap": "bootstrap percentages",
-    "branch": "branch ids",
-    "label": "the tree's own labels",
-}
+_CAPTIONS = CAPTIONS | {"branch": "branch ids"}
 
 
 class Marks(NamedTuple):
@@ -36,18 +30,18 @@ class Marks(NamedTuple):
     highlights: Mapping[int, str] = MappingProxyType({})  # keys of HIGHLIGHTS
 
 
-def marks_of(shown: AnnotatedTree, view: View) -> Marks:
-    columns, rows = view.label_columns(shown), range(len(shown.ids))
-    omits_ones = view.label is None and columns == ["pp1"]
+def marks_of(table: BranchTable, view: View) -> Marks:
+    columns, rows = view.label_columns(table), range(len(table.ids))
+    omits_ones = view.label is None and columns == [SUPPORT]
 
     def label(row: int) -> str:
-        cells = [spelt(shown.cell(column, row), column) for column in columns]
+        cells = [cell_text(table.cell(column, row), column) for column in columns]
         if not any(cells) or (omits_ones and cells == ["1.00"]):
             return ""
         return "/".join(cell or "-" for cell in cells)
 
-    meanings = " / ".join(_MEANINGS.get(column, column) for column in columns)
+    meanings = " / ".join(_CAPTIONS.get(column, column) for column in columns)
     caption = f"Labels are {meanings}{', unless they round to 1' if omits_ones else ''}."
-    pies = [shown.triple("q", row) if view.pies else [] for row in rows]
-    pies = [shares if sum(shares) > 0 else [] for shares in pies]
+    shares: list[list[float]] = table.triple("q").tolist()
+    pies = [own if view.pies and sum(own) > 0 else [] for own in shares]
     return Marks(list(map(label, rows)), caption if columns else "", pies)

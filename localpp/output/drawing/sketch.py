@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from localpp.base.errors import InputError, listing
 from localpp.genes.species import NameIndex
-from localpp.output.annotated import LENGTH_COLUMNS, AnnotatedTree
 from localpp.output.drawing.view import Names, View, listed
 from localpp.reading.tables.new_names import read_new_names
+from localpp.scoring.columns import LENGTH_COLUMNS
+from localpp.scoring.table import BranchTable
 from localpp.trees.branches import branch_ids, internal_branches
 from localpp.trees.tree import Tree, postorder
 from localpp.trees.treeset import name_key
@@ -39,8 +40,8 @@ class Node:
         return node.name
 
 
-def display_names(shown: AnnotatedTree, view: View) -> dict[str, str]:
-    taxa = shown.tree.taxa
+def display_names(table: BranchTable, view: View) -> dict[str, str]:
+    taxa = table.tree.taxa
     new = {} if view.rename is None else read_new_names(view.rename, taxa)
     names = {taxon: new.get(name_key(taxon), taxon) for taxon in taxa}
     return {old: name.replace("_", " ") for old, name in names.items()} if view.italic else names
@@ -62,8 +63,8 @@ def _common_ancestor(tree: Tree, names: Names, option: str) -> int:
     return next(node for node, (first, end) in ranges if first <= min(leaves) <= max(leaves) < end)
 
 
-def _nodes(shown: AnnotatedTree, tree: Tree, names: dict[str, str]) -> list[Node]:
-    """One for each node of `tree`, which may be rooted otherwise than `shown` is."""
+def _nodes(table: BranchTable, tree: Tree, names: dict[str, str]) -> list[Node]:
+    """One for each node of `tree`, which may be rooted otherwise than `table` is."""
     nodes: list[Node] = []
     for number, (below, (first, end)) in enumerate(
         zip(tree.children, tree.leaf_range, strict=True)
@@ -72,10 +73,11 @@ def _nodes(shown: AnnotatedTree, tree: Tree, names: dict[str, str]) -> list[Node
         if not below:
             taxon = tree.name(number)
             nodes[-1].name = names[taxon]
-            nodes[-1].lengths = {u: own[taxon] for u, own in shown.terminal.items() if taxon in own}
-    rows, branches = {name: row for row, name in enumerate(shown.ids)}, internal_branches(tree)
+            nodes[-1].lengths = {u: own[taxon] for u, own in table.terminal.items() if taxon in own}
+    rows, branches = {name: row for row, name in enumerate(table.ids)}, internal_branches(tree)
+    by_unit = {unit: table.numbers(LENGTH_COLUMNS[unit]).tolist() for unit in table.units}
     for branch, name in zip(branches, branch_ids(tree, branches), strict=True):
-        lengths = {unit: shown.number(LENGTH_COLUMNS[unit], rows[name]) for unit in shown.units}
+        lengths = {unit: own[rows[name]] for unit, own in by_unit.items()}
         nodes[branch.node].row = rows[name]
         nodes[branch.node].lengths = {u: own for u, own in lengths.items() if math.isfinite(own)}
     if len(top := nodes[-1].children) == 2:  # they are one branch
@@ -84,11 +86,11 @@ def _nodes(shown: AnnotatedTree, tree: Tree, names: dict[str, str]) -> list[Node
     return nodes
 
 
-def sketch(shown: AnnotatedTree, view: View, names: dict[str, str]) -> Node:
-    tree = shown.tree
+def sketch(table: BranchTable, view: View, names: dict[str, str]) -> Node:
+    tree = table.tree
     if view.outgroup:
         tree = tree.rooted_on({tree.taxa[i] for i in _positions(tree, view.outgroup, "--outgroup")})
-    nodes = _nodes(shown, tree, names)
+    nodes = _nodes(table, tree, names)
     root = nodes[_common_ancestor(tree, view.subtree, "--subtree") if view.subtree else -1]
     for name, taxa in view.fold.items():
         clade = nodes[_common_ancestor(tree, taxa, "--fold")]

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon, Wedge
 
 from localpp.base.errors import InputError, log
-from localpp.output.annotated import AnnotatedTree
 from localpp.output.drawing.key import Key
 from localpp.output.drawing.layout import STUB, Layout, lay_out
 from localpp.output.drawing.marks import ARBITRARY_ROOT, UNIT_NAMES, Marks, marks_of
@@ -25,6 +24,7 @@ from localpp.output.drawing.style import (
     write,
 )
 from localpp.output.drawing.view import View
+from localpp.scoring.table import BranchTable
 
 # In points. The default page is two columns of a journal, and the most that fits above a caption.
 _WIDTH, _HEIGHT = 170 * POINTS_A_MILLIMETRE, 230 * POINTS_A_MILLIMETRE
@@ -47,10 +47,10 @@ def _pie(x: float, y: float, radius: float, shares: Sequence[float]) -> list[Pat
 class Drawing:
     """`marks` replace those that the view asks for."""
 
-    def __init__(self, shown: AnnotatedTree, view: View, marks: Marks | None = None) -> None:
-        self._view, self._marks, self._unit = view, marks or marks_of(shown, view), view.unit(shown)
-        self._root = sketch(shown, view, display_names(shown, view))
-        self._is_rooted = shown.is_rooted or bool(view.outgroup)
+    def __init__(self, table: BranchTable, view: View, marks: Marks | None = None) -> None:
+        self._view, self._marks, self._unit = view, marks or marks_of(table, view), view.unit(table)
+        self._root = sketch(table, view, display_names(table, view))
+        self._is_rooted = table.is_rooted or bool(view.outgroup)
 
     def _name(self, tip: Node) -> str:
         return f"{tip.name} ({tip.taxa:,} taxa)" if tip.is_folded else tip.name

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from localpp.base.errors import InputError
-from localpp.output.annotated import LENGTH_COLUMNS, AnnotatedTree, Cell
+from localpp.scoring.columns import LENGTH_COLUMNS, POSTERIORS, SHARES, SUPPORT
+from localpp.scoring.table import BranchTable, Cell
 
 Names = str | Sequence[str]
 _HOW_TO_GET = {
@@ -46,23 +47,23 @@ class View:
                     f"the {name} must be from {_SMALLEST} to {_LARGEST:,} millimetres, not {size:g}"
                 )
 
-    def unit(self, shown: AnnotatedTree) -> str | None:
+    def unit(self, table: BranchTable) -> str | None:
         """Which of the tree's lengths to draw; None for a cladogram."""
         wanted = self.length_units
         if wanted is not None and wanted not in _HOW_TO_GET:
             raise InputError(f"length_units must be one of {tuple(_HOW_TO_GET)}, not {wanted!r}")
         if self.cladogram:
             return None
-        if wanted is None or (wanted not in shown.units and "unknown" in shown.units):
-            return next(iter(shown.units), None)
-        if wanted not in shown.units:
+        if wanted is None or (wanted not in table.units and "unknown" in table.units):
+            return next(iter(table.units), None)
+        if wanted not in table.units:
             raise InputError(f"the tree has no `{LENGTH_COLUMNS[wanted]}`; {_HOW_TO_GET[wanted]}")
         return wanted
 
-    def label_columns(self, shown: AnnotatedTree) -> list[str]:
+    def label_columns(self, table: BranchTable) -> list[str]:
         if self.label is None:
-            return [support_column(shown)]
-        names, known = [n for n in listed(self.label) if n != "none"], ["branch", *shown.columns]
+            return [support_column(table)]
+        names, known = [n for n in listed(self.label) if n != "none"], ["branch", *table.columns]
         for name in (name for name in names if name not in known):
             near = "".join(f" (did you mean {n}?)" for n in get_close_matches(name, known, 1, 0.8))
             raise InputError(
@@ -72,14 +73,14 @@ class View:
         return names
 
 
-def support_column(shown: AnnotatedTree) -> str:
-    return next((name for name in ("pp1", "label", "q1") if name in shown.columns), "branch")
+def support_column(table: BranchTable) -> str:
+    return next((name for name in (SUPPORT, "label", "q1") if name in table), "branch")
 
 
-def spelt(value: Cell, column: str) -> str:
+def cell_text(value: Cell, column: str) -> str:
     """Shares get two decimals, and other numbers three digits."""
     if isinstance(value, str) or math.isnan(value):
         return value if isinstance(value, str) else ""
-    if column[:-1] in ("pp", "q"):
+    if column in POSTERIORS.names + SHARES.names:
         return f"{value:.2f}"
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.{2 if abs(value) < 1 else 3}g}"

@@ -6,16 +6,18 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from localpp.output.annotated import AnnotatedTree, Cell
 from localpp.output.drawing.marks import ARBITRARY_ROOT, PIE_NAMES, UNIT_NAMES
 from localpp.output.drawing.sketch import Node, display_names, sketch
 from localpp.output.drawing.view import View, support_column
+from localpp.scoring.columns import SUPPORT
+from localpp.scoring.table import BranchTable, Cell
+from localpp.trees.branches import GROUP_COLUMNS, TOPOLOGY_COLUMNS
 from localpp.trees.tree import postorder
 
-_SPELT_OUT_THERE = ("topology1", "topology2", "topology3", "left", "right", "sister", "others")
+_MADE_BY_THE_PAGE = GROUP_COLUMNS + TOPOLOGY_COLUMNS
 
 
-def _plain(value: Cell) -> Cell | None:
+def _json_cell(value: Cell) -> Cell | None:
     """JSON has no NaN or infinity."""
     if isinstance(value, str):
         return value
@@ -39,23 +41,24 @@ def _nodes(root: Node) -> list[dict[str, Any]]:
     ]
 
 
-def viewer_page(shown: AnnotatedTree, view: View, title: str) -> str:
-    names, tree = display_names(shown, view), shown.tree
-    columns = {name: own for name, own in shown.columns.items() if name not in _SPELT_OUT_THERE}
+def viewer_page(table: BranchTable, view: View, title: str) -> str:
+    names, tree = display_names(table, view), table.tree
+    columns = {name: table[name] for name in table.columns if name not in _MADE_BY_THE_PAGE}
     data = {
-        "nodes": _nodes(sketch(shown, view, names)),
-        "ids": shown.ids,
-        "columns": {name: list(map(_plain, own)) for name, own in columns.items()},
+        "nodes": _nodes(sketch(table, view, names)),
+        "ids": table.ids,
+        "columns": {name: list(map(_json_cell, own)) for name, own in columns.items()},
         # Left, right and sister are ranges of `taxa`, as they stood when the tree was scored.
         "taxa": [names[taxon] for taxon in tree.taxa],
-        "groups": [[tree.leaf_range[node] for node in branch.groups] for branch in shown.branches],
-        "units": [(unit, UNIT_NAMES[unit]) for unit in shown.units],
-        "unit": view.unit(shown) or "",
-        "label": next(iter(view.label_columns(shown)), ""),
-        "support": support_column(shown),
+        "groups": [[tree.leaf_range[node] for node in branch.groups] for branch in table.branches],
+        "units": [(unit, UNIT_NAMES[unit]) for unit in table.units],
+        "unit": view.unit(table) or "",
+        "label": next(iter(view.label_columns(table)), ""),
+        "support": support_column(table),
+        "posterior": SUPPORT,
         "italic": view.italic,
         "pies": PIE_NAMES if view.pies and "q3" in columns else [],
-        "rootNote": "" if shown.is_rooted or view.outgroup else ARBITRARY_ROOT,
+        "rootNote": "" if table.is_rooted or view.outgroup else ARBITRARY_ROOT,
     }
     loader = FileSystemLoader(Path(__file__).with_name("viewer_page"))
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)

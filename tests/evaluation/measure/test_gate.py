@@ -59,7 +59,7 @@ def test_a_wrong_prior_is_caught(monkeypatch):
     def doubled(original, frequencies, prior_rate):
         return original(frequencies, prior_rate=2 * prior_rate)
 
-    said = changes_with(monkeypatch, "localpp.scoring.values", "local_posterior", doubled)
+    said = changes_with(monkeypatch, "localpp.scoring.evidence", "local_posterior", doubled)
     assert "support1 moved" in said
     assert "brier" in said
 

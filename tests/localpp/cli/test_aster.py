@@ -7,7 +7,7 @@ import pytest
 
 from localpp.base.errors import InputError
 from localpp.cli.aster import translate
-from localpp.output.scored import read_annotated
+from localpp.output.scored import read_table
 from tests.localpp.counting.test_weights import assert_same_labels
 from tests.oracles import DATA
 
@@ -21,7 +21,7 @@ def test_u2_gives_astral_ivs_labels_and_reads_back(cli):
     Path("asters.tre").write_text(out)
     cli("score", "-t", 2, "-q", SCORED, "-i", CLEAN, "-o", "astrals.tre")
     one, other = (
-        np.array([read_annotated(f"{name}s.tre").columns[f] for f in ("f1", "f2", "f3")])
+        np.array([read_table(f"{name}s.tre")[f] for f in ("f1", "f2", "f3")])
         for name in ("aster", "astral")
     )
     assert one == pytest.approx(other, rel=1e-5)

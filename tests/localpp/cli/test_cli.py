@@ -111,7 +111,8 @@ def test_nexus_fields_and_placeholder_lengths(cli):
     tree = dendropy.Tree.get(data=out, schema="nexus")
     assert float(tree.mrca(taxon_labels="ab").annotations.get_value("q2")) == 0.3
     assert {leaf.edge.length for leaf in tree.leaf_nodes()} == {0.5}
-    assert cli("score", *FILES, "--format", "nexus")[1].count(":") == 8  # every node but the root
+    trees = cli("score", *FILES, "--format", "nexus")[1].partition("begin localpp")[0]
+    assert trees.count(":") == 8  # every node but the root
 
 
 def test_the_api_takes_and_gives_dendropy_trees():

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import localpp
-from localpp.api.result import branch_values
 from localpp.counting.frequencies import quartet_frequencies
 from localpp.genes.gene_set import Genes
 from localpp.trees.branches import internal_branches
@@ -138,7 +137,7 @@ def test_a_ladder_of_5000_taxa():
     ladder = read("(" * 4999 + "t0" + "".join(f",t{i})" for i in range(1, 5000)) + ";")
     scored = localpp.score(ladder, ladder)
     assert scored.quartet_score == math.comb(5000, 4)
-    assert branch_values(scored).frequencies.tolist() == [[1, 0, 0]] * 4997
+    assert scored.table.frequencies.tolist() == [[1, 0, 0]] * 4997
 
 
 def test_counts_beyond_64_bits():

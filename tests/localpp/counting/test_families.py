@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import localpp
-from localpp.api.result import branch_values
 from localpp.base import limits
 from localpp.base.options import checked_options
 from localpp.genes.families import single_copy_pieces
@@ -126,7 +125,7 @@ def test_roots_tags_frequencies_and_the_score_are_as_defined(seed):
     rng = np.random.default_rng(seed)
     families, species = random_families(rng), random_tree(NAMES, rng)
     scored = localpp.score(text_of(*families), read(species), families=True, per_gene=True)
-    rooted, values = tagged(scored), branch_values(scored)
+    rooted, values = tagged(scored), scored.table
     assert list(map(cost, rooted)) == [min(map(cost, rootings(family))) for family in families]
     for line in scored.tagged_families().split():
         for node in oracles.parsed(line).internal_nodes():
@@ -135,7 +134,7 @@ def test_roots_tags_frequencies_and_the_score_are_as_defined(seed):
     found, shown = list(map(classes, rooted)), oracles.resolved_quartets(species)
     topologies = [pairs for own in found for _, _, pairs in own if pairs]
     assert scored.quartet_score == sum(pairs in shown for pairs in topologies)
-    assert values.counts.resolved_quartets == len(topologies)
+    assert values.resolved_quartets == len(topologies)
     for (row, branch), (number, own) in product(enumerate(values.branches), enumerate(found)):
         counts, total = np.zeros(3), 0
         for four in product(*group_names(values.tree, branch)):
@@ -143,8 +142,8 @@ def test_roots_tags_frequencies_and_the_score_are_as_defined(seed):
             counts += [around.count(frozenset(map(frozenset, s))) for s in oracles.pairings(*four)]
             total += len(around)
         expected = counts / total if total else np.full(3, np.nan)
-        assert values.counts.per_gene[number, row] == pytest.approx(expected, nan_ok=True)
-    assert values.frequencies == pytest.approx(np.nansum(values.counts.per_gene, axis=0))
+        assert values.per_gene[number, row] == pytest.approx(expected, nan_ok=True)
+    assert values.frequencies == pytest.approx(np.nansum(values.per_gene, axis=0))
 
 
 @pytest.mark.parametrize("normalization", ["gene", "pooled", "wastral"])
@@ -215,7 +214,7 @@ def test_the_score_is_astral_pros():
         DATA / "reference/families.species.tre",
     )
     scored = localpp.score(genes, species, families=True)
-    assert (scored.quartet_score, branch_values(scored).counts.resolved_quartets) == (
+    assert (scored.quartet_score, scored.table.resolved_quartets) == (
         152_378,
         173_491,
     )

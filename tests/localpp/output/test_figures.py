@@ -14,11 +14,10 @@ from matplotlib.image import imread
 
 import localpp
 from evaluation.simulate.species import birth_death_tree
-from localpp.output.annotated import annotated
 from localpp.output.drawing.pages import cut_into_pages, rows_of
 from localpp.output.drawing.sketch import display_names, sketch
 from localpp.output.drawing.view import View
-from localpp.output.scored import read_annotated
+from localpp.output.scored import read_table
 from localpp.trees.tree import Tree
 from tests.oracles import DATA
 
@@ -58,9 +57,9 @@ def random_tree(taxa):
 @pytest.mark.parametrize("scoring", [["-c", 5], ["-c", 0.02, "--length", "ml"], []])
 def test_figures_and_power_show_the_values_of_the_tree_they_are_given(cli, form, scoring):
     cli(*SCORE, *scoring, *form, "-o", "scored.tre", "--table", "table.tsv")
-    table, shown = pd.read_table("table.tsv"), read_annotated("scored.tre")
+    table, shown = pd.read_table("table.tsv"), read_table("scored.tre")
     for column in ("pp1", "pp2", "q3", "length", "length_low", "polytomy_p"):
-        assert shown.columns[column] == pytest.approx(list(table[column]), rel=2e-3, abs=1e-9)
+        assert shown[column] == pytest.approx(list(table[column]), rel=2e-3, abs=1e-9)
     assert {f"{pp:.2f}" for pp in table.pp1} - {"1.00"} <= set(plotted(cli))
     again, direct = (
         pd.read_table(io.StringIO(cli("power", *source)[1]), dtype={"genes_needed": str})
@@ -72,7 +71,7 @@ def test_figures_and_power_show_the_values_of_the_tree_they_are_given(cli, form,
 
 def test_lambda_can_still_be_changed_on_purpose(cli, scored):
     cli(*SCORE, "-c", 5, "-t", 2, "-o", "scored.tre")
-    found = read_annotated("scored.tre", 0.5).columns["pp1"]
+    found = read_table("scored.tre", 0.5)["pp1"]
     assert found == pytest.approx(list(scored.to_dataframe().pp1))
 
 
@@ -117,11 +116,11 @@ def test_rooting_a_scored_tree_keeps_each_value_on_its_split(cli):
     cli(*SCORE, "-t", 2, "-o", "scored.tre")
     assert "root is arbitrary" in " ".join(plotted(cli))
     assert "root is arbitrary" not in " ".join(plotted(cli, "--outgroup", "Homo,Pan"))
-    rescored = localpp.score(GENES, SPECIES, outgroup=["Homo", "Pan"])._values
+    rescored = localpp.score(GENES, SPECIES, outgroup=["Homo", "Pan"]).table
     found = []
     for shown, view in (
-        (read_annotated("scored.tre"), View(outgroup=["Homo", "Pan"], ladderize=True)),
-        (annotated(rescored), View(ladderize=True)),
+        (read_table("scored.tre"), View(outgroup=["Homo", "Pan"], ladderize=True)),
+        (rescored, View(ladderize=True)),
     ):
         nodes = sketch(shown, view, display_names(shown, view)).drawn()
         found.append(
@@ -210,10 +209,9 @@ def test_pages_hold_every_taxon_once(shape):
     names = [f"t{number}" for number in range(500)]
     ladder = [names[0], *(item for name in names[1:] for item in (name, 2))]
     tree = {"ladder": Tree(ladder), "star": Tree([*names, 500])}.get(shape)
-    values = (
+    shown = (
         localpp.score(Tree(ladder).to_set(), tree.to_set()) if tree else random_tree(500)
-    )._values
-    shown = annotated(values)
+    ).table
     pages = cut_into_pages(sketch(shown, View(), display_names(shown, View())), 12)
     tips = [node for page in pages for node in page.drawn() if not node.drawn_children]
     assert sorted(tip.name for tip in tips if not tip.children) == sorted(shown.tree.taxa)
@@ -273,6 +271,6 @@ def test_of_a_bootstraps_trees_the_main_one_is_drawn(cli):
         "--table",
         "b.tsv",
     )
-    shown, table = read_annotated("scored.tre"), pd.read_table("b.tsv")
-    assert shown.columns["label"] == list(table.bootstrap)
-    assert shown.columns["length"] == pytest.approx(list(table.length))
+    shown, table = read_table("scored.tre"), pd.read_table("b.tsv")
+    assert list(shown["label"]) == list(table.bootstrap)
+    assert shown["length"] == pytest.approx(list(table.length))

@@ -9,10 +9,9 @@ import pytest
 
 import localpp
 from localpp import InputError
-from localpp.output.scored import read_annotated
-from localpp.output.table import spelt_topologies
+from localpp.output.scored import read_table
 from localpp.reading.tables.mapping import read_sample_map
-from localpp.trees.branches import group_names
+from localpp.trees.branches import group_names, topology_texts
 from tests.oracles import DATA, by_split, read
 
 INPUTS = DATA / "inputs"
@@ -52,12 +51,12 @@ def test_counts_of_replicates_among_percentages_are_refused():
 
 @pytest.mark.parametrize("path", [TRAPS / "scored-by-aster.tre", INPUTS / "expected.astral-t2.tre"])
 def test_a_scored_tree_keeps_each_count_with_its_topology(path):
-    shown = read_annotated(path)
+    shown = read_table(path)
     counts = [
-        shown.triple("f", row)[number]
+        shown.triple("f")[row, number]
         for row, branch in enumerate(shown.branches)
-        for number, spelt in enumerate(spelt_topologies(group_names(shown.tree, branch)))
-        if number and re.search(r"\((Ius_jus, Kus_lus|Kus_lus, Ius_jus)\)", spelt)
+        for number, text in enumerate(topology_texts(group_names(shown.tree, branch)))
+        if number and re.search(r"\((Ius_jus, Kus_lus|Kus_lus, Ius_jus)\)", text)
     ]
     assert counts == [11]
 

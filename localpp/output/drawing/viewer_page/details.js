@@ -51,7 +51,7 @@ function addValues(panel, values) {
   for (const [name, value] of values.filter(([, value]) => value !== null && value !== "")) {
     const row = add(table, "tr");
     add(row, "th", name).scope = "row";
-    add(row, "td", spelt(value, name, 4));
+    add(row, "td", cellText(value, name, 4));
   }
 }
 

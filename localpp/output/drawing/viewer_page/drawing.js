@@ -39,7 +39,7 @@ function cell(column, node) {
   return column === "branch" ? data.ids[node.row] : data.columns[column]?.[node.row] ?? null;
 }
 
-function spelt(value, column, digits = 2) {
+function cellText(value, column, digits = 2) {
   if (typeof value !== "number") return value ?? "";
   if (digits === 2 && /^(pp|q)\d$/.test(column)) return value.toFixed(2);
   if (value && Math.abs(value) < 1e-4) return value.toExponential(1);
@@ -52,8 +52,8 @@ const tipName = node => (node.folded ? `${cladeName(node)} (${node.taxa} taxa)` 
 const isWeak = node => typeof cell(data.support, node) === "number" && cell(data.support, node) < state.threshold;
 
 function labelOf(node) {
-  const text = spelt(cell(state.label, node), state.label);
-  return state.label === "pp1" && text === "1.00" ? "" : text;
+  const text = cellText(cell(state.label, node), state.label);
+  return state.label === data.posterior && text === "1.00" ? "" : text;
 }
 
 // Children first, and without recursion, since a tree may be thousands of nodes deep.
@@ -202,7 +202,7 @@ function drawKey(room) {
   const pies = state.hasText ? data.pies : [];
   pies.forEach((name, topology) => entry(topology ? name : `Quartets for ${name}`, 14, dot(COLOURS[topology])));
   if (state.marksWeak) entry(`${data.support} below ${state.threshold}`, 14, dot(WEAK));
-  if (state.label && state.hasText) entry(`Labels are ${state.label}${state.label === "pp1" ? ", unless they round to 1" : ""}.`);
+  if (state.label && state.hasText) entry(`Labels are ${state.label}${state.label === data.posterior ? ", unless they round to 1" : ""}.`);
   entry(state.unit ? "Dotted lines are placeholders of no length." : "Branches are not to scale.");
   if (data.rootNote) entry(data.rootNote);
   svg.setAttribute("width", room);

@@ -1,0 +1,55 @@
+"""Adding the columns of a user's table to a tree's, for a figure."""
+
+import csv
+import io
+import math
+
+import numpy as np
+
+from localpp.base.arrays import Array
+from localpp.base.errors import InputError, counted, log
+from localpp.reading.text import joined_text
+from localpp.scoring.table import BranchTable, Cell
+
+
+def column_of(cells: list[Cell]) -> Array:
+    return np.array(cells, object if any(isinstance(cell, str) for cell in cells) else float)
+
+
+def _cell(text: str, is_comma_decimal: bool) -> Cell:
+    try:
+        number = text.replace(",", ".") if is_comma_decimal else text
+        return math.nan if text.strip() in ("", "NA") else float(number)
+    except ValueError:
+        return text.removeprefix("'")
+
+
+def with_columns_from(table: BranchTable, path: str) -> BranchTable:
+    """With the columns of a table that has `branch`, such as `--table` writes."""
+    lines = joined_text(path).decode(errors="replace").splitlines()
+    while lines:  # past any title
+        separator = max("\t;,", key=(line := lines.pop(0)).count)
+        header = [name.strip() for name in next(csv.reader([line], delimiter=separator), [])]
+        if "branch" in (folded := [name.lower() for name in header]):
+            break
+    else:
+        raise InputError(f"{path}: it has no column `branch`, of the ids that --table gives")
+    csv.field_size_limit(max([csv.field_size_limit(), *map(len, lines)]))
+    key = folded.index("branch")
+    rows: dict[str, list[str]] = {}
+    for cells in csv.reader(io.StringIO("\n".join(lines)), delimiter=separator):
+        cells += [""] * len(header)
+        if (name := cells[key].strip()) and rows.setdefault(name, cells) != cells:
+            raise InputError(f"{path}: the branch {name} has two rows that differ")
+    if not (found := len(rows.keys() & set(table.ids))):
+        raise InputError(f"{path}: none of its branches is in the tree; were their taxa the same?")
+    if found < len(table.ids):
+        log.info(f"{path} has no row for {counted(len(table.ids) - found, 'branch', 'branches')}")
+    own = [rows.get(name, [""] * len(header)) for name in table.ids]
+    # The tree's own columns win: another rooting would number the two alternatives otherwise.
+    added = {
+        name: column_of([_cell(cells[index], separator != ",") for cells in own])
+        for index, name in enumerate(header)
+        if name and index != key and name not in table
+    }
+    return table.with_columns(added)
