@@ -13,8 +13,12 @@ if TYPE_CHECKING:
     from localpp.api.calibrating import CalibratedTree, calibrate
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
+<<<<<<< HEAD
     from localpp.api.result import ScoredTree
     from localpp.reading.alignments.load import read_alignments
+=======
+    from localpp.api.result import ScoredTree, read_scored
+>>>>>>> origin/main
     from localpp.api.simulating import simulate_alignments, simulate_gene_trees
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
@@ -41,7 +45,11 @@ __all__ = [
     "genes_needed",
     "infer",
     "local_posterior",
+<<<<<<< HEAD
     "read_alignments",
+=======
+    "read_scored",
+>>>>>>> origin/main
     "read_trees",
     "score",
     "simulate_alignments",
@@ -63,7 +71,11 @@ _HOMES = {
     "genes_needed": "statistics.power",
     "infer": "api.functions",
     "local_posterior": "statistics.posterior",
+<<<<<<< HEAD
     "read_alignments": "reading.alignments.load",
+=======
+    "read_scored": "api.result",
+>>>>>>> origin/main
     "read_trees": "reading.trees.load",
     "score": "api.functions",
     "simulate_alignments": "api.simulating",

@@ -245,3 +245,15 @@ def stream_texts(source: str | IO[Any], is_wanted: Callable[[str], bool]) -> Ite
             raise InputError(f"{source}: damaged or cut short; cannot unpack it ({error})") from None
     else:
         yield from read_texts(source, choose)
+
+
+def joined_text(source: str | os.PathLike[str] | IO[Any]) -> bytes:
+    """All the texts of a source as one."""
+    return b"\n".join(part.utf8 for part in read_texts(source))
+
+
+def named_stream(utf8: bytes, name: object) -> io.BytesIO:
+    """Text to be read as a file, whose errors give this name."""
+    stream = io.BytesIO(utf8)
+    stream.name = str(name)
+    return stream
