@@ -13,13 +13,9 @@ if TYPE_CHECKING:
     from localpp.api.calibrating import CalibratedTree, calibrate
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
-<<<<<<< HEAD
-    from localpp.api.result import ScoredTree
-    from localpp.reading.alignments.load import read_alignments
-=======
     from localpp.api.result import ScoredTree, read_scored
->>>>>>> origin/main
     from localpp.api.simulating import simulate_alignments, simulate_gene_trees
+    from localpp.reading.alignments.load import read_alignments
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
     from localpp.sequences.models import SubstitutionModel
@@ -45,11 +41,8 @@ __all__ = [
     "genes_needed",
     "infer",
     "local_posterior",
-<<<<<<< HEAD
     "read_alignments",
-=======
     "read_scored",
->>>>>>> origin/main
     "read_trees",
     "score",
     "simulate_alignments",
@@ -71,11 +64,8 @@ _HOMES = {
     "genes_needed": "statistics.power",
     "infer": "api.functions",
     "local_posterior": "statistics.posterior",
-<<<<<<< HEAD
     "read_alignments": "reading.alignments.load",
-=======
     "read_scored": "api.result",
->>>>>>> origin/main
     "read_trees": "reading.trees.load",
     "score": "api.functions",
     "simulate_alignments": "api.simulating",

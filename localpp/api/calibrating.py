@@ -94,11 +94,11 @@ def prepared(
     as_read = scored.origin.trees
     if not options["outgroup"]:
         _check_root(tree, species_trees.place(0))
-    properties = locus_properties(as_read, *given)
+    properties, sequenced = locus_properties(as_read, *given)
     reason = "calibration learns each branch's substitutions from the gene trees' lengths"
-    check_lengths(as_read, reason, are_true=bool(np.isinf(properties.sites).all()))
+    check_lengths(sequenced, reason, are_true=bool(np.isinf(properties.sites).all()))
     rooted, scored = rerooted(tree, scored, options["outgroup"])
-    plain = as_estimated(scored, rooted, options)
+    plain = as_estimated(scored, rooted, options, sequenced)
     positions = {name: position for position, name in enumerate(as_read.names)}
     kept = np.array([positions[name] for name in plain.trees.names])
     return rooted, scored, plain, properties.take(kept)

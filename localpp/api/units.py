@@ -11,15 +11,19 @@ from localpp.base.options import LengthUnits, Options, PerGene
 from localpp.base.parallel import thread_count
 from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
+from localpp.genes.long_branches import without_absurd_leaves
 from localpp.genes.prepare import as_estimated
 from localpp.scoring.table import BranchTable
+from localpp.sequences.alignment import Alignments
+from localpp.trees.treeset import TreeSet
 
 _USUAL_SITES = 1000
 
 
 class Units(NamedTuple):
     name: LengthUnits
-    sites: PerGene | None
+    sites: PerGene | Alignments | None
+    trees: TreeSet | None = None  # the gene trees as their lengths are used, once that is known
 
     def check(self, options: Options) -> None:
         if self.name not in (choices := get_args(LengthUnits)):
@@ -31,17 +35,17 @@ class Units(NamedTuple):
 
     def with_median_sites(self, genes: Genes) -> Units:
         """Refuses unusable genes, and so should come before a search."""
-        if self.name == "coalescent":
+        if self.name == "coalescent" or self.trees is not None:
             return self
         assert genes.origin is not None
         trees, reason = genes.origin.trees, "lengths in substitutions come from theirs"
         check_lengths(trees, reason, are_true=True)
         if self.sites is None:
             log.info(f"the genes are taken to have {_USUAL_SITES:,} sites; --sites says otherwise")
-            return self._replace(sites=_USUAL_SITES)
         from localpp.calibration.sources import sites_of
 
-        return self._replace(sites=float(np.median(sites_of(trees, self.sites))))
+        sites, trees = sites_of(trees, _USUAL_SITES if self.sites is None else self.sites)
+        return self._replace(sites=float(np.median(sites)), trees=without_absurd_leaves(trees))
 
     def applied(self, table: BranchTable, genes: Genes, options: Options) -> BranchTable:
         if self.name == "coalescent":
@@ -49,5 +53,5 @@ class Units(NamedTuple):
         from localpp.scoring.substitutions import with_substitutions
 
         assert isinstance(self.sites, int | float)
-        plain = as_estimated(genes, table.tree, options)
+        plain = as_estimated(genes, table.tree, options, self.trees)
         return with_substitutions(table, plain, self.sites, thread_count(options["threads"]))

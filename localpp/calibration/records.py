@@ -54,9 +54,9 @@ def record_of(alignment: Alignment, wants_shape: bool) -> Record:
 class Records:
     """The alignments and logs under a path. A file that is neither is its `lone_text`."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, needs_sites: bool) -> None:
         self.lone_text: Text | None = None
-        self._path, self._shelf = path, Shelf()
+        self._path, self._needs_sites, self._shelf = path, needs_sites, Shelf()
         self._logs: dict[str, Record | InputError] = {}
         found = divided(find_alignments([path], self._shelf, self._read_log), None, self._shelf)
         self._found = each_locus_once(found, self._shelf) if found else []
@@ -89,6 +89,8 @@ class Records:
                     f"{usable[0].place} and {usable[1].place} are different alignments of one "
                     "locus; give a folder with only the one that its tree was made from"
                 )
+        if best is None and shape and not self._needs_sites:
+            return Record(shape=shape)
         if best is None:
             raise next((fault for fault in said if isinstance(fault, InputError)), 0) or InputError(
                 f"{files[0]}: this log does not give the number of sites; put the alignments "
@@ -104,7 +106,7 @@ class Records:
         if len(self._found) == 1 < len(trees) and not self._logs:
             raise InputError(
                 f"{self._found[0].file}: this is one alignment; give a folder with each gene's, "
-                "or the matrix's --partitions"
+                "or the file of its partitions"
             )
         files: list[Found | str] = [*self._found, *self._logs]
         loci: dict[str, list[Found | str]] = defaultdict(list)
@@ -112,7 +114,9 @@ class Records:
         for name, file in zip(locus_names(paths), files, strict=True):
             loci[name].append(file)
         names, records = list(loci), []
-        if len(with_trees := list(filter(lambda n: self._has_a_tree(loci[n]), names))) == len(trees):
+        if len(with_trees := list(filter(lambda n: self._has_a_tree(loci[n]), names))) == len(
+            trees
+        ):
             names = with_trees
         decoder = Decoder(self._found, self._shelf, None)
         with progress() as show:

@@ -45,7 +45,7 @@ def _read(given: Sites, kind: str, trees: TreeSet, wants_shape: bool) -> Array |
         positions = paired(trees, given.names, "the alignments")
         return [record_of(given[position], wants_shape) for position in positions]
     if isinstance(given, str | os.PathLike):
-        records = Records(os.fspath(given))
+        records = Records(os.fspath(given), kind == "sites")
         if records.lone_text is None:
             return records.of(trees, wants_shape)
         found = _values_in(records.lone_text, kind)

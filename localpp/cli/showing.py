@@ -31,9 +31,9 @@ def one_tree(arguments: Namespace, options: Options) -> BranchTable:
         return next(score_each(arguments.input, species_trees, units, options)).table
     rate = arguments.prior_rate
     changed = {name for name, value in options.items() if value != DEFAULTS.get(name)}
-    if rate == "auto" or sites or changed - {"prior_rate", "threads", "outgroup"}:
+    if rate == "auto" or sites or changed - {"prior_rate", "threads", "outgroup", "support_field"}:
         raise InputError("options that change the scoring need the gene trees (-i)")
-    return read_table(arguments.score_tree, rate)
+    return read_table(arguments.score_tree, rate, options["support_field"])
 
 
 def _folds(given: list[list[str]]) -> dict[str, tuple[str, ...]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,11 @@ from localpp.reading.trees.repeats import repeated_leaves
 from localpp.trees.treeset import TreeSet, name_key
 
 _TREES_TO_GUESS_FROM = 30
-_HYBPIPER_PATTERN = r"^(.+?)(?:[.]main|[.][0-9]+)?$"
+# What each program puts after a sample's first copy and after its second, and a pattern for both.
+_MARKS_OF_COPIES = (
+    ("HybPiper", ".main", (".0", ".1"), r"^(.+?)(?:[.]main|[.][0-9]+)?$"),
+    ("Captus", "__00", ("__01",), r"^(.+?)(?:__[0-9]+)?$"),
+)
 _GUESSES = [
     guess.replace("S", separator)
     for separator in ("@", "[|]", "#", "[.]", "-", "_")
@@ -114,17 +119,18 @@ def gene_ids_error(trees: TreeSet) -> InputError:
 
 
 def refuse_marked_paralogs(trees: TreeSet, species: Collection[str]) -> None:
-    """HybPiper names a sample's copies NAME.main, NAME.0 and so on."""
+    """Such as NAME.main and NAME.0, which would pass for species."""
     names = set(trees.taxa)
-    for taxon, name in enumerate(trees.taxa):
-        if not name.endswith(".main") or name_key(name) in species:
+    for (taxon, name), marks in product(enumerate(trees.taxa), _MARKS_OF_COPIES):
+        program, first, others, pattern = marks
+        if not name.endswith(first) or name_key(name) in species:
             continue
-        sample = name.removesuffix(".main")
-        if copies := names & {f"{sample}.0", f"{sample}.1"}:
+        sample = name.removesuffix(first)
+        if copies := names & {sample + other for other in others}:
             raise InputError(
                 f"{trees.place(trees.first_tree_with(taxon))}: {name} and {min(copies)} look like "
-                f"HybPiper's paralogs of {sample}, not species. To read the trees as gene "
-                f"families, give --families --species-pattern '{_HYBPIPER_PATTERN}'"
+                f"{program}'s paralogs of {sample}, not species. To read them as gene "
+                f"families, give --families --species-pattern '{pattern}', or a sheet with -a"
             )
 
 

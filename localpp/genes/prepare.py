@@ -133,11 +133,15 @@ def genes_to_score(
         yield tree, genes._replace(origin=origin)
 
 
-def as_estimated(genes: Genes, tree: Tree, options: Options) -> Genes:
-    """The same genes, neither collapsed nor weighted, and matched to the leaves of `tree`."""
+def as_estimated(genes: Genes, tree: Tree, options: Options, trees: TreeSet | None = None) -> Genes:
+    """The same genes, neither collapsed nor weighted, and matched to the leaves of `tree`.
+
+    `trees` stand in for those that were read, and have the same taxa.
+    """
     assert genes.origin is not None
+    origin = genes.origin if trees is None else genes.origin._replace(trees=trees)
     with silenced():  # all was said the first time
-        return _shared_taxa(tree.to_set(), 0, *genes.origin, options | {"weight": "none"})[1]
+        return _shared_taxa(tree.to_set(), 0, *origin, options | {"weight": "none"})[1]
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
+from localpp.reading.tables.numbers import column_numbers
 from localpp.reading.text import joined_text
 from localpp.scoring.table import BranchTable, Cell
 
@@ -16,12 +17,18 @@ def column_of(cells: list[Cell]) -> Array:
     return np.array(cells, object if any(isinstance(cell, str) for cell in cells) else float)
 
 
-def _cell(text: str, is_comma_decimal: bool) -> Cell:
-    try:
-        number = text.replace(",", ".") if is_comma_decimal else text
-        return math.nan if text.strip() in ("", "NA") else float(number)
-    except ValueError:
-        return text.removeprefix("'")
+def _column(texts: list[str], place: str) -> Array:
+    numbers = column_numbers(texts, [place] * len(texts))
+    return column_of(
+        [
+            math.nan
+            if text.strip() in ("", "NA")
+            else text.removeprefix("'")
+            if number is None
+            else number
+            for text, number in zip(texts, numbers, strict=True)
+        ]
+    )
 
 
 def with_columns_from(table: BranchTable, path: str) -> BranchTable:
@@ -48,7 +55,7 @@ def with_columns_from(table: BranchTable, path: str) -> BranchTable:
     own = [rows.get(name, [""] * len(header)) for name in table.ids]
     # The tree's own columns win: another rooting would number the two alternatives otherwise.
     added = {
-        name: column_of([_cell(cells[index], separator != ",") for cells in own])
+        name: _column([cells[index] for cells in own], f"{path}, column {name}")
         for index, name in enumerate(header)
         if name and index != key and name not in table
     }

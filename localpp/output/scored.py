@@ -16,9 +16,9 @@ from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE
 from localpp.output.nexus import NOTE_PUNCTUATION, RESULT_TYPES
 from localpp.reading.text import joined_text, named_stream
-from localpp.reading.trees.load import load_trees
+from localpp.reading.trees.load import checked_field, load_trees
 from localpp.reading.trees.nexus import is_nexus
-from localpp.reading.trees.supports import LAST_FIELD
+from localpp.reading.trees.supports import SupportField
 from localpp.scoring.columns import COLUMNS, FREQUENCIES
 from localpp.scoring.table import BranchTable, frequency_columns, terminal_lengths
 from localpp.statistics.prior import prior_rate_behind
@@ -77,7 +77,7 @@ def _is_bootstrapped(trees: TreeSet) -> bool:
 class _Written:
     """The main tree of a file, and what stands on each of its internal branches."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], field: SupportField | None) -> None:
         text = joined_text(path)
         names, self._is_nexus = (
             _OUR_NAMES | (_ASTERS_ORDER if is_asters(text) else {}),
@@ -90,11 +90,12 @@ class _Written:
             return b"[&label_number=%d]" % (len(labels) - 1)
 
         # Errors are raised from the text as it is, so that their columns are right.
-        trees = load_trees(named_stream(text, path), LAST_FIELD)
-        if _is_bootstrapped(trees):
+        trees = load_trees(named_stream(text, path), checked_field(field))
+        self._is_bootstrapped = _is_bootstrapped(trees)
+        if self._is_bootstrapped:
             log.info(f"{path} holds bootstrap replicates; its last tree, the main one, was used")
             trees = trees.take([len(trees) - 1])
-        elif (marked := _LABEL.sub(numbered, text)) != text:
+        elif field is None and (marked := _LABEL.sub(numbered, text)) != text:
             trees = load_trees(named_stream(marked, path), "label_number")
         if len(trees) > 1:
             log.info(f"{path} holds several trees; the first was used")
@@ -146,7 +147,10 @@ class _Written:
             return columns, {}
         # Coalescent trees have no terminal lengths, or placeholders, which repeat.
         measured = {name: own for name, own in self.terminal.items() if counts[own] == 1}
-        if self.frequencies is None and len(measured) > max(2, len(self.tree.taxa) / 2):
+        has_terminals = len(measured) > max(2, len(self.tree.taxa) / 2)
+        # Bare labels that are no posteriors are another program's, such as CASTER's.
+        is_foreign = (columns.get("label", np.zeros(0)) > 1).any() and not self._is_bootstrapped
+        if self.frequencies is None and (has_terminals or is_foreign):
             return columns | {"length_written": summed}, {"unknown": self.terminal}
         columns.setdefault("length", self.lengths(is_root_written_twice=True))
         return columns, {"coalescent": measured}
@@ -181,12 +185,15 @@ def _completed(written: _Written, path: object, prior_rate: float | None) -> Bra
     return table.with_branch_warnings()
 
 
-def read_table(path: str | os.PathLike[str], prior_rate: float | None = None) -> BranchTable:
+def read_table(
+    path: str | os.PathLike[str], prior_rate: float | None = None, field: SupportField | None = None
+) -> BranchTable:
     """What the tree has is kept, and the rest of the table is derived from its frequencies.
 
-    A `prior_rate` asks for posteriors and coalescent lengths to be found again with it.
+    A `prior_rate` asks for posteriors and coalescent lengths to be found again with it. A `field`
+    asks for that part of the labels alone.
     """
-    written = _Written(path)
+    written = _Written(path, field)
     if not written.columns and not written.result:
         raise InputError(f"{path}: the tree has no values on its branches; {_NEEDS_FREQUENCIES}")
     table = _whole(written) if written.result else _completed(written, path, prior_rate)

@@ -242,7 +242,9 @@ def stream_texts(source: str | IO[Any], is_wanted: Callable[[str], bool]) -> Ite
         except (InputError, MemoryError):
             raise
         except Exception as error:  # every decompressor has exceptions of its own
-            raise InputError(f"{source}: damaged or cut short; cannot unpack it ({error})") from None
+            raise InputError(
+                f"{source}: damaged or cut short; cannot unpack it ({error})"
+            ) from None
     else:
         yield from read_texts(source, choose)
 

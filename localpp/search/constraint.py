@@ -9,6 +9,7 @@ from collections.abc import Collection
 import numpy as np
 
 from localpp.search.join_scores import Clade
+from localpp.trees.supertree import Supertree
 from localpp.trees.tree import Tree
 
 # With more forbidden clades than this, little of a tree is worth keeping, and mending it is slow.
@@ -88,3 +89,24 @@ class AllowedClades(dict[Clade, bool]):
             sides = self._with_species(sides, present, species, kin & -kin)
             present |= species
         return {present ^ side if side & 1 else side for side in sides}
+
+
+class AllowedByAll(AllowedClades):
+    """Of several constraints. Trees are mended to fit their supertree, but need fit only them."""
+
+    def __init__(self, constraint: Supertree, bit_of_name: dict[str, int]) -> None:
+        self._joint = AllowedClades(constraint, bit_of_name)
+        self._parts = [AllowedClades(part, bit_of_name) for part in constraint.parts]
+
+    def __missing__(self, clade: Clade) -> bool:
+        self[clade] = all(part[clade] for part in self._parts)
+        return self[clade]
+
+    def mended(self, tree: Collection[Clade], rng: np.random.Generator) -> set[Clade]:
+        return self._joint.mended(tree, rng)
+
+
+def allowed_clades(constraint: Tree, bit_of_name: dict[str, int]) -> AllowedClades:
+    if isinstance(constraint, Supertree):
+        return AllowedByAll(constraint, bit_of_name)
+    return AllowedClades(constraint, bit_of_name)

@@ -20,7 +20,7 @@ from localpp.counting.family_joins import FamilyForest
 from localpp.genes.gene_set import Genes
 from localpp.search.combining import TreeBuilder, joins_among
 from localpp.search.constrained_joining import join_within
-from localpp.search.constraint import AllowedClades
+from localpp.search.constraint import AllowedClades, allowed_clades
 from localpp.search.join_scores import Clade, Forest, JoinScores, Topology, join_of
 from localpp.search.moves import walk_subtrees
 from localpp.search.njst import InternodeDistances
@@ -246,7 +246,7 @@ def constrained_tree(
     search, rng = _Search(genes, names, effort, threads), np.random.default_rng(seed)
     search.run(rng)
     unconstrained = search.builder
-    allowed = AllowedClades(constraint, dict(zip(names, search.bits.tolist(), strict=True)))
+    allowed = allowed_clades(constraint, dict(zip(names, search.bits.tolist(), strict=True)))
     if not all(allowed[clade] for clade in search.tree):
         search.start_again_within(constraint, allowed)
         search.run(rng)

@@ -54,7 +54,9 @@ def _find(source: AlignmentSource, shelf: Shelf) -> list[Found]:
 
     found = find_alignments(sources, shelf, pass_over)
     if not found:
-        where = listing([str(getattr(s, "name", s)) if hasattr(s, "read") else str(s) for s in sources])
+        where = listing(
+            [str(getattr(s, "name", s)) if hasattr(s, "read") else str(s) for s in sources]
+        )
         raise InputError(f"{where or 'nothing was given'}: found no {FORMATS} alignment")
     if suspects := list(filter(_NAMED_AS_ALIGNMENT.search, others)):
         log.warning(f"left out, as empty or not {FORMATS}: {listing(suspects)}")

@@ -82,7 +82,9 @@ def _preferred(kinds: list[Kind], files: Files, shelf: Shelf) -> Kind | None:
         if is_aligned and not any(is_copy(earlier, kind) for earlier in left):
             left.append(kind)
     marks = [len(_TRIMMED.findall(kind.pattern)) for kind in left]
-    left = [kind for kind, count in zip(left, marks, strict=True) if count == min(marks) + 1] or left
+    left = [
+        kind for kind, count in zip(left, marks, strict=True) if count == min(marks) + 1
+    ] or left
     # A few trimmed files beside many others are a trial, and not the study.
     is_whole = len(left) == 1 and 2 * len(left[0].paths) >= max(len(k.paths) for k in kinds)
     return left[0] if is_whole and max(marks) <= min(marks) + 1 else None
@@ -97,7 +99,9 @@ def _table(kinds: list[Kind], files: Files) -> str:
         sites = np.median([locus.stored.sites for locus in loci])
         names = sorted({locus.file for locus in loci}) if loci[0].title else kind.globs(beside)
         shown = shlex.join(names[:8]) + " ..." * (len(names) > 8)
-        lines.append(f"  {counted(len(loci), 'locus', 'loci')} of about {sites:,.0f} sites: {shown}")
+        lines.append(
+            f"  {counted(len(loci), 'locus', 'loci')} of about {sites:,.0f} sites: {shown}"
+        )
     return "\n".join(lines)
 
 
@@ -168,7 +172,9 @@ def _with_whole_codons(found: list[Found], shelf: Shelf) -> list[Found]:
             first = next(iter(parts.values()))
             matrix = _side_by_side([shelf.get(part) for part in parts.values()])
             fault = max(part.fault for part in parts.values())
-            loci.append(shelf.add(matrix._replace(title=gene, fault=fault), first.file, first.source))
+            loci.append(
+                shelf.add(matrix._replace(title=gene, fault=fault), first.file, first.source)
+            )
         else:
             loci += parts.values()
             continue

@@ -18,7 +18,9 @@ from localpp.reading.trees.newick import clean_name
 _WORD = r"""'(?:[^']|'')*'|"[^"]*"|[^\s,]+"""
 _RANGE = re.compile(r"(\d+)(?:-(\d+|\.))?(?:[\\/](\d+))?")
 _CHARSET = re.compile(r"(?is)\bcharset\s+\*?\s*([^=;]+?)\s*=([^;]*)")
-_OF_LOCI = re.compile(r"(?is)\b(?:char)?partition\s+\*?\s*(?:by_?)?(?:loci|locus|genes?)\s*=([^;]*)")
+_OF_LOCI = re.compile(
+    r"(?is)\b(?:char)?partition\s+\*?\s*(?:by_?)?(?:loci|locus|genes?)\s*=([^;]*)"
+)
 _RAXML_LINE = re.compile(r"(?:.*,)?\s*([^,=]+?)\s*=\s*(\d[-\d\s,.\\/]*);?\s*")
 _MANY = 4  # a set that holds this many loci is no locus itself
 

@@ -12,7 +12,7 @@ from localpp.trees.treeset import TreeSet, name_key
 
 _SPECIES_TREE_NAME = re.compile(
     r"(?i)(?:.*[._-])?(?:species(?:[._ -]?tree)?|w?astral\d?(?:[._-](?:out|output|tree))?)"
-    r"(?:\.[a-z]+)*"
+    r"(?:_(?:(?:un)?rooted|node|labels|at|outgroup|\d+(?=\.txt)))*(?:\.[a-z]+)*"
 )
 _QUARTET_LABEL = re.compile(rb"[\[;,&]pp1=|[\[;,&]q1=")
 _SUPPORT_LABEL = re.compile(rb"\)\s*[\d.]|\[\d|prob=")

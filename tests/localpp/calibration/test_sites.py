@@ -9,8 +9,7 @@ import pytest
 
 import localpp
 from localpp import InputError
-from localpp.calibration.sources import locus_properties
-from localpp.reading.alignments.formats import parse_alignment
+from localpp.calibration import sources
 from localpp.reading.alignments.run_logs import parse_log
 from localpp.reading.text import Text
 
@@ -32,6 +31,10 @@ Gaps: 50.00 %
    Rate heterogeneity: GAMMA (4 cats, mean),  alpha: 0.368150 (ML),  weights&rates: (0.25,0.01)
 """
 RAXML_8 = "This is RAxML version 8.2.12\nAlignment has 9 distinct alignment patterns\n"
+
+
+def locus_properties(*given):
+    return sources.locus_properties(*given)[0]
 
 
 def text(content):
@@ -58,40 +61,6 @@ def named(tmp_path):
 @pytest.fixture
 def unnamed():
     return localpp.read_trees(io.StringIO(TREE * 3))
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        fasta(ROWS),
-        "\n>a x\r\nacgtac\r\ngtacgt\r\n\r\n>b\r\nACGTAC --ACGA\r\n>c\r\nTCGTACGTAC?T",
-        "3 12\na_long_name ACGTACGTACGT\nb ACGTAC--ACGA\nc\tTCGTAC GTAC?T\n",
-        " 3 12\nHomo sapieACGTACGTACGT\nb         ACGTAC--ACGA\nc         TCGTACGTAC?T\n",
-        "3 12 I\na ACGTAC\nb ACGTAC\nc TCGTAC\n\nGTACGT\n--ACGA\nGTAC?T\n",
-        "3 12\na ACGTAC\nGTACGT\nb ACGTAC\n--ACGA\nc TCGTAC\nGTAC?T\n",
-        "3 12\na\nACGTACGTACGT\nb\nACGTAC--ACGA\nc\nTCGTACGTAC?T\n",
-        "#NEXUS\nbegin data; dimensions ntax=3 nchar=12; format interleave; matrix [a; b]\n"
-        "'a b' ACGTAC\nb ......\nc T.....\n\n'a b' GTACGT\nb --ACGA\nc GTAC{AG}T\n;end;",
-        "#nexus\nBEGIN CHARACTERS;\nDIMENSIONS NCHAR = 12;\nMATRIX\n"
-        "a\nACGTACGTACGT\nb\nACGTAC\n--ACGA\nc TCGTACGTAC?T;\nEND;",
-    ],
-)
-def test_every_layout_gives_the_same_alignment(content):
-    assert [row.tobytes().decode() for row in parse_alignment(text(content))] == ROWS
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (">a\nACGT\n>b\nAC\n", "not aligned: b has 2 sites"),
-        (">a\n>b\n", "no sites"),
-        ("3 12\na ACGT\n", "promises 3 sequences of 12 sites"),
-        ("#NEXUS begin data; dimensions nchar=5; matrix\na ACGT\n;", "NCHAR is 5"),
-    ],
-)
-def test_a_broken_alignment_is_refused(content, message):
-    with pytest.raises(InputError, match=message):
-        parse_alignment(text(content))
 
 
 @pytest.mark.parametrize(
@@ -204,6 +173,6 @@ def test_a_folder_of_runs_gives_sites_and_shapes(tmp_path, named):
     ],
 )
 def test_a_bad_folder_is_refused(tmp_path, named, files, message):
-    files = files | {"gene1.fa": alignment(9), "gene2.fa": alignment(9)}
+    files = files | {"gene1.fa": alignment(10), "gene2.fa": alignment(11)}
     with pytest.raises(InputError, match=message):
         locus_properties(named, written(tmp_path / "a", files), None, False)

@@ -50,6 +50,24 @@ def test_the_search_finds_the_best_tree_that_agrees_and_what_that_cost(seed):
     assert (found.quartet_score, found.constraint_cost) == (best, max(scores)[0] - best)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_two_constraints_are_both_obeyed_unless_no_tree_can(seed):
+    rng = np.random.default_rng(seed)
+    genes, both = random_genes(NAMES, 12, rng), [random_constraint(NAMES, rng) for _ in range(2)]
+    if seed % 2:  # large ones seldom agree
+        both = [random_constraint(some, rng) for some in (NAMES[:5], NAMES[2:])]
+    quartets, wanted = map(resolved_quartets, genes), set().union(*map(resolved_quartets, both))
+    agreeing = [shown for shown in quartets_of_every_tree() if wanted <= shown]
+    if not agreeing:
+        with pytest.raises(localpp.InputError, match="they conflict over"):
+            localpp.infer(read(*genes), constraint=read(*both), threads=1)
+        return
+    found = localpp.infer(read(*genes), constraint=read(*both), threads=1)
+    scores = np.sum([[len(own & shown) for shown in agreeing] for own in quartets], axis=0)
+    assert wanted <= resolved_quartets(nested(found.to_newick(0)))
+    assert found.quartet_score == scores.max()
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_clade_is_allowed_if_some_tree_that_agrees_has_it(seed):
     constraint = random_constraint(NAMES, np.random.default_rng(seed))
@@ -121,7 +139,7 @@ def test_bootstrap_replicates_are_constrained_too(infer):
     ("constraint", "fails", "message"),
     [
         ("((a,c),(b,x));", True, "given.tre, tree 1: no gene tree has the constraint's species x"),
-        ("((a,c),(b,d));((a,b),(c,d));", True, "a constraint is one tree"),
+        ("((a,c),(b,d));((a,b),(c,d));", True, "conflict over b, c, d, seen from a"),
         ("((a,c),(b,A));", True, "two spellings of a"),
         ("(a,c,e);", False, "rules out nothing"),
         ("((a,c,e,f),b);", False, "rules out nothing"),
