@@ -1,8 +1,7 @@
 # The localpp benchmark: snakemake --cores N [--configfile config/paper.yaml]
 #
-# Each rule's job calls `run` in the module named above the rule, with the rule's named files as
-# arguments. The input `changed` counts only when the job's settings, code or files are no longer
-# those that it last ran with; see evaluation/workflow/freshness.py.
+# Each rule runs one module of evaluation/. Its input `task` is a small file with the job's
+# settings, and with hashes of the code and the outside files that it uses.
 
 import sys
 from pathlib import Path
@@ -32,12 +31,11 @@ rule all:
 
 
 onstart:
-    plainly(lifecycle.start, plan, engine)
-    expected = steps.expected_seconds(engine.jobs_to_run)
-    full_log = os.path.relpath(log[0]) if log else "not kept"
-    logger.info("Ready.", extra={"expected_seconds": expected, "full_log": full_log})
+    with without_traceback():
+        lifecycle.start(plan)
+    logger.info("Ready.", extra={"expected_seconds": task_files.mean_seconds, "full_log": log})
 
 
 onsuccess:
-    remove_leftovers(plan.folder)
-    logger.info(lifecycle.closing_message(plan.folder))
+    lifecycle.remove_leftovers(RUN)
+    logger.info(lifecycle.closing_message(RUN))

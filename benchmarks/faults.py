@@ -21,6 +21,7 @@ _COPIED = (
     "evaluation",
     "config",
     "profiles",
+    "snakemake_logger_plugin_localpp",
     "Snakefile",
     "localpp_bench.py",
     "tests/data/benchmark",

@@ -16,6 +16,7 @@ dependencies:
   - psutil>=6
   - pyarrow>=17
   - pydantic>=2.9
+  - pygments>=2.15
   - pyyaml>=6
   - scipy>=1.13
   - seaborn>=0.13

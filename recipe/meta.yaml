@@ -34,6 +34,7 @@ requirements:
     - psutil >=6
     - pyarrow >=17
     - pydantic >=2.9
+    - pygments >=2.15
     - pyyaml >=6
     - scipy >=1.13
     - seaborn-base >=0.13

@@ -114,10 +114,8 @@ def test_every_entry_names_a_function():
         assert all(callable(pkgutil.resolve_name(entry.function)) for entry in table.values())
 
 
-def test_snakemakes_internals_are_used_in_one_module():
-    imports = imports_in(ROOT / "evaluation")
-    assert {file.name for file, name in imports if name.startswith("snakemake.")} == {
-        "internals.py"
-    }
+def test_only_snakemakes_public_interfaces_are_used():
+    imported = {name for _, name in imports_in(ROOT / "evaluation") if "snakemake." in name}
+    assert imported == {"snakemake.cli.main"}
     rules = "".join(f.read_text() for f in [ROOT / "Snakefile", *ROOT.glob("evaluation/rules/*")])
     assert set(re.findall(r"(?<![\w./])workflow\.(\w+)", rules)) == {"basedir"}

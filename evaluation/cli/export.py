@@ -9,9 +9,9 @@ from evaluation.settings.experiment import TRUE
 from evaluation.settings.model import Model
 from evaluation.storage import layout
 from evaluation.storage.archives import Archives
+from evaluation.storage.jobs import jobs_behind
 from evaluation.storage.records import read_run, write_text
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.storage.stamps import stamps_behind
 from evaluation.trees.exchange import newick_lines
 from localpp import InputError
 
@@ -37,9 +37,8 @@ def _write_replicate(replicate: StoredReplicate, treatment: str, folder: Path) -
 
 def _tree_files(run: Path) -> list[Path]:
     """The archives behind the run's records, a batch's parts in order."""
-    stamps = stamps_behind(run, [layout.BRANCHES]).values()
-    scorings = [stamp for stamp in stamps if stamp.stage.endswith("score")]
-    files = [run / name for stamp in scorings for name in stamp.read]
+    scorings = [job for job in jobs_behind(run, [layout.BRANCHES]) if job.stage.endswith("score")]
+    files = [run / name for job in scorings for name in job.inputs]
     if not files or not all(map(Path.exists, files)):
         raise InputError(f"{run}: its trees are not in {layout.WORK}/; run its config again first")
     return files

@@ -9,13 +9,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from evaluation.cli.supervisor import run_in_this_process, run_snakemake
+import yaml
+
+from evaluation.cli.supervisor import run_snakemake
 from evaluation.external.machine import processor_name
 from evaluation.settings.config import Config
-from evaluation.settings.load import PRESETS, checked_settings, schema_text
+from evaluation.settings.load import PRESETS, checked_settings, laid_over, schema_text
 from evaluation.storage import layout
-from evaluation.storage.stamps import read_stamps
-from evaluation.workflow.internals import parse_changes
+from evaluation.storage.jobs import read_jobs
 from evaluation.workflow.lifecycle import COMMAND_VARIABLE
 from localpp import InputError, __version__
 
@@ -53,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     gate.add_argument("--configfile", type=Path, default=PRESETS["regression"])
     gate.add_argument("--baseline", type=Path, default=Path("results/reference/regression"))
     gate.add_argument("--accept", action="store_true", help="make this run the baseline")
-    gate.add_argument("--one-process", action="store_true", help="use less time, on one core")
+    gate.add_argument("--one-process", action="store_true", help="the same as --cores 1")
 
     for starter in (run, gate):
         starter.add_argument("--config", "-C", metavar="KEY=VALUE", **several)
@@ -65,44 +66,45 @@ def _run_folder(name: str) -> Path:
     return Path(name) if os.path.isdir(name) else layout.RESULTS / name
 
 
-def _settings(files: Sequence[str | Path], changes: list[str]) -> dict[str, Any]:
-    if not changes:
-        return checked_settings(files)
-    try:
-        parsed = parse_changes(changes)
-    except ValueError as error:
-        raise InputError(f"--config: {error}") from None
-    return checked_settings(files, parsed)
-
-
-def _for_snakemake(arguments: argparse.Namespace, others: list[str]) -> list[str]:
-    return ["--full-log", *others] if arguments.full_log else others
+def _changes(words: list[str]) -> dict[str, Any]:
+    """The values of `--config`, as Snakemake reads them: what is nested stays text."""
+    changes: dict[str, Any] = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not equals:
+            raise InputError(f"--config: {word} should be KEY=VALUE")
+        try:
+            value = yaml.load(text, yaml.BaseLoader)
+        except yaml.YAMLError:
+            value = text
+        changes = laid_over(changes, {key: value})
+    return changes
 
 
 def _run(arguments: argparse.Namespace, others: list[str]) -> int:
     files = [PRESETS[arguments.preset]] if arguments.preset else []
     files += arguments.configfile
-    others = _for_snakemake(arguments, others)
-    if files:
-        return run_snakemake(_settings(files, arguments.config), arguments.profile, others)
-    # The profile may name the files.
+    profile = arguments.profile or os.environ.get("SNAKEMAKE_PROFILE")
+    if files or not profile or profile in os.listdir(layout.PROFILES):
+        settings = checked_settings(files, _changes(arguments.config))
+        return run_snakemake(settings, arguments.profile, others, arguments.full_log)
+    # A profile of the user's own may name the files.
     changes = ["--config", *arguments.config] if arguments.config else []
-    return run_snakemake(None, arguments.profile, [*others, *changes])
+    return run_snakemake(None, arguments.profile, [*others, *changes], arguments.full_log)
 
 
 def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
     from evaluation.measure import gate
 
-    settings = _settings([arguments.configfile], arguments.config)
+    settings = checked_settings([arguments.configfile], _changes(arguments.config))
     folder = layout.RESULTS / Config.model_validate(settings).run
     if not arguments.accept and not (arguments.baseline / layout.RECORD).exists():
         raise InputError(f"{arguments.baseline}: there is no baseline; --accept makes one")
     # An earlier run on another processor would pass for this one's, and check nothing.
-    if any(stamp.processor != processor_name() for stamp in read_stamps(folder).values()):
-        shutil.rmtree(folder / layout.STAMPS)
-    if arguments.one_process:
-        run_in_this_process(settings)
-    elif status := run_snakemake(settings, None, _for_snakemake(arguments, others)):
+    if any(job.processor != processor_name() for job in read_jobs(folder)):
+        shutil.rmtree(folder / layout.WORK)
+    cores = ["--cores", "1"] if arguments.one_process else []
+    if status := run_snakemake(settings, None, [*others, *cores], arguments.full_log):
         return status
     gate.compare_halves(folder)
     if arguments.accept:

@@ -15,17 +15,20 @@ from typing import Any
 
 import psutil
 
-from evaluation.external.family import Family
+from evaluation.external.processes import ProcessTree
 from evaluation.settings.config import Config
 from evaluation.storage import layout
-from evaluation.workflow.internals import pending_orders
-from evaluation.workflow.job import Order, carry_out
-from evaluation.workflow.lifecycle import check_programs
-from evaluation.workflow.ownership import lock
+from evaluation.workflow.fallback import with_available_model_tree
 from localpp.base.files import replacing
 
 _SIZING = re.compile(r"-[a-z]*[cj]|--cores|--jobs")
-_SECONDS_TO_CANCEL = 5
+_NO_JOBS = re.compile(
+    r"-[a-zA-Z]*n[a-zA-Z]*|--(dry-?run|report|lint|unlock|dag|\w+graph|list[\w-]*|\S*summary)(=.*)?"
+)
+_NAMES = "account|queue|slurm_account|slurm_partition|clusters|qos"
+_NUMERIC_NAME = re.compile(rf"((?:.*[:=])?(?:{_NAMES})=)([0-9][\w.+-]*)")
+_SECONDS_TO_STOP = 3
+_SECONDS_TO_CANCEL = 30  # if Snakemake is killed, it leaves its lock
 
 
 class _Stopped(Exception):
@@ -47,31 +50,34 @@ def _frozen(settings: dict[str, Any]) -> Path:
     return path
 
 
-def _end(family: Family) -> None:
+def _end(processes: ProcessTree) -> None:
     """Snakemake cancels cluster jobs when it is interrupted, but waits for local ones."""
-    jobs = list(family.descendants())
-    family.head.send_signal(signal.SIGINT)
+    jobs = list(processes.descendants())
+    processes.root.send_signal(signal.SIGINT)
     for job in jobs:
         with suppress(psutil.Error):
             job.terminate()
+    for job in psutil.wait_procs(jobs, timeout=_SECONDS_TO_STOP)[1]:
+        with suppress(psutil.Error):
+            job.kill()
     with suppress(subprocess.TimeoutExpired):
-        family.head.wait(_SECONDS_TO_CANCEL)
-    family.end()
+        processes.root.wait(_SECONDS_TO_CANCEL)
+    processes.end()
 
 
 def _supervised(command: list[str]) -> int:
     signals = [signal.SIGTERM, signal.SIGINT, signal.SIGHUP]
     # One that is ignored, as under nohup, stays so.
     before = {n: signal.getsignal(n) for n in signals if signal.getsignal(n) != signal.SIG_IGN}
-    family = Family(command)
+    processes = ProcessTree(command)
     try:
         for number in before:
             signal.signal(number, _stop)
-        return int(family.head.wait())
+        return int(processes.root.wait())
     except _Stopped as stopped:
         for number in before:
             signal.signal(number, signal.SIG_IGN)
-        _end(family)
+        _end(processes)
         print("Stopped. The same command resumes the run.", file=sys.stderr)
         return 128 + int(stopped.args[0])
     finally:
@@ -79,27 +85,33 @@ def _supervised(command: list[str]) -> int:
             signal.signal(number, handler)
 
 
+def with_names_quoted(word: str) -> str:
+    """Snakemake reads a resource as a Python expression, and adds numbers up over the jobs of a
+    group. So the account 123 would reach the scheduler as 246, and the account 2024-1 as 2023."""
+    found = _NUMERIC_NAME.fullmatch(word)
+    return f"{found[1]}'{found[2]}'" if found else word
+
+
 def run_snakemake(
-    settings: dict[str, Any] | None, profile: str | None, others: Sequence[str]
+    settings: dict[str, Any] | None, profile: str | None, others: Sequence[str], full_log: bool
 ) -> int:
-    options = ["--snakefile", str(layout.SNAKEFILE)]
+    options = []
     if settings is not None:
-        options = ["--configfile", str(_frozen(settings)), *options]
+        options += ["--configfile", str(_frozen(settings))]
+    if not any(map(_NO_JOBS.fullmatch, others)):
+        if settings is not None:
+            with_available_model_tree(Config.model_validate(settings), may_download=True)
+        if not full_log:
+            options += ["--logger", "localpp"]
     if profile:
-        own = layout.CONFIG_FOLDER / "profiles" / profile
-        options += [
-            "--profile",
-            str(own) if own.is_dir() and not os.path.isdir(profile) else profile,
-        ]
+        own = layout.PROFILES / profile
+        is_ours = own.is_dir() and not os.path.isdir(profile)
+        options += ["--profile", str(own) if is_ours else profile]
     elif not any(map(_SIZING.match, others)):
         options += ["--cores", "all"]
-    return _supervised([*layout.PYTHON, "evaluation.workflow.launch", *options, *others])
-
-
-def run_in_this_process(settings: dict[str, Any]) -> None:
-    """One job after another. For a small run that beats starting Python for each."""
-    config = Config.model_validate(settings)
-    check_programs(config)
-    lock(layout.RESULTS / config.run)
-    for order in pending_orders(layout.SNAKEFILE, _frozen(settings)):
-        carry_out(Order.model_validate_json(order))
+    if profile in (None, "local"):
+        # Snakemake's own rate, by the minute. Each finished job leaves a timer that ticks once in
+        # this span; by the second, they take a tenth of a core in a long run.
+        options += ["--max-jobs-per-timespan", "6000/1m"]
+    options += ["--snakefile", str(layout.SNAKEFILE), *map(with_names_quoted, others)]
+    return _supervised([*layout.PYTHON, "evaluation.cli.launch", *options])

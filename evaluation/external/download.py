@@ -10,7 +10,7 @@ from pathlib import Path
 
 from evaluation.settings.config import Download
 from evaluation.storage import layout
-from evaluation.storage.stamps import digest
+from evaluation.storage.checksums import digest
 from localpp import InputError
 from localpp.base.files import replacing
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from evaluation.external.family import Family
+from evaluation.external.processes import ProcessTree
 from evaluation.external.usage import charge
 from localpp import InputError
 
@@ -40,9 +40,9 @@ class _Samples:
         self.seconds: dict[psutil.Process, float] = {}
         self.peak_bytes = 0
 
-    def take(self, family: Family) -> None:
+    def take(self, processes: ProcessTree) -> None:
         held = 0
-        for process in family.descendants():
+        for process in processes.descendants():
             with suppress(psutil.Error):
                 held += process.memory_info().rss
                 self.seconds[process] = sum(process.cpu_times()[:2])
@@ -54,15 +54,15 @@ def _run(command: list[str], folder: Path | None, scratch: Path, timeout: float)
     report, samples, deadline = scratch / "report", _Samples(), time.monotonic() + timeout
     with (scratch / "stdout").open("wb") as stdout, (scratch / "stderr").open("wb") as stderr:
         streams = {"stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": stderr}
-        family = Family([*_METER, str(report), *command], cwd=folder, **streams)
+        processes = ProcessTree([*_METER, str(report), *command], cwd=folder, **streams)
     try:
-        while family.head.poll() is None and time.monotonic() < deadline:
-            samples.take(family)
+        while processes.root.poll() is None and time.monotonic() < deadline:
+            samples.take(processes)
             with suppress(subprocess.TimeoutExpired):
-                family.head.wait(_SAMPLING_SECONDS)
-        is_late = family.head.poll() is None
+                processes.root.wait(_SAMPLING_SECONDS)
+        is_late = processes.root.poll() is None
     finally:
-        family.end()
+        processes.end()
     has_report = not is_late and report.exists()
     status, seconds, peak = map(float, report.read_text().split()) if has_report else (1, 0, 0)
     charge(max(seconds, sum(samples.seconds.values())), max(peak, samples.peak_bytes) / 2**20)

@@ -28,7 +28,7 @@ def _left_out(notes: pd.DataFrame) -> pd.DataFrame:
 
 
 def run(
-    task: Summary, branches: Path, distances: Path, attempts: Path, notes: Path, **tables: Path
+    task: Summary, branches: Path, distances: Path, attempts: Path, notes: Path, tables: list[Path]
 ) -> None:
     calls, remarks = read_records(attempts), read_records(notes)
     tallies: Tallies = {}
@@ -57,5 +57,5 @@ def run(
         "paper_comparison_all_branches": paper_comparison(measures, task.config, all_branches=True),
         "paper_readings": readings_table(measures, task.config),
     }
-    for name, path in tables.items():
-        write_table(made[name], path)
+    for path in tables:
+        write_table(made[path.stem], path)

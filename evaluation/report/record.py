@@ -11,13 +11,13 @@ from typing import Any
 import localpp
 from evaluation.settings.config import Config
 from evaluation.storage import layout
+from evaluation.storage.jobs import JobRecord, jobs_behind
 from evaluation.storage.records import FORMAT_VERSION
-from evaluation.storage.stamps import Stamp, stamps_behind
 
 _PACKAGES = ("numpy", "numba", "scipy", "pandas", "snakemake")
 
 
-def _summed(costs: Iterable[Stamp]) -> dict[str, int]:
+def _summed(costs: Iterable[JobRecord]) -> dict[str, int]:
     """Wall time is the time during which any of the jobs ran, so pauses do not count."""
     jobs = sorted(costs, key=lambda cost: cost.start)
     wall = until = 0.0
@@ -33,11 +33,11 @@ def _summed(costs: Iterable[Stamp]) -> dict[str, int]:
 
 
 def run_record(config: Config, folder: Path, products: Iterable[Path]) -> dict[str, Any]:
-    stages: dict[str, list[Stamp]] = {}
+    stages: dict[str, list[JobRecord]] = {}
     names = [path.relative_to(folder).as_posix() for path in products]
-    for stamp in stamps_behind(folder, names).values():
-        stages.setdefault(stamp.stage, []).append(stamp)
-    stamps = [stamp for own in stages.values() for stamp in own]
+    for job in jobs_behind(folder, names):
+        stages.setdefault(job.stage, []).append(job)
+    jobs = [job for own in stages.values() for job in own]
     command = folder / layout.COMMAND
     return {
         "format": FORMAT_VERSION,
@@ -48,9 +48,9 @@ def run_record(config: Config, folder: Path, products: Iterable[Path]) -> dict[s
         "versions": {"localpp": localpp.__version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
-        "processors": sorted({stamp.processor for stamp in stamps} - {""}),
-        "programs": {name: said for stamp in stamps for name, said in stamp.programs.items()},
+        "processors": sorted({job.processor for job in jobs} - {""}),
+        "programs": {name: said for job in jobs for name, said in job.programs.items()},
         "stages": {name: _summed(costs) for name, costs in stages.items()},
-        "total": _summed(stamps),
+        "total": _summed(jobs),
         "config": config.model_dump(mode="json"),
     }

@@ -1,6 +1,7 @@
-# The config, and the functions that list a job's inputs where their number depends on it.
-import os
+# The config, and the functions that give a job's inputs and resources from its wildcards.
 import shlex
+from contextlib import contextmanager
+from functools import partial
 from typing import get_args
 
 from snakemake.exceptions import WorkflowError
@@ -9,34 +10,34 @@ from evaluation.report.catalogue import CAPTION, figure_names
 from evaluation.settings.config import Study
 from evaluation.settings.experiment import TRUE
 from evaluation.workflow import lifecycle
-from evaluation.workflow.freshness import marker, remove_leftovers
+from evaluation.workflow.costs import cores_of, cost_of
 from evaluation.workflow.grouping import Groups
-from evaluation.workflow.internals import Engine
-from evaluation.workflow.steps import Steps
+from evaluation.workflow.task_files import TaskFiles
 from localpp import InputError
 
 
-def plainly(function, *arguments, **keywords):
-    """Snakemake shows a WorkflowError without a traceback."""
+@contextmanager
+def without_traceback():
     try:
-        return function(*arguments, **keywords)
+        yield
     except InputError as error:
         raise WorkflowError(str(error)) from None
 
 
-engine = Engine(workflow)
-plan = plainly(lifecycle.planned, engine, config)
-steps = Steps(plan, engine.is_main_process)
+with without_traceback():
+    plan = lifecycle.plan_run(config)
+task_files = TaskFiles(plan)
 groups = Groups(plan)
 
 RUN = plan.folder
 # A batch is some replicates of one condition, such as 1-10.
 BATCH = RUN / "work/{experiment}/{condition}/{replicates}"
 BATCH_LOGS = RUN / "logs/{experiment}/{condition}/{replicates}"
-# It reads its order from standard input, since that may be longer than an argument can be.
-JOB = shlex.join([*layout.PYTHON, "evaluation.workflow.job"])
+# Followed by a module's name, this calls its function `run` with the task and the named files.
+RUN_MODULE = shlex.join([*layout.PYTHON, "evaluation.workflow.job"])
 
-logger.info(f"The run's folder is {RUN}", extra={"run_folder": plan.folder})
+summary = partial(lifecycle.closing_message, RUN)
+logger.info(f"The run's folder is {RUN}", extra={"run_folder": RUN, "summary": summary})
 
 
 wildcard_constraints:
@@ -48,15 +49,26 @@ wildcard_constraints:
     study="|".join(get_args(Study)),
 
 
-def if_changed(step):
-    """A file that is newer than any output, and whose age counts only if the job is out of date."""
-    file = str(marker(RUN))
-    return lambda wildcards: file if step.has_changed(wildcards) else ancient(file)
+def task_file(step):
+    """A new task file is newer than any output. One that the outputs were made from is ancient."""
+
+    def of_job(wildcards):
+        file, is_done = task_files.write(step, wildcards)
+        return ancient(str(file)) if is_done else str(file)
+
+    return of_job
 
 
-def by_content(step):
-    """A step's files from outside the run. Their content counts, through `changed`; not their age."""
-    return lambda wildcards: [ancient(os.path.normpath(file)) for file in step.given(wildcards)]
+def cores(step):
+    return lambda wildcards: cores_of(plan.task(step, wildcards))
+
+
+def megabytes(step):
+    return lambda wildcards, attempt: cost_of(plan.task(step, wildcards)).mem_mb(attempt)
+
+
+def minutes(step):
+    return lambda wildcards, attempt: cost_of(plan.task(step, wildcards)).runtime(attempt)
 
 
 def model_tree_if_used(batch):

@@ -1,25 +1,23 @@
-estimating = steps.add("estimate", "evaluation.estimate.job", plan.estimate)
-
-
 rule estimate:
     """Gene trees as a study would have them: estimated from sequences, perturbed, or with gaps."""
     input:
+        task=task_file("estimate"),
         truth=truth,
-        changed=if_changed(estimating),
     output:
         genes=BATCH / "genes/{treatment}/{part}.npz",
     log:
         BATCH_LOGS / "estimate/{treatment}/{part}.log",
     group:
         groups.of_estimation
-    threads: estimating.threads
+    threads: cores("estimate")
     resources:
-        mem_mb=estimating.memory,
-        runtime=estimating.minutes,
+        mem_mb=megabytes("estimate"),
+        runtime=minutes("estimate"),
     params:
-        job=JOB,
-        order=estimating.order(
-            alignment_folder=RUN / "alignments/{experiment}/{condition}/{treatment}"
-        ),
+        run=RUN_MODULE,
+        alignment_folder=str(RUN / "alignments/{experiment}/{condition}/{treatment}"),
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.estimate.job {input.task:q}"
+        " --in truth {input.truth:q}"
+        " --out genes {output.genes:q}"
+        " --param alignment_folder {params.alignment_folder:q} &>{log:q}"

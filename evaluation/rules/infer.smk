@@ -1,13 +1,9 @@
-inferring = steps.add("infer", "evaluation.infer.job", plan.infer)
-
-
 rule infer:
     """A species tree by one method, for each replicate and number of genes."""
     input:
+        task=task_file("infer"),
         truth=truth,
         genes=genes_of_treatment,
-        given=by_content(inferring),
-        changed=if_changed(inferring),
     output:
         species=BATCH / "species/{treatment}/{method}.npz",
     log:
@@ -15,24 +11,22 @@ rule infer:
     group:
         groups.of_inference
     resources:
-        mem_mb=inferring.memory,
-        runtime=inferring.minutes,
+        mem_mb=megabytes("infer"),
+        runtime=minutes("infer"),
     params:
-        job=JOB,
-        order=inferring.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-bootstrapping = steps.add("bootstrap", "evaluation.infer.bootstrap", plan.bootstrap)
+        "{params.run} evaluation.infer.job {input.task:q}"
+        " --in truth {input.truth:q} --in genes {input.genes:q}"
+        " --out species {output.species:q} &>{log:q}"
 
 
 rule bootstrap:
     """Multi-locus bootstrapping: a species tree from each bootstrap replicate of the genes."""
     input:
+        task=task_file("bootstrap"),
         truth=truth,
         genes=genes_of_treatment,
-        changed=if_changed(bootstrapping),
     output:
         species=BATCH / "bootstrap/{treatment}/{resampling}.npz",
     log:
@@ -40,10 +34,11 @@ rule bootstrap:
     group:
         groups.of_inference
     resources:
-        mem_mb=bootstrapping.memory,
-        runtime=bootstrapping.minutes,
+        mem_mb=megabytes("bootstrap"),
+        runtime=minutes("bootstrap"),
     params:
-        job=JOB,
-        order=bootstrapping.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.infer.bootstrap {input.task:q}"
+        " --in truth {input.truth:q} --in genes {input.genes:q}"
+        " --out species {output.species:q} &>{log:q}"

@@ -1,14 +1,11 @@
-measuring = steps.add("measure", "evaluation.measure.job", plan.summary)
-
-
 rule measure:
     """Precision, recall and errors with their intervals, beside each other and the paper's."""
     input:
+        task=task_file("measure"),
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
         attempts=RUN / "attempts.parquet",
         notes=RUN / "work/notes.parquet",
-        changed=if_changed(measuring),
     output:
         measures=table(RUN / "tables/measures.tsv"),
         differences=table(RUN / "tables/differences.tsv"),
@@ -26,10 +23,12 @@ rule measure:
     group:
         "summary"
     resources:
-        mem_mb=measuring.memory,
-        runtime=measuring.minutes,
+        mem_mb=megabytes("measure"),
+        runtime=minutes("measure"),
     params:
-        job=JOB,
-        order=measuring.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.measure.job {input.task:q}"
+        " --in branches {input.branches:q} --in distances {input.distances:q}"
+        " --in attempts {input.attempts:q} --in notes {input.notes:q}"
+        " --out tables {output:q} &>{log:q}"

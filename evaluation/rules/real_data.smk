@@ -1,11 +1,7 @@
-analysing = steps.add("real_data", "evaluation.real_data.job", plan.real_data)
-
-
 rule real_data:
     """A biological data set, scored before and after its weak gene tree branches are collapsed."""
     input:
-        given=by_content(analysing),
-        changed=if_changed(analysing),
+        task=task_file("real_data"),
     output:
         results=report(
             directory(RUN / "real_data/{name}"),
@@ -16,10 +12,10 @@ rule real_data:
     log:
         RUN / "logs/real_data/{name}.log",
     resources:
-        mem_mb=analysing.memory,
-        runtime=analysing.minutes,
+        mem_mb=megabytes("real_data"),
+        runtime=minutes("real_data"),
     params:
-        job=JOB,
-        order=analysing.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.real_data.job {input.task:q}"
+        " --out results {output.results:q} &>{log:q}"

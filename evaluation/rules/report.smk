@@ -1,15 +1,13 @@
 FIGURES = figure_names(plan.config)
 HAS_EXPERIMENTS = bool(plan.config.experiments)
 
-judging = steps.add("claims", "evaluation.report.claims", plan.summary)
-
 
 rule claims:
     """A verdict on each of the paper's claims that the run can test."""
     input:
+        task=task_file("claims"),
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
-        changed=if_changed(judging),
     output:
         claims=table(RUN / "tables/claims.tsv"),
     log:
@@ -17,25 +15,23 @@ rule claims:
     group:
         "summary"
     resources:
-        mem_mb=judging.memory,
-        runtime=judging.minutes,
+        mem_mb=megabytes("claims"),
+        runtime=minutes("claims"),
     params:
-        job=JOB,
-        order=judging.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-drawing = steps.add("figures", "evaluation.report.figures.job", plan.summary)
+        "{params.run} evaluation.report.claims {input.task:q}"
+        " --in branches {input.branches:q} --in distances {input.distances:q}"
+        " --out claims {output.claims:q} &>{log:q}"
 
 
 rule figures:
     """Each experiment's figures, with their vector copies, tables and captions."""
     input:
+        task=task_file("figures"),
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
         tables=rules.measure.output,
-        changed=if_changed(drawing),
     output:
         pictures=[shown(RUN / f"figures/{name}.png") for name in FIGURES],
         vector_copies=expand(RUN / "figures/{name}.pdf", name=FIGURES),
@@ -46,24 +42,24 @@ rule figures:
     group:
         "summary"
     resources:
-        mem_mb=drawing.memory,
-        runtime=drawing.minutes,
+        mem_mb=megabytes("figures"),
+        runtime=minutes("figures"),
     params:
-        job=JOB,
-        order=drawing.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-answering = steps.add("study", "evaluation.report.figures.studies", plan.answer)
+        "{params.run} evaluation.report.figures.job {input.task:q}"
+        " --in branches {input.branches:q} --in distances {input.distances:q}"
+        " --in tables {input.tables:q}"
+        " --out pictures {output.pictures:q} --out vector_copies {output.vector_copies:q}"
+        " --out sources {output.sources:q} --out captions {output.captions:q} &>{log:q}"
 
 
 rule study:
     """The table and the figure that answer one open question."""
     input:
+        task=task_file("study"),
         branches=RUN / "branches.parquet",
         tables=rules.measure.output,
-        changed=if_changed(answering),
     output:
         table=table(RUN / "tables/{study}.tsv"),
         picture=shown(RUN / "figures/{study}.png"),
@@ -75,26 +71,26 @@ rule study:
     group:
         "summary"
     resources:
-        mem_mb=answering.memory,
-        runtime=answering.minutes,
+        mem_mb=megabytes("study"),
+        runtime=minutes("study"),
     params:
-        job=JOB,
-        order=answering.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-reporting = steps.add("page", "evaluation.report.page", plan.page)
+        "{params.run} evaluation.report.figures.studies {input.task:q}"
+        " --in branches {input.branches:q} --in tables {input.tables:q}"
+        " --out table {output.table:q} --out picture {output.picture:q}"
+        " --out vector_copy {output.vector_copy:q} --out source {output.source:q}"
+        " --out caption {output.caption:q} &>{log:q}"
 
 
 rule page:
     """The report, and the record of how the run was made."""
     input:
+        task=task_file("page"),
         tables=[*rules.measure.output, *rules.claims.output] if HAS_EXPERIMENTS else [],
         figures=rules.figures.output if FIGURES else [],
         studies=expand(rules.study.output, study=plan.config.studies),
         real_data=expand(RUN / "real_data/{name}", name=plan.config.real_data),
-        changed=if_changed(reporting),
     output:
         page=RUN / "report.html",
         record=RUN / "run.json",
@@ -103,10 +99,12 @@ rule page:
     group:
         "summary"
     resources:
-        mem_mb=reporting.memory,
-        runtime=reporting.minutes,
+        mem_mb=megabytes("page"),
+        runtime=minutes("page"),
     params:
-        job=JOB,
-        order=reporting.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.report.page {input.task:q}"
+        " --in tables {input.tables:q} --in figures {input.figures:q}"
+        " --in studies {input.studies:q} --in real_data {input.real_data:q}"
+        " --out page {output.page:q} --out record {output.record:q} &>{log:q}"

@@ -1,15 +1,11 @@
-scoring = steps.add("score", "evaluation.score.job", plan.score)
-
-
 rule score:
     """Every branch's support and length beside the truth, and every tree's distance from it."""
     input:
+        task=task_file("score"),
         truth=truth,
         genes=genes_of_every_treatment,
         species=species_of_every_method,
         bootstrap_species=species_of_every_bootstrap,
-        given=by_content(scoring),
-        changed=if_changed(scoring),
     output:
         branches=BATCH / "branches.parquet",
         distances=BATCH / "distances.parquet",
@@ -20,26 +16,26 @@ rule score:
     group:
         groups.of_scoring
     resources:
-        mem_mb=scoring.memory,
-        runtime=scoring.minutes,
+        mem_mb=megabytes("score"),
+        runtime=minutes("score"),
     params:
-        job=JOB,
-        order=scoring.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-gathering = steps.add("gather", "evaluation.score.gather", plan.summary)
+        "{params.run} evaluation.score.job {input.task:q}"
+        " --in truth {input.truth:q} --in genes {input.genes:q} --in species {input.species:q}"
+        " --in bootstrap_species {input.bootstrap_species:q}"
+        " --out branches {output.branches:q} --out distances {output.distances:q}"
+        " --out attempts {output.attempts:q} --out notes {output.notes:q} &>{log:q}"
 
 
 rule gather:
     """The records of all batches, joined."""
     input:
+        task=task_file("gather"),
         batch_branches=of_every_batch(BATCH / "branches.parquet"),
         batch_distances=of_every_batch(BATCH / "distances.parquet"),
         batch_attempts=of_every_batch(BATCH / "attempts.parquet"),
         batch_notes=of_every_batch(BATCH / "notes.parquet"),
-        changed=if_changed(gathering),
     output:
         branches=RUN / "branches.parquet",
         distances=RUN / "distances.parquet",
@@ -50,10 +46,12 @@ rule gather:
     group:
         "summary"
     resources:
-        mem_mb=gathering.memory,
-        runtime=gathering.minutes,
+        mem_mb=megabytes("gather"),
+        runtime=minutes("gather"),
     params:
-        job=JOB,
-        order=gathering.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.score.gather {input.task:q}"
+        " --in batch_branches {input.batch_branches:q}"
+        " --out branches {output.branches:q} --out distances {output.distances:q}"
+        " --out attempts {output.attempts:q} --out notes {output.notes:q} &>{log:q}"

@@ -1,56 +1,45 @@
-fetching = steps.add("model_tree", "evaluation.simulate.model_tree", plan.model_tree)
-
-
 rule model_tree:
     """The fixed species tree: the stand-in, a user's file, or a download."""
     input:
-        given=by_content(fetching),
-        changed=if_changed(fetching),
+        task=task_file("model_tree"),
     output:
         tree=RUN / "work/model_tree.npz",
     log:
         RUN / "logs/model_tree.log",
     resources:
-        mem_mb=fetching.memory,
-        runtime=fetching.minutes,
+        mem_mb=megabytes("model_tree"),
+        runtime=minutes("model_tree"),
     params:
-        job=JOB,
-        order=fetching.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-fitting = steps.add("fit_like", "evaluation.simulate.fit_like", plan.fit_like)
+        "{params.run} evaluation.simulate.model_tree {input.task:q}"
+        " --out tree {output.tree:q} &>{log:q}"
 
 
 rule fit_like:
     """The species tree, rates and loci that make a simulation like a user's data."""
     input:
-        given=by_content(fitting),
-        changed=if_changed(fitting),
+        task=task_file("fit_like"),
     output:
         model=RUN / "work/{experiment}/{condition}/like.npz",
     log:
         RUN / "logs/{experiment}/{condition}/fit_like.log",
     resources:
-        mem_mb=fitting.memory,
-        runtime=fitting.minutes,
+        mem_mb=megabytes("fit_like"),
+        runtime=minutes("fit_like"),
     params:
-        job=JOB,
-        order=fitting.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-simulating = steps.add("simulate", "evaluation.simulate.job", plan.simulate)
+        "{params.run} evaluation.simulate.fit_like {input.task:q}"
+        " --out model {output.model:q} &>{log:q}"
 
 
 rule simulate:
     """Each replicate's true species tree, and its gene trees under the coalescent."""
     input:
+        task=task_file("simulate"),
         model_tree=model_tree_if_used,
         fitted_model=fitted_model_if_used,
-        changed=if_changed(simulating),
     output:
         truth=BATCH / "truth.npz",
     log:
@@ -58,24 +47,21 @@ rule simulate:
     group:
         groups.of_truth
     resources:
-        mem_mb=simulating.memory,
-        runtime=simulating.minutes,
+        mem_mb=megabytes("simulate"),
+        runtime=minutes("simulate"),
     params:
-        job=JOB,
-        order=simulating.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
-
-
-reading = steps.add("read_replicates", "evaluation.simulate.published", plan.read_replicates)
+        "{params.run} evaluation.simulate.job {input.task:q}"
+        " --in model_tree {input.model_tree:q} --in fitted_model {input.fitted_model:q}"
+        " --out truth {output.truth:q} &>{log:q}"
 
 
 rule read_replicates:
     """The same from published folders, with the estimated gene trees that they hold."""
     input:
-        given=by_content(reading),
+        task=task_file("read_replicates"),
         model_tree=model_tree_if_used,
-        changed=if_changed(reading),
     output:
         truth=BATCH / "published.npz",
     log:
@@ -83,10 +69,11 @@ rule read_replicates:
     group:
         groups.of_truth
     resources:
-        mem_mb=reading.memory,
-        runtime=reading.minutes,
+        mem_mb=megabytes("read_replicates"),
+        runtime=minutes("read_replicates"),
     params:
-        job=JOB,
-        order=reading.order(),
+        run=RUN_MODULE,
     shell:
-        "{params.job} <<<{params.order:q} &>{log:q}"
+        "{params.run} evaluation.simulate.published {input.task:q}"
+        " --in model_tree {input.model_tree:q}"
+        " --out truth {output.truth:q} &>{log:q}"

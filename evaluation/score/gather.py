@@ -2,22 +2,18 @@
 
 from pathlib import Path
 
-from evaluation.settings.tasks import Task
+from evaluation.settings.tasks import Gather
 from evaluation.storage.records import join_records
 
 
 def run(
-    _: Task,
+    _: Gather,
     batch_branches: list[Path],
-    batch_distances: list[Path],
-    batch_attempts: list[Path],
-    batch_notes: list[Path],
     branches: Path,
     distances: Path,
     attempts: Path,
     notes: Path,
 ) -> None:
-    join_records(batch_branches, branches)
-    join_records(batch_distances, distances)
-    join_records(batch_attempts, attempts)
-    join_records(batch_notes, notes)
+    """A batch's other records lie beside its branches. To name all would overfill a command."""
+    for joined in (branches, distances, attempts, notes):
+        join_records([file.with_name(joined.name) for file in batch_branches], joined)

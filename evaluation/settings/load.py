@@ -96,11 +96,11 @@ def _explained(failure: ValidationError, data: Any, places: dict[Key, str], file
     return "\n".join(lines)
 
 
-def _laid_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def laid_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
         is_nested = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = _laid_over(base[key], value) if is_nested else value
+        merged[key] = laid_over(base[key], value) if is_nested else value
     return merged
 
 
@@ -117,7 +117,7 @@ def checked_settings(
         documents.insert(0, read_document(PRESETS["quick"]))
     data: dict[str, Any] = {}
     for layer in [*(document.data for document in documents), changes or {}]:
-        data = _laid_over(data, layer)
+        data = laid_over(data, layer)
     try:
         Config.model_validate(data)
     except ValidationError as failure:
@@ -131,10 +131,10 @@ def read_config(*files: str | Path, changes: Mapping[str, Any] | None = None) ->
 
 
 def given_config(settings: Mapping[str, Any]) -> Config:
-    """From another workflow. Unless they say what to run, the settings change the quick run."""
+    """Snakemake's `config`. Unless they say what to run, the settings change the quick run."""
     if not settings.keys() & {"experiments", "real_data"}:
         return read_config(changes=settings)
     try:
         return Config.model_validate(settings)
     except ValidationError as failure:
-        raise InputError(_explained(failure, settings, {}, "the module's config")) from None
+        raise InputError(_explained(failure, settings, {}, "config")) from None

@@ -1,6 +1,6 @@
 """The axes of variation, one table each: estimators, species tree methods, supports and lengths.
 
-Settings, costs, fingerprints and the report all read these tables, so a new method is one entry
+Settings, costs, task files and the report all read these tables, so a new method is one entry
 here and one module; docs/architecture.md has an example. `function` is `module:name`, and is
 imported only by the jobs that call it. Costs are core-seconds on an AMD EPYC (Zen 3).
 """

@@ -1,7 +1,7 @@
 """What each kind of job is told.
 
-A task holds only the settings that its result depends on, and no path within the run. So its
-fingerprint changes exactly when the job must run again.
+A task holds only the settings that its result depends on, and no path within the run. So it
+changes exactly when the job must run again.
 """
 
 from evaluation.settings.base import Section
@@ -156,6 +156,10 @@ class RealData(Task):
     @property
     def files(self) -> list[str]:
         return list(self.data.files.values())
+
+
+class Gather(Task):
+    batches: list[dict[str, str]]  # the wildcards of each
 
 
 class Summary(Task):

@@ -1,1 +1,1 @@
-"""A run's folder: its paths, tree files, records and stamps."""
+"""A run's folder: its paths, tree files, and the records of its results and its jobs."""

@@ -11,6 +11,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _HOME = _PACKAGE if (_PACKAGE / "Snakefile").exists() else _PACKAGE.parent
 SNAKEFILE = _HOME / "Snakefile"
 CONFIG_FOLDER = _HOME / "config"
+PROFILES = CONFIG_FOLDER / "profiles"
 RULES = _PACKAGE / "rules"
 IMPORT_ROOT = _PACKAGE.parent
 # Followed by a module's name, this runs it with this Python and this code.
@@ -19,6 +20,7 @@ PYTHON = (sys.executable, "-P", str(IMPORT_ROOT / "localpp_bench.py"))
 RESULTS = Path("results")
 SCRATCH = Path(".snakemake/localpp")
 DOWNLOADS = SCRATCH / "downloads"  # each named by its SHA-256
+TASKS = SCRATCH / "tasks"
 
 # Within a run's folder:
 BRANCHES = "branches.parquet"
@@ -28,6 +30,6 @@ RECORD = "run.json"
 REPORT = "report.html"
 WORK = "work"
 COMMAND = "work/command.txt"
-STAMPS = "work/stamps"
+JOBS = "work/jobs"
 CLUSTER_LOGS = "logs/cluster"
 CALIBRATED = "calibrated"  # the folder of a real data set's calibration

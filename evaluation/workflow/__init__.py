@@ -1,1 +1,1 @@
-"""What Snakemake needs: tasks by wildcard, resources, fingerprints, the lock and progress."""
+"""What the rules need: each job's task and resources, its entry, and a run's start and end."""

@@ -7,6 +7,7 @@ core of an AMD EPYC (Zen 3). Requests add a margin, and double with each attempt
 import math
 from typing import NamedTuple
 
+from evaluation.external.programs import cores_needed
 from evaluation.settings import tasks
 from evaluation.settings.methods import (
     estimator_method,
@@ -23,10 +24,10 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
 
-    def minutes_requested(self, attempt: int) -> int:
+    def runtime(self, attempt: int) -> int:
         return math.ceil((4 + 3 * self.seconds / 60) * 2.0 ** (attempt - 1))
 
-    def megabytes_requested(self, attempt: int) -> int:
+    def mem_mb(self, attempt: int) -> int:
         return math.ceil(1.5 * self.megabytes * 2.0 ** (attempt - 1))
 
 
@@ -77,8 +78,14 @@ def cost_of(task: tasks.Task) -> Cost:
         seconds, megabytes = 1800 if task.data.bootstrap_trees else 120, 2000
     elif isinstance(task, tasks.FitLike):
         seconds, megabytes = 120, 2000
+    elif isinstance(task, tasks.Gather):
+        seconds, megabytes = 0.1 * len(task.batches), 400
     elif isinstance(task, tasks.Summary):
         designs = task.config.experiments.values()
         replicates = sum((e.replicates or 100) * len(e.all_conditions) for e in designs)
         seconds, megabytes = 3 + 0.1 * replicates, 100 + 4 * replicates
     return Cost(_START_SECONDS + seconds, _START_MEGABYTES + megabytes)
+
+
+def cores_of(task: tasks.Task) -> int:
+    return max((cores_needed(each.program) for each in task.methods if each.program), default=1)

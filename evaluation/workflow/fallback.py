@@ -9,7 +9,7 @@ from localpp.base.files import replacing
 
 
 def with_available_model_tree(config: Config, may_download: bool) -> Config:
-    """A cluster job or a dry run does not download, and follows the last attempt."""
+    """Without a download it follows the last attempt, so that cluster jobs agree with the run."""
     source = config.model_tree
     if not isinstance(source, ModelTreeDownload) or not source.fallback:
         return config

@@ -1,100 +1,90 @@
-"""The entry of every job: it reads an `Order` from standard input."""
+"""Every job's entry: it calls a module's `run`, and records what that cost.
 
+`run` takes the task, and then a path or a list of paths by each name that follows --in, --out or
+--param. It may return more files that it wrote.
+"""
+
+import argparse
 import gc
+import json
 import os
 import signal
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
-from pydantic import BaseModel
-
-from evaluation.external.dependencies import files_used
 from evaluation.external.machine import processor_name
-from evaluation.external.programs import version_of
 from evaluation.external.usage import job_usage
-from evaluation.settings import tasks
 from evaluation.storage import layout
-from evaluation.storage.stamps import Digests, Stamp, digest, read_stamp
-from evaluation.workflow.freshness import remove_product
+from evaluation.storage.checksums import files_in
+from evaluation.storage.jobs import JobRecord, read_job, remove_outputs
 from localpp import InputError
-
-Files = dict[str, Path | list[Path]]  # by their names in the rule
-
-
-class Order(BaseModel):
-    """Call `module.run(task, **inputs, **outputs, **places)`, and leave a stamp."""
-
-    module: str
-    task_kind: str
-    task: dict[str, Any]
-    inputs: Files
-    outputs: Files
-    places: dict[str, Path]  # where the job may write more files, which it then returns
-    given: list[str]
-    folder: Path
-    stage: str
-    stamp: Path
-    fingerprint: str
+from localpp.base.files import replacing
 
 
-def _flat(files: Files) -> list[Path]:
-    return [
-        path for named in files.values() for path in (named if isinstance(named, list) else [named])
-    ]
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("module")
+    parser.add_argument("task_file", type=Path)
+    named: dict[str, Any] = {"nargs": "+", "action": "append", "metavar": ("NAME", "PATH")}
+    for flag, key in (("--in", "inputs"), ("--out", "outputs"), ("--param", "params")):
+        parser.add_argument(flag, dest=key, default=[], **named)
+    return parser
 
 
-def _digests(folder: Path, paths: Iterable[Path]) -> Digests:
-    return {path.relative_to(folder).as_posix(): digest(path) for path in paths}
+def _paths(named: list[list[str]]) -> list[Path]:
+    return [Path(path) for _, *paths in named for path in paths]
 
 
-def _clear_the_way(order: Order) -> None:
+def _names(paths: Iterable[Path], folder: Path) -> list[str]:
+    return [path.relative_to(folder).as_posix() for path in paths]
+
+
+def _clear_the_way(folder: Path, record: Path, outputs: list[Path]) -> None:
     """Remove what the job wrote last time. If that was a result, the run is unfinished again."""
-    earlier = read_stamp(order.stamp)
-    for name in earlier.written if earlier else ():
-        remove_product(order.folder, name)
-    order.stamp.unlink(missing_ok=True)
-    for path in _flat(order.outputs):
+    earlier = read_job(record)
+    record.unlink(missing_ok=True)
+    remove_outputs(folder, earlier.outputs if earlier else [])
+    if any(not path.is_relative_to(folder / layout.WORK) for path in outputs):
+        remove_outputs(folder, [layout.RECORD, layout.REPORT])
+    for path in (record, *outputs):
         path.parent.mkdir(parents=True, exist_ok=True)
-        if order.folder / layout.WORK not in path.parents:
-            (order.folder / layout.RECORD).unlink(missing_ok=True)
-            (order.folder / layout.REPORT).unlink(missing_ok=True)
 
 
-def _programs(task: tasks.Task) -> dict[str, str]:
-    """A user's own program cannot be asked for its version, so its checksum stands for that."""
-    versions = {m.program.name: version_of(m.program) for m in task.methods if m.program}
-    for command in task.commands:
-        for file in map(Path, files_used(command)):
-            versions[file.name] = f"SHA-256 {str(digest(file))[:16]}"
-    return versions
+def run_job(words: Sequence[str]) -> None:
+    start, arguments = time.time(), _parser().parse_args(words)
+    told, outputs = json.loads(arguments.task_file.read_bytes()), _paths(arguments.outputs)
+    folder, record = Path(told["folder"]), Path(told["record"])
+    _clear_the_way(folder, record, outputs)
 
+    run = import_module(arguments.module).run
+    types = get_type_hints(run)
+    task = next(iter(types.values())).model_validate(told["settings"])
+    files = {
+        name: Path(*paths) if types[name] is Path else list(map(Path, paths))
+        for name, *paths in (*arguments.inputs, *arguments.outputs, *arguments.params)
+    }
+    outputs += run(task, **files) or []
+    outputs += [file for output in outputs for file in files_in(output)]
 
-def carry_out(order: Order) -> None:
-    start = time.time()
-    given = {name: digest(Path(name)) for name in order.given}
-    read = _digests(order.folder, _flat(order.inputs))
-    _clear_the_way(order)
-    task = getattr(tasks, order.task_kind).model_validate(order.task)
-    more = import_module(order.module).run(task, **order.inputs, **order.outputs, **order.places)
-    written = _digests(order.folder, [*_flat(order.outputs), *(more or [])])
     core_seconds, megabytes = job_usage()
-    Stamp(
-        stage=order.stage,
-        fingerprint=order.fingerprint,
-        given=given,
-        read=read,
-        written=written,
+    job = JobRecord(
+        stage=told["stage"],
+        task=told["checksum"],
+        inputs=_names(_paths(arguments.inputs), folder),
+        outputs=_names(outputs, folder),
         start=start,
         end=time.time(),
         core_seconds=core_seconds,
         megabytes=megabytes,
         processor=processor_name(),
-        programs=_programs(task),
-    ).write(order.stamp)
+        programs=told["programs"],
+    )
+    with replacing(record) as temporary:
+        temporary.write_text(job.model_dump_json(), encoding="utf-8")
 
 
 def main() -> None:
@@ -104,7 +94,7 @@ def main() -> None:
     # Leaving by an exception removes temporary files, and ends any program under way.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: the job was told to stop"))
     try:
-        carry_out(Order.model_validate_json(sys.stdin.buffer.read()))
+        run_job(sys.argv[1:])
     except (InputError, OSError) as error:
         sys.exit(f"error: {error}")
 

@@ -7,19 +7,19 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from evaluation.external.programs import find
 from evaluation.settings.config import Config
 from evaluation.settings.limits import ENOUGH_REPLICATES
-from evaluation.settings.load import given_config, read_config
+from evaluation.settings.load import given_config
 from evaluation.settings.methods import estimator_method, species_tree_method
 from evaluation.settings.unused import unnamed_estimators
 from evaluation.storage import layout
-from evaluation.workflow import ownership
+from evaluation.storage.jobs import jobs_behind, read_jobs, remove_outputs
 from evaluation.workflow.fallback import with_available_model_tree
-from evaluation.workflow.internals import Engine
 from evaluation.workflow.plan import Plan
 from localpp import InputError
 from localpp.base.errors import counted
@@ -28,29 +28,15 @@ COMMAND_VARIABLE = "LOCALPP_BENCH_COMMAND"
 _CLUSTER_LOGS_VARIABLE = "LOCALPP_CLUSTER_LOGS"  # for the generic profile
 
 
-def planned(engine: Engine, module_config: Mapping[str, Any]) -> Plan:
-    """`module_config` is what an importing workflow passes, and counts only then."""
-    if engine.is_imported:
-        config = given_config(module_config)
-    elif engine.uses_conda:
-        raise InputError(
-            "`--sdm conda` is not supported: jobs run in the environment that holds localpp. "
-            "config/environment.yaml makes one for conda"
-        )
-    else:
-        config = read_config(*engine.config_files, changes=engine.config_changes)
-    folder, is_real = layout.RESULTS / config.run, not engine.is_dry_run
-    if engine.is_main_process and is_real:
-        ownership.await_abandoned_jobs(folder)
-    engine.keep_names_as_text()
-    plan = Plan(with_available_model_tree(config, may_download=engine.is_main_process and is_real))
-    if engine.is_main_process:
-        for note in (*plan.notes, *unnamed_estimators(config)):
-            print(f"Note: {note}.", file=sys.stderr)
+def plan_run(settings: Mapping[str, Any]) -> Plan:
+    config = given_config(settings)
+    plan = Plan(with_available_model_tree(config, may_download=False))
+    for note in (*plan.notes, *unnamed_estimators(config)):
+        print(f"Note: {note}.", file=sys.stderr)
     return plan
 
 
-def check_programs(config: Config) -> None:
+def _check_programs(config: Config) -> None:
     """Refuse a run that would fail, perhaps hours later, for want of a program."""
     for design in config.experiments.values():
         estimators = [
@@ -84,16 +70,33 @@ def _warm_cache(config: Config) -> None:
         process.wait()  # a failure will show again, with its log, in the job that it affects
 
 
-def start(plan: Plan, engine: Engine) -> None:
-    check_programs(plan.config)
-    ownership.lock(plan.folder)
-    ownership.note_scheduler(plan.folder, engine)
-    if engine.executor == "cluster-generic":
-        (plan.folder / layout.CLUSTER_LOGS).mkdir(parents=True, exist_ok=True)
-        os.environ[_CLUSTER_LOGS_VARIABLE] = str((plan.folder / layout.CLUSTER_LOGS).absolute())
+def start(plan: Plan) -> None:
+    _check_programs(plan.config)
+    if with_available_model_tree(plan.config, may_download=True) != plan.config:
+        raise InputError("run the same command again to go on with the stand-in")
+    for name in (layout.WORK, layout.CLUSTER_LOGS):
+        (plan.folder / name).mkdir(parents=True, exist_ok=True)
+    os.environ[_CLUSTER_LOGS_VARIABLE] = str((plan.folder / layout.CLUSTER_LOGS).absolute())
     command = os.environ.get(COMMAND_VARIABLE) or shlex.join(["snakemake", *sys.argv[1:]])
     (plan.folder / layout.COMMAND).write_text(command, encoding="utf-8")
     _warm_cache(plan.config)
+
+
+def remove_leftovers(folder: Path) -> None:
+    """After a whole run: the results of jobs that the config no longer has.
+
+    Their files under `work/` stay, since they show nothing and may be wanted again.
+    """
+    if not (folder / layout.REPORT).exists():
+        return
+    wanted = {name for job in jobs_behind(folder, [layout.REPORT]) for name in job.outputs}
+    made = {name for job in read_jobs(folder) for name in job.outputs}
+    unwanted = [name for name in made - wanted if not Path(name).is_relative_to(layout.WORK)]
+    for path in remove_outputs(folder, unwanted if wanted else []):
+        with suppress(OSError):
+            os.removedirs(path.parent)  # those that are now empty
+    for unfinished in folder.rglob(".partial-*"):
+        unfinished.unlink()
 
 
 def _rows(folder: Path, table: str) -> list[dict[str, str]]:

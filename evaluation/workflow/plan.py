@@ -25,7 +25,7 @@ Wildcards = Mapping[str, str]
 
 
 def spans(total: int, size: int) -> list[str]:
-    """Groups of numbers from 1, as wildcards spell them: `1-10`, `11-20`."""
+    """Groups of numbers from 1, as wildcards write them: `1-10`, `11-20`."""
     return [f"{first}-{min(first + size - 1, total)}" for first in range(1, total + 1, size)]
 
 
@@ -77,7 +77,7 @@ class Plan:
 
     def _with_published(self, name: str, design: Experiment) -> Experiment:
         """List the experiment's folders. Estimated gene trees among them become a treatment."""
-        kinds: dict[str, object] = {}
+        sources: dict[str, object] = {}
         try:
             for condition, (model, *_) in design.all_conditions.items():
                 if model.folders:
@@ -85,8 +85,8 @@ class Plan:
                     folders = replicate_folders(model, design.replicates, has_model_tree)
                     self._published[name, condition] = folders
                     for folder in folders:
-                        kinds |= folder.estimated_genes
-            treatments = published_treatments(design, list(kinds))
+                        sources |= folder.estimated_genes
+            treatments = published_treatments(design, list(sources))
         except InputError as error:
             raise InputError(f"experiments.{name}: {error}") from None
         return design.model_copy(update={"gene_trees": treatments})
@@ -154,7 +154,11 @@ class Plan:
         """On the settings that have no effect."""
         return list(unused_settings(self.config, any(map(self.uses_model_tree, self.batches()))))
 
-    # Each rule's task.
+    # Each rule's task, by the rule's name.
+
+    def task(self, step: str, wildcards: Wildcards) -> tasks.Task:
+        found: tasks.Task = getattr(self, step)(wildcards)
+        return found
 
     def model_tree(self, _: Wildcards) -> tasks.ModelTree:
         return tasks.ModelTree(source=self.config.model_tree)
@@ -232,11 +236,16 @@ class Plan:
     def real_data(self, wildcards: Wildcards) -> tasks.RealData:
         return tasks.RealData(seed=self.config.seed, data=self.config.real_data[wildcards["name"]])
 
-    def summary(self, _: Wildcards) -> tasks.Summary:
+    def gather(self, _: Wildcards) -> tasks.Gather:
+        return tasks.Gather(batches=self.batches())
+
+    def measure(self, _: Wildcards) -> tasks.Summary:
         return tasks.Summary(config=self.config)
+
+    claims = figures = measure
 
     def page(self, _: Wildcards) -> tasks.Page:
         return tasks.Page(config=self.config, notes=self.notes)
 
-    def answer(self, wildcards: Wildcards) -> tasks.Answer:
+    def study(self, wildcards: Wildcards) -> tasks.Answer:
         return tasks.Answer.model_validate({"config": self.config, "study": wildcards["study"]})

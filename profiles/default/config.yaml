@@ -1,6 +1,6 @@
 # Snakemake reads this for every run of the Snakefile beside it.
-# A killed run resumes as it is: the workflow holds a lock of its own, which ends with the process.
 rerun-incomplete: true
-nolock: true
-# Changes of settings and code are found from stamps in the run's folder, which travel with it.
-rerun-triggers: [mtime]
+# A job's settings and code are in its task file. Snakemake's metadata, which do not travel with a
+# run's folder, must not overrule that file.
+rerun-triggers: [mtime, code]
+max-checksum-file-size: 0

@@ -1,13 +1,22 @@
+import json
+import logging
+import shlex
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 import yaml
+from snakemake.api import SnakemakeApi
+from snakemake.logging import logger
+from snakemake.settings import enums, types
 
+from evaluation.settings.load import checked_settings
+from evaluation.settings.tasks import Summary
 from evaluation.storage import layout
-from evaluation.workflow.internals import pending_orders
-from evaluation.workflow.job import Order, carry_out
+from evaluation.workflow import job
+from evaluation.workflow.task_files import SOURCES
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests/data/benchmark"
@@ -25,28 +34,65 @@ def tiny(**changes):
     return {"version": 1, "run": "tiny", "experiments": {"e": experiment | changes}}
 
 
-def orders(settings):
+class Job(NamedTuple):
+    rule: str
+    wildcards: dict
+    words: list  # of its shell command, from the module's name to the log
+
+    @property
+    def task_file(self):
+        return json.loads(Path(self.words[1]).read_bytes())
+
+
+class _Jobs(logging.Handler):
+    def __init__(self):
+        super().__init__()
+        self.jobs = []
+
+    def emit(self, record):
+        if getattr(record, "event", None) == "job_info" and record.shellcmd:
+            words = shlex.split(record.shellcmd.rpartition(" &>")[0])
+            words = words[words.index(job.__name__) + 1 :]
+            self.jobs.append(Job(record.rule_name, record.wildcards, words))
+
+
+def dry_run(settings):
     """The jobs that Snakemake would run in the working folder, in an order that works."""
     Path("config.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
-    pending = pending_orders(layout.SNAKEFILE, Path("config.yaml"))
-    return list(map(Order.model_validate_json, pending))
+    config, seen = types.ConfigSettings(config=checked_settings(["config.yaml"])), _Jobs()
+    with SnakemakeApi(types.OutputSettings(quiet={enums.Quietness.ALL}, dryrun=True)) as api:
+        logger.addHandler(seen)
+        logger.propagate = False  # or a failed test would show every job
+        workflow = api.workflow(types.ResourceSettings(cores=1), config, snakefile=layout.SNAKEFILE)
+        workflow.dag().execute_workflow("dryrun")
+    return sorted(seen.jobs, key=lambda each: list(SOURCES).index(each.rule))
 
 
 def planned(settings):
     """The rules that have something to do."""
-    return {order.stage.split()[-1] for order in orders(settings)}
+    return {each.rule for each in dry_run(settings)}
 
 
 def run_here(settings, draw=False):
-    """Run a config's jobs in this process, in the working folder, and return its results folder."""
-    for order in orders(settings):
-        if order.stage == "figures" and not draw:
-            order = order.model_copy(update={"module": __name__})
-        carry_out(order)
+    """Run a config's jobs in the working folder, and return its results folder.
+
+    They are called in this process, since starting Python takes longer than a tiny job.
+    """
+    for rule, _, (module, *words) in dry_run(settings):
+        job.run_job([__name__ if rule == "figures" and not draw else module, *words])
     return layout.RESULTS / settings["run"]
 
 
-def run(_task, pictures, vector_copies, sources, captions, **inputs):
+def run(
+    _: Summary,
+    branches: Path,
+    distances: Path,
+    tables: list,
+    pictures: list,
+    vector_copies: list,
+    sources: list,
+    captions: list,
+):
     """Stands in for the job that draws, which is the slowest of a small run."""
     for path in (*pictures, *vector_copies, *sources, *captions):
         path.write_text("A question?\nIts answer.")

@@ -109,6 +109,7 @@ def test_a_changed_verdict_is_caught():
 
 
 def test_the_gate_runs_again_on_another_processor(monkeypatch):
+    monkeypatch.setattr("evaluation.cli.main.run_snakemake", lambda s, *_: not run_here(s))
     Path("gate.yaml").write_text(yaml.safe_dump(tiny(genes=[10]) | {"figures": False}))
     command = ["regression", "--one-process", "--configfile", "gate.yaml", "--baseline", "old"]
     assert main([*command, "--accept"]) == 0

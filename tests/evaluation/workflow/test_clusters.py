@@ -3,16 +3,14 @@
 import os
 import re
 import subprocess
-import time
 from pathlib import Path
 
-import psutil
 import pytest
 import yaml
 
+from evaluation.cli.supervisor import with_names_quoted
 from evaluation.storage import layout
-from evaluation.workflow.internals import with_names_quoted
-from tests.evaluation.conftest import bench, bench_command, tiny
+from tests.evaluation.conftest import bench, tiny
 
 PROFILE = yaml.safe_load((layout.CONFIG_FOLDER / "profiles/generic/config.yaml").read_text())
 
@@ -103,37 +101,3 @@ def test_a_job_that_the_scheduler_kills_is_submitted_again(install, tmp_path):
     pattern += r"-l select=1:ncpus=\d:mem=(\d+)mb -l walltime=\d+ "
     assert int(re.match(pattern, second)[1]) > int(re.match(pattern, first)[1])
     assert Path(target).exists()
-
-
-def test_a_new_process_waits_for_the_jobs_of_one_that_died(install, tmp_path):
-    install(
-        "qsub",
-        'for last; do :; done; echo job >> submitted; (sh "$last"; touch ended) >/dev/null 2>&1 &'
-        "\necho 7",
-    )
-    install("qstat", "[ -f ended ] && echo 'qstat: Unknown Job Id 7' || echo 'job_state = R'")
-    Path("slow.sh").write_text(
-        'echo call >> calls; until [ -f go ]; do sleep 0.1; done; head -n 1 "$1"'
-    )
-    settings = tiny(species_trees=["x"], gene_trees={}, genes=[10], replicates=1)
-    settings["external"] = {"x": {"command": "sh slow.sh {genes}"}}
-    words = ["--profile", "generic", "--default-resources", "account=a", "queue=q"]
-    command = bench_command(
-        tmp_path, settings, *words, "--", "results/tiny/work/e/all/1-1/branches.parquet"
-    )
-    try:
-        with subprocess.Popen(**command, stderr=subprocess.DEVNULL) as first:
-            while first.poll() is None and not Path("calls").exists():
-                time.sleep(0.05)
-            (snakemake,) = psutil.Process(first.pid).children()
-            first.kill()
-            snakemake.kill()
-        with subprocess.Popen(**command, stderr=subprocess.PIPE, text=True) as second:
-            first_line = second.stderr.readline()
-            Path("go").touch()
-            assert "Waiting for 1 cluster job of an earlier run (7)" in first_line
-            assert "Nothing to be done" in second.stderr.read()
-    finally:
-        Path("go").touch()
-    assert second.returncode == 0
-    assert (Path("submitted").read_text(), Path("calls").read_text()) == ("job\n", "call\n")

@@ -1,9 +1,7 @@
 """Other people's machines, homes, environments and workflows."""
 
-import ast
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,15 +13,12 @@ from evaluation.settings.config import Config
 from evaluation.settings.methods import RAXML
 from evaluation.storage import layout
 from evaluation.storage.records import read_run
-from evaluation.workflow import syntax
 from evaluation.workflow.plan import Plan
 from localpp import InputError
 from tests.evaluation.conftest import (
-    ROOT,
     SEQUENCES,
-    bench,
     bench_command,
-    orders,
+    dry_run,
     run_here,
     tables,
     tiny,
@@ -54,10 +49,6 @@ def test_a_run_needs_no_home(home, tmp_path):
     command = bench_command(tmp_path, SMALL, "--dry-run")
     subprocess.run(**command, env=inherited | {"HOME": home}, check=True)
     assert {path.name for path in tmp_path.iterdir()} == {"config.yaml", ".snakemake"}
-
-
-def test_conda_deployment_is_refused(tmp_path):
-    assert "`--sdm conda` is not supported" in bench(tmp_path, SMALL, "--sdm", "conda", status=1)
 
 
 def test_another_workflow_imports_ours_with_a_config_of_its_choice(tmp_path):
@@ -129,15 +120,14 @@ def test_the_raxml_build_suits_the_processor(features, build, raxml_builds, monk
     assert Path(programs.find(RAXML)).name == build
 
 
-def test_a_programs_version_is_in_the_fingerprints_of_the_jobs_that_run_it(raxml_builds):
-    def fingerprints(version):
+def test_a_programs_version_is_in_the_tasks_of_the_jobs_that_run_it(raxml_builds):
+    def checksums(version):
         raxml_builds(version)
         assert programs.version_of(RAXML) == f"RAxML {version}"
         settings = tiny(gene_trees={"ml": SEQUENCES | {"estimator": "raxml"}})
-        return {(order.stage, order.fingerprint) for order in orders(settings)}
+        return {(job.rule, job.task_file["checksum"]) for job in dry_run(settings)}
 
-    changed = fingerprints("8.2.12") ^ fingerprints("8.2.13")
-    assert {stage for stage, _ in changed} == {"e: estimate"}
+    assert {rule for rule, _ in checksums("8.2.12") ^ checksums("8.2.13")} == {"estimate"}
 
 
 def test_the_record_names_the_processor_and_the_programs():
@@ -146,38 +136,3 @@ def test_the_record_names_the_processor_and_the_programs():
     record = read_run(run_here(settings) / layout.RECORD)
     assert record["processors"][0].startswith(os.uname().machine)
     assert record["programs"]["head"].startswith("SHA-256 ")
-
-
-def other_pythons():
-    named = (shutil.which(f"python3.{minor}") for minor in range(11, 20))
-    found = [*filter(None, named), *Path.home().glob(".pyenv/versions/3.1[1-9]*/bin/python")]
-    return [python for python in found if not subprocess.run([python, "-V"]).returncode]
-
-
-def test_code_is_spelt_the_same_by_every_python():
-    program = (
-        "import ast, hashlib, pathlib, runpy, sys\n"
-        "spelt = runpy.run_path(sys.argv[1])['spelt']\n"
-        "files = sorted(f for name in sys.argv[2:] for f in pathlib.Path(name).rglob('*.py'))\n"
-        "text = ''.join(spelt(ast.parse(file.read_bytes())) for file in files)\n"
-        "print(sys.version_info.minor, hashlib.sha256(text.encode()).hexdigest())"
-    )
-    words = ["-I", "-c", program, syntax.__file__, ROOT / "localpp", ROOT / "evaluation"]
-    found = dict(subprocess.check_output([python, *words]).split() for python in other_pythons())
-    if len(found) < 2:
-        pytest.skip("only one version of Python was found")
-    assert len(set(found.values())) == 1
-
-
-@pytest.mark.parametrize(
-    ("one", "other", "is_same"),
-    [
-        ("f(a, b)", "f(\n  a,  # why\n  b,\n)", True),
-        ("x = 0", "x = None", False),
-        ("x = 1", "x = 1.0", False),
-        ("x[1:]", "x[:1]", False),
-        ("f'{x:.2f}'", "f'{x:.3f}'", False),
-    ],
-)
-def test_only_a_change_of_meaning_changes_the_spelling(one, other, is_same):
-    assert (syntax.spelt(ast.parse(one)) == syntax.spelt(ast.parse(other))) == is_same

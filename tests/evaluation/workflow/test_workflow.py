@@ -23,7 +23,7 @@ def rules_in(output):
 
 
 def copy_of_code(target):
-    for name in ("localpp", "evaluation", "config", "profiles"):
+    for name in ("localpp", "evaluation", "config", "profiles", "snakemake_logger_plugin_localpp"):
         shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("Snakefile", "localpp_bench.py"):
         shutil.copy(ROOT / name, target)
@@ -44,6 +44,7 @@ def test_a_killed_run_resumes_and_edits_rerun_only_what_they_reach(tmp_path):
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGKILL)
     assert not (work / "results/tiny/report.html").exists()
+    bench(work, SETTINGS, "--unlock", code=code)
     lines = bench(work, SETTINGS, "--cores", "2", code=code).splitlines()
     assert len(lines) <= 20
     assert lines[-1].endswith("open results/tiny/report.html")
@@ -54,7 +55,7 @@ def test_a_killed_run_resumes_and_edits_rerun_only_what_they_reach(tmp_path):
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == set()
     replace_in(code / "localpp/statistics/posterior.py", "rate, 0.975", "rate, 0.95")
     after_scoring = {"score", "gather", "measure", "claims", "figures", "page", "all"}
-    assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring
+    assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring | {"infer"}
     replace_in(code / "evaluation/estimate/perturb.py", "100.0", "99.0")
     assert rules_in(bench(work, SETTINGS, "-n", code=code)) == after_scoring | {"estimate", "infer"}
 
@@ -104,11 +105,11 @@ def test_sigterm_ends_every_process_and_the_next_run_resumes(tmp_path):
     with subprocess.Popen(**bench_command(tmp_path, settings), stderr=subprocess.DEVNULL) as run:
         while run.poll() is None and len(text_of("started").split()) < 2:
             time.sleep(0.05)
-        family = psutil.Process(run.pid).children(recursive=True)
-        family += [psutil.Process(int(pid)) for pid in text_of("started").split()]
+        processes = psutil.Process(run.pid).children(recursive=True)
+        processes += [psutil.Process(int(pid)) for pid in text_of("started").split()]
         run.terminate()
         assert run.wait() == 128 + signal.SIGTERM
-    assert not [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+    assert not [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
     Path("slow.sh").write_text('head -n 1 "$1"')
     target = "results/tiny/work/e/all/1-3/species/true/x.npz"
     assert rules_in(bench(tmp_path, settings, "--full-log", target)) == {"infer"}

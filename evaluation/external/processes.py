@@ -12,20 +12,20 @@ import psutil
 _MOST_SECONDS_TO_END = 3
 
 
-class Family:
+class ProcessTree:
     """Descendants are known by their parentage, and by a mark in the environment they inherit."""
 
     def __init__(self, command: Sequence[str], **options: Any) -> None:
-        self._mark = f"LOCALPP_FAMILY_{os.urandom(8).hex()}"
+        self._mark = f"LOCALPP_PROCESS_TREE_{os.urandom(8).hex()}"
         self._known: set[psutil.Process] = set()
-        self.head = subprocess.Popen(command, env=os.environ | {self._mark: "1"}, **options)
+        self.root = subprocess.Popen(command, env=os.environ | {self._mark: "1"}, **options)
         self._started = psutil.Process().create_time()
 
     def descendants(self) -> set[psutil.Process]:
-        """Those that live, of all that have been seen under the head."""
-        if self.head.poll() is None:
+        """Those that live, of all that have been seen under the root."""
+        if self.root.poll() is None:
             with suppress(psutil.Error):
-                self._known.update(psutil.Process(self.head.pid).children(recursive=True))
+                self._known.update(psutil.Process(self.root.pid).children(recursive=True))
         self._known = set(filter(_is_alive, self._known))
         return self._known
 
@@ -40,7 +40,7 @@ class Family:
     def end_descendants(self) -> None:
         deadline = time.monotonic() + _MOST_SECONDS_TO_END
         while time.monotonic() < deadline:
-            left = [p for p in self.descendants() | self._marked() if p.pid != self.head.pid]
+            left = [p for p in self.descendants() | self._marked() if p.pid != self.root.pid]
             if not left:
                 return
             for process in left:
@@ -50,8 +50,8 @@ class Family:
 
     def end(self) -> None:
         self.descendants()  # noted while they still have their parent
-        self.head.kill()
-        self.head.wait()
+        self.root.kill()
+        self.root.wait()
         self.end_descendants()
 
 

@@ -8,28 +8,28 @@ import pytest
 from snakemake.exceptions import WorkflowError
 
 from evaluation.storage.records import read_records
-from evaluation.workflow.freshness import remove_leftovers
-from evaluation.workflow.job import carry_out
-from tests.evaluation.conftest import SEQUENCES, orders, planned, run_here, tables, tiny
+from evaluation.workflow.job import run_job
+from evaluation.workflow.lifecycle import remove_leftovers
+from tests.evaluation.conftest import SEQUENCES, dry_run, planned, run_here, tables, tiny
 
 SUMMARY = {"gather", "measure", "claims", "figures", "page"}
 LADDER = "(outgroup,(t1,(t2,(t3,(t4,(t5,(t6,(t7,(t8,t9)))))))));"
 TREE = "(o,((a,b):0.5,(c,d):1.5):2);"
 
 
-def copied_without_notes(folder, name):
-    """As `cp -r` may leave it: the later a file was made, the older it looks."""
+def copied(folder, name, keep_times=True):
+    """Without Snakemake's metadata. Without times, the later a file was made the older it looks."""
     copy = Path(shutil.copytree(folder, folder.with_name(name)))
     shutil.rmtree(".snakemake")
     by_age = sorted((p for p in copy.rglob("*") if p.is_file()), key=os.path.getmtime)
-    for position, path in enumerate(by_age):
+    for position, path in enumerate([] if keep_times else by_age):
         os.utime(path, (1e9 - position, 1e9 - position))
     return copy
 
 
 def test_a_copied_run_remakes_what_a_change_reaches_and_no_more():
-    copy = copied_without_notes(run_here(tiny()), "copy")
-    assert planned(tiny() | {"run": "copy"}) == SUMMARY  # they record the name
+    copy = copied(run_here(tiny()), "copy")
+    assert planned(tiny() | {"run": "copy"}) == SUMMARY - {"gather"}  # they record the name
     noisier = tiny(gene_trees={"noisy": {"error_model": "perturb", "c": 0.1}})
     assert planned(noisier | {"run": "copy"}) == SUMMARY | {"estimate", "score"}
     deeper = tiny(model={"taxa": 9, "height": 5e6})
@@ -40,15 +40,23 @@ def test_a_copied_run_remakes_what_a_change_reaches_and_no_more():
 
 def test_a_run_that_was_cut_short_after_a_change_finishes_it():
     folder, deeper = run_here(tiny()), tiny(model={"taxa": 9, "height": 5e6})
-    carry_out(orders(deeper)[0])
-    copied_without_notes(folder, "copy")
+    run_job(dry_run(deeper)[0].words)
+    copied(folder, "copy", keep_times=False)
     assert planned(deeper | {"run": "copy"}) == SUMMARY | {"estimate", "score"}
+
+
+def test_a_change_that_is_taken_back_counts_only_if_it_was_run():
+    run_here(tiny())
+    first, *_ = dry_run(tiny() | {"seed": 2})
+    assert planned(tiny()) == set()
+    run_job(first.words)
+    assert planned(tiny()) == SUMMARY | {"simulate", "estimate", "score"}
 
 
 def test_more_replicates_leave_the_finished_batches_alone():
     run_here(tiny(replicates=2, replicates_per_job=2))
-    batches = {o.task.get("replicates", [0])[0] for o in orders(tiny(replicates_per_job=2))}
-    assert batches == {0, 3}
+    batches = {job.wildcards.get("replicates") for job in dry_run(tiny(replicates_per_job=2))}
+    assert batches == {None, "3-3"}
 
 
 @pytest.mark.parametrize(
@@ -71,7 +79,7 @@ def test_an_edited_script_reruns_its_method_alone(command, more):
     assert planned(settings) == set()
     script.write_text(script.read_text().replace("t1,(t2", "t2,(t1"))
     os.utime(script, (1e9, 1e9))
-    assert [o.task["method"] for o in orders(settings) if o.stage == "e: infer"] == ["mine"]
+    assert [job.wildcards["method"] for job in dry_run(settings) if job.rule == "infer"] == ["mine"]
 
 
 def test_a_model_tree_that_is_edited_or_mistyped():
@@ -85,7 +93,7 @@ def test_a_model_tree_that_is_edited_or_mistyped():
     assert set(read_records(run_here(settings) / "branches.parquet").true_length) == {0.25, 1.5}
 
 
-def test_any_product_that_is_deleted_or_altered_is_made_again():
+def test_any_product_that_is_deleted_is_made_again():
     Path("genes.tre").write_text("(((a,b)90,c)90,d,e);\n" * 5)
     settings = tiny(genes=[5], gene_trees={"nj": SEQUENCES | {"keep_alignments": True}})
     settings["real_data"] = {"mine": {"gene_trees": "genes.tre"}}
@@ -98,14 +106,10 @@ def test_any_product_that_is_deleted_or_altered_is_made_again():
         "real_data/mine/gene/moved.tsv": "real_data",
         "alignments/e/all/nj/2/3.fasta": "estimate",
     }.items():
-        content = (folder / name).read_bytes()
-        (folder / name).unlink()
+        (folder / name).rename("aside")
         assert rule in planned(settings), name
-        (folder / name).write_bytes(content)
-    (folder / "real_data/mine/.DS_Store").touch()
+        Path("aside").rename(folder / name)
     assert planned(settings) == set()
-    (folder / "tables/roc.tsv").write_text("edited")
-    assert planned(settings) == SUMMARY - {"gather", "claims"}
 
 
 def test_what_a_config_no_longer_has_is_removed_and_a_users_file_is_not():

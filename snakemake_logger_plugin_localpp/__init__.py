@@ -1,18 +1,22 @@
-"""A Snakemake logger plugin: progress in place of the log, and a failure in a few lines."""
+"""`snakemake --logger localpp`: progress in place of the log, and a failure in a few lines.
+
+Snakemake finds this package by its name, and imports it for any workflow. So it imports nothing
+else of ours.
+"""
 
 import logging
+import os
 import re
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
-
-from evaluation.workflow.lifecycle import closing_message
 
 is_interrupted = threading.Event()  # jobs that fail after that are no news
 _PIPED_STEPS = 10
@@ -39,8 +43,11 @@ def _cause(logs: list[Path]) -> str:
 class _Progress:
     """Work is counted in expected seconds, so that the time left allows for long jobs."""
 
-    def __init__(self, expected: dict[int, float]) -> None:
-        self._expected, self._total = expected, sum(expected.values())
+    def __init__(self, counts: dict[str, int], seconds: dict[str, float]) -> None:
+        """Each rule's number of jobs, and what one of them takes."""
+        self._seconds = seconds
+        self._jobs = sum(counts.get(rule, 0) for rule in seconds)
+        self._total = sum(counts.get(rule, 0) * each for rule, each in seconds.items())
         self._done = self._lines = 0
         self._done_seconds, self._start = 0.0, time.monotonic()
         self.running: dict[int, str] = {}
@@ -56,9 +63,7 @@ class _Progress:
 
     def _status(self, stage: str) -> str:
         elapsed = time.monotonic() - self._start
-        status = (
-            f"{stage}, {self._done}/{len(self._expected)} jobs, {tqdm.format_interval(elapsed)}"
-        )
+        status = f"{stage}, {self._done}/{self._jobs} jobs, {tqdm.format_interval(elapsed)}"
         if not self._done_seconds:
             return status
         left = elapsed * max(self._total / self._done_seconds - 1, 0)
@@ -72,18 +77,18 @@ class _Progress:
 
     def finish(self, job: int) -> None:
         stage = self.running.pop(job, "")
-        if job not in self._expected:
+        if stage not in self._seconds:
             return
         self._done += 1
-        self._done_seconds += self._expected[job]
-        share = self._done_seconds / self._total
+        self._done_seconds += self._seconds[stage]
+        share = 1 if self.is_complete else self._done_seconds / self._total
         if self._bar.disable and int(share * _PIPED_STEPS) > self._lines:
             self._lines = int(share * _PIPED_STEPS)
             print(f"{share:4.0%} {self._status(stage)}", file=sys.stderr)
 
     @property
     def is_complete(self) -> bool:
-        return self._done == len(self._expected)
+        return self._done == self._jobs
 
     def close(self) -> None:
         self._is_over.set()
@@ -92,18 +97,25 @@ class _Progress:
 
 
 class LogHandler(LogHandlerBase):
-    """Besides Snakemake's events it takes two records from the Snakefile: one with `run_folder`,
-    and, when the jobs are about to start, one with `expected_seconds` and `full_log`."""
+    """Besides Snakemake's events it takes two records from the Snakefile: one with `run_folder` and
+    `summary`, and, when the jobs are about to start, one with `expected_seconds` and `full_log`."""
 
-    writes_to_stream = has_filter = has_formatter = True
+    has_filter = has_formatter = True
     writes_to_file = needs_rulegraph = False
 
     def __post_init__(self) -> None:
         self._progress: _Progress | None = None
-        self._folder: Path | None = None
-        self._full_log = ""
+        self._summary: Callable[[], str] | None = None
+        self._folder = self._full_log = ""
+        self._counts: dict[str, int] = {}
         self._said: set[str] = set()
         self._is_up_to_date = False
+
+    @property
+    def writes_to_stream(self) -> bool:
+        """Snakemake prints its own log for whoever asks for more of it, or for less."""
+        asked = self.common_settings
+        return not (asked.dryrun or asked.verbose or asked.printshellcmds or asked.quiet)
 
     def _say(self, text: str) -> None:
         if text not in self._said and len(self._said) < _MOST_MESSAGES:
@@ -122,14 +134,15 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: logging.LogRecord) -> None:
         fields, message = vars(record), record.getMessage()
         event = fields.get("event")
+        if not self.writes_to_stream:
+            return
         if "run_folder" in fields:
-            self._folder = fields["run_folder"]
+            self._folder, self._summary = fields["run_folder"], fields["summary"]
         elif "expected_seconds" in fields:
-            self._progress, self._full_log = (
-                _Progress(fields["expected_seconds"]),
-                fields["full_log"],
-            )
+            self._progress = _Progress(self._counts, fields["expected_seconds"])
+            self._full_log = ", ".join(map(os.path.relpath, fields["full_log"]))
         elif event == LogEvent.RUN_INFO:
+            self._counts = fields["stats"]
             self._say(f"Starting {self._folder}. The first run on a machine compiles for a while.")
         elif event == LogEvent.JOB_INFO and self._progress:
             self._progress.running[fields["jobid"]] = fields["rule_name"]
@@ -150,12 +163,12 @@ class LogHandler(LogHandlerBase):
             self._say(f"error: {plain}" if event == LogEvent.ERROR else plain)
 
     def close(self) -> None:
-        progress, folder = self._progress, self._folder
-        self._progress = self._folder = None  # logging closes its handlers more than once
+        progress, summary = self._progress, self._summary
+        self._progress = self._summary = None  # logging closes its handlers more than once
         if progress:
             progress.close()
             print(f"The full log is {self._full_log}; --full-log shows it.", file=sys.stderr)
         is_complete = self._is_up_to_date or (progress and progress.is_complete)
-        if folder and is_complete:
-            print(closing_message(folder), file=sys.stderr)
+        if summary and is_complete:
+            print(summary(), file=sys.stderr)
         super().close()
