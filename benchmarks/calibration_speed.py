@@ -13,8 +13,8 @@ from benchmarks.timing import LOCALPP, measure, print_row
 from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.exchange import newick_lines
 from localpp.base.options import SIMULATIONS
+from localpp.trees.tree import newick_lines
 
 SITES = 700  # about the median of A-200
 SIZES = {  # taxa, genes and simulated genes

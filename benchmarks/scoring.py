@@ -20,8 +20,7 @@ from benchmarks.timing import (
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.exchange import newick_lines
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 
 COMMAND = f"{LOCALPP} score -i {{genes}} -q {{species}} -t 2 -o {{output}}"
 WEIGHTS = " --weight hybrid --normalization wastral"

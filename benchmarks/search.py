@@ -14,12 +14,11 @@ from benchmarks.timing import LOCALPP, measure, measure_warm, peer_parser, print
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.exchange import newick_lines
 from localpp.genes.weights import branch_weights
 from localpp.search.join_scores import JoinScores, join_of
 from localpp.search.weighted_scores import WeightedForest
 from localpp.trees.edit import remove_nodes
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 
 COMMAND = f"{LOCALPP} infer -i {{genes}} -o {{output}}"
 WEIGHTED_GENES = 100

@@ -20,8 +20,8 @@ from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.exchange import newick_lines
 from localpp.genes.gene_set import Genes
+from localpp.trees.tree import newick_lines
 
 _OUTCOMES = {-1: "lower", 0: "equal", 1: "higher"}
 

@@ -21,13 +21,12 @@ from benchmarks.timing import measure, peer_parser, print_row
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import in_substitutions, simulate
-from evaluation.trees.exchange import newick_lines
 from localpp import TreeSet
 from localpp.api.calibrating import prepared
 from localpp.base.options import SIMULATIONS, checked_options
 from localpp.base.parallel import thread_count
 from localpp.calibration.calibrate import fitted
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 
 GENES, HEIGHTS, SITES, FLOOR = 400, (5e5, 2e6, 1e7), (200, 800), 1e-6
 _AS_GOOD_AS_TRUE = 10**6  # sites

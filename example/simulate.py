@@ -16,10 +16,9 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees
-from evaluation.trees.exchange import newick_lines
 from localpp import TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 
 SPECIES = (
     b"(Mus,(((Macaca,Papio):2,((((Homo,Pan):0.4,Gorilla):1.5,Pongo):0.12,Hylobates):0.9):1.2,"

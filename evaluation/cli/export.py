@@ -12,8 +12,8 @@ from evaluation.storage.archives import Archives
 from evaluation.storage.jobs import jobs_behind
 from evaluation.storage.records import read_run, write_text
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.trees.exchange import newick_lines
 from localpp import InputError
+from localpp.trees.tree import newick_lines
 
 _DIGITS = 9
 # Lengths are in generations. With A-200's population, they read back right by default.

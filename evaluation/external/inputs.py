@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from evaluation.trees.exchange import newick_lines, samples_by_species, supermatrix
+from evaluation.trees.exchange import samples_by_species, supermatrix
 from localpp import Alignment, Alignments, TreeSet
 from localpp.genes.gene_set import Genes
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 from localpp.trees.treeset import name_key
 
 

@@ -9,8 +9,6 @@ from localpp import Alignment, InputError, TreeSet
 from localpp.base.errors import listing
 from localpp.genes.gene_set import Genes
 from localpp.trees.edit import root_edges
-from localpp.trees.gene_tree import GeneTree
-from localpp.trees.tree import Tree
 from localpp.trees.treeset import name_key
 
 
@@ -52,18 +50,3 @@ def with_root_branch_once(labelled: TreeSet) -> TreeSet:
         return labelled
     lengths[edges] /= 2
     return replace(labelled, lengths=lengths)
-
-
-def newick_lines(trees: TreeSet, digits: int = 8) -> str:
-    """The trees with their supports and lengths, one a line. Nine digits keep a float32 whole."""
-
-    def line(index: int) -> str:
-        _, lengths, supports = GeneTree.of(trees, index)
-        labels = [
-            ("" if support != support else f"{support:.{digits}g}")
-            + ("" if length != length else f":{length:.{digits}g}")
-            for support, length in zip(supports.tolist(), lengths.tolist(), strict=True)
-        ]
-        return Tree.from_set(trees, index).newick(labels.__getitem__) + "\n"
-
-    return "".join(map(line, range(len(trees))))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
+from localpp.api.inputs import trees_and_alignments, with_sites
 from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
 from localpp.base.errors import InputError, log
@@ -22,6 +23,7 @@ from localpp.genes.prepare import as_estimated, genes_to_score
 from localpp.output.calibration_words import summary
 from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.score import rerooted, score_tree
+from localpp.sequences.alignment import Alignments
 from localpp.trees.tree import Tree
 
 if TYPE_CHECKING:
@@ -72,7 +74,7 @@ def _check_root(tree: Tree, place: str) -> None:
 def prepared(
     gene_trees: TreeSource,
     species_tree: TreeSource,
-    given: tuple[PerGene, PerGene | None, bool],
+    given: tuple[PerGene | Alignments, PerGene | None, bool],
     options: Options,
 ) -> tuple[Tree, Genes, Genes, LocusProperties]:
     """The rooted tree, its genes to score and to simulate, and what is known of the latter.
@@ -106,10 +108,11 @@ def prepared(
 
 @lists_options
 def calibrate(
-    gene_trees: TreeSource,
+    gene_trees: TreeSource | Alignments,
     species_tree: TreeSource,
     *,
-    sites: PerGene,
+    alignments: Alignments | None = None,
+    sites: PerGene | Alignments | None = None,
     shape: PerGene | None = None,
     protein: bool = False,
     simulations: int = SIMULATIONS,
@@ -124,6 +127,8 @@ def calibrate(
     RAxML's output, which gives both, and tells DNA from `protein`. `simulations` is the number of
     genes to simulate. The same `seed` gives the same result on any number of threads.
 
+    Alignments are taken as by `score`, and then stand in for `sites`.
+
     Collapsing and weighting change only the columns that `score` gives.
     """
     options = checked_options(options)
@@ -134,9 +139,14 @@ def calibrate(
             f"the genes to simulate must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, "
             f"not {simulations}"
         )
+    species_tree = load_trees(species_tree)
+    gene_trees, alignments = trees_and_alignments(gene_trees, alignments, species_tree, options)
+    if (sites := alignments if sites is None else sites) is None:
+        raise InputError("calibration needs the loci's --sites, or their --alignments")
     given = sites, shape, protein
     tree, scored, plain, properties = prepared(gene_trees, species_tree, given, options)
     values = score_tree(tree, scored, options | {"outgroup": ()})
+    values = with_sites(values, alignments, scored, options)
     threads = thread_count(options["threads"])
     calibration = calibrate_tree(values, plain, properties, simulations, int(seed), threads)
     log.info(summary(calibration))

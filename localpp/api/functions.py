@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Unpack
 
+from localpp.api.inputs import trees_and_alignments, with_sites
 from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
 from localpp.api.units import Units
@@ -13,23 +14,31 @@ from localpp.genes.prepare import genes_to_score, genes_to_search
 from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.infer import infer_tree
 from localpp.scoring.score import score_tree
+from localpp.sequences.alignment import Alignments
 from localpp.trees.treeset import TreeSet
 
 
 def score_each(
-    gene_trees: TreeSource, species_trees: TreeSet, units: Units, options: Options
+    source: TreeSource | Alignments,
+    species_trees: TreeSet,
+    units: Units,
+    options: Options,
+    alignments: Alignments | None = None,
 ) -> Iterator[ScoredTree]:
     units.check(options)
+    gene_trees, alignments = trees_and_alignments(source, alignments, species_trees, options)
     for tree, genes in genes_to_score(gene_trees, species_trees, options):
-        units = units.with_median_sites(genes)
-        yield ScoredTree(units.applied(score_tree(tree, genes, options), genes, options))
+        units = units.with_median_sites(genes, alignments)
+        table = units.applied(score_tree(tree, genes, options), genes, options)
+        yield ScoredTree(with_sites(table, alignments, genes, options))
 
 
 @lists_options
 def score(
-    gene_trees: TreeSource,
+    gene_trees: TreeSource | Alignments,
     species_tree: TreeSource,
     *,
+    alignments: Alignments | None = None,
     length_units: LengthUnits = "coalescent",
     sites: PerGene | None = None,
     **options: Unpack[Options],
@@ -40,6 +49,9 @@ def score(
     dictionary of each species' samples. Bad input raises `InputError`; notes and warnings about the
     input go to the `localpp` logger.
 
+    `gene_trees` may be `Alignments`, whose trees are then estimated. Those, the result of
+    `estimate`, or `alignments` beside other trees, add site concordance factors and give `sites`.
+
     With `length_units="substitutions"` and an `outgroup`, every branch gets a length in
     substitutions a site. `sites` then gives the alignments' lengths, as it does to `calibrate`.
     """
@@ -49,15 +61,18 @@ def score(
             f"{species_trees.place(1)}: `score` takes one species tree and was given "
             f"{len(species_trees):,}; are the two arguments swapped?"
         )
-    return next(score_each(gene_trees, species_trees, Units(length_units, sites), options))
+    return next(
+        score_each(gene_trees, species_trees, Units(length_units, sites), options, alignments)
+    )
 
 
 @lists_options
 def infer(
-    gene_trees: TreeSource,
+    gene_trees: TreeSource | Alignments,
     *,
     seed: int = 0,
     constraint: TreeSource | None = None,
+    alignments: Alignments | None = None,
     length_units: LengthUnits = "coalescent",
     sites: PerGene | None = None,
     **options: Unpack[Options],
@@ -70,8 +85,9 @@ def infer(
     """
     options, units = checked_options(options), Units(length_units, sites)
     units.check(options)
+    gene_trees, alignments = trees_and_alignments(gene_trees, alignments, None, options)
     genes, names = genes_to_search(gene_trees, options)
-    units = units.with_median_sites(genes)
+    units = units.with_median_sites(genes, alignments)
     backbone = None if constraint is None else read_constraint(constraint, names)
     table = infer_tree(genes, names, options, seed, backbone)
-    return ScoredTree(units.applied(table, genes, options))
+    return ScoredTree(with_sites(units.applied(table, genes, options), alignments, genes, options))

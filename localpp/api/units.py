@@ -33,18 +33,19 @@ class Units(NamedTuple):
         if self.name == "substitutions" and not options["outgroup"]:
             raise InputError("lengths in substitutions need the tree's root: name the --outgroup")
 
-    def with_median_sites(self, genes: Genes) -> Units:
+    def with_median_sites(self, genes: Genes, alignments: Alignments | None = None) -> Units:
         """Refuses unusable genes, and so should come before a search."""
         if self.name == "coalescent" or self.trees is not None:
             return self
         assert genes.origin is not None
         trees, reason = genes.origin.trees, "lengths in substitutions come from theirs"
         check_lengths(trees, reason, are_true=True)
-        if self.sites is None:
+        given = alignments if self.sites is None else self.sites
+        if given is None:
             log.info(f"the genes are taken to have {_USUAL_SITES:,} sites; --sites says otherwise")
         from localpp.calibration.sources import sites_of
 
-        sites, trees = sites_of(trees, _USUAL_SITES if self.sites is None else self.sites)
+        sites, trees = sites_of(trees, _USUAL_SITES if given is None else given)
         return self._replace(sites=float(np.median(sites)), trees=without_absurd_leaves(trees))
 
     def applied(self, table: BranchTable, genes: Genes, options: Options) -> BranchTable:

@@ -18,6 +18,7 @@ LengthUnits = Literal["coalescent", "substitutions"]
 Normalization = Literal["gene", "pooled", "wastral"]
 # One number for all genes, a path, a number for each in order, or numbers by the genes' names.
 PerGene = float | str | os.PathLike[str] | Iterable[float] | Mapping[str, float]
+ProteinModel = Literal["LG", "JTT", "WAG"]
 SampleMap = str | os.PathLike[str] | Mapping[str, Iterable[str]]
 SupportRange = tuple[float, float]
 Weight = Literal["none", "support", "length", "hybrid"]

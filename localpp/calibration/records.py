@@ -42,7 +42,7 @@ def record_of(alignment: Alignment, wants_shape: bool) -> Record:
     filled = np.count_nonzero(alignment.codes != alignment.alphabet.gap, axis=1)
     if not filled.any():
         raise InputError(f"{alignment.name}: no sequence of this locus has data")
-    with_data = alignment.take(np.flatnonzero(filled))
+    with_data = alignment.with_data()
     return Record(
         float(filled[filled > 0].mean()),
         _shape(with_data) if wants_shape else None,
@@ -92,7 +92,10 @@ class Records:
         if best is None and shape and not self._needs_sites:
             return Record(shape=shape)
         if best is None:
-            raise next((fault for fault in said if isinstance(fault, InputError)), 0) or InputError(
+            for fault in said:
+                if isinstance(fault, InputError):
+                    raise fault
+            raise InputError(
                 f"{files[0]}: this log does not give the number of sites; put the alignments "
                 "beside the logs, or give the sites in a file"
             )
@@ -113,7 +116,8 @@ class Records:
         paths = [file if isinstance(file, str) else file.path for file in files]
         for name, file in zip(locus_names(paths), files, strict=True):
             loci[name].append(file)
-        names, records = list(loci), []
+        names = list(loci)
+        records: list[Record] = []
         if len(with_trees := list(filter(lambda n: self._has_a_tree(loci[n]), names))) == len(
             trees
         ):

@@ -4,7 +4,15 @@ import argparse
 from typing import Any, get_args
 
 from localpp import __version__
-from localpp.base.options import OPTIONS, SIMULATIONS, TYPES, LengthUnits, choices_of
+from localpp.base.options import (
+    OPTIONS,
+    SIMULATIONS,
+    TYPES,
+    DataType,
+    LengthUnits,
+    ProteinModel,
+    choices_of,
+)
 
 _ANNOTATION_HELP = """\
 branch labels: 0 none; 1 quartet support; 2 everything; 3 local posterior (default); 4 the three
@@ -67,14 +75,13 @@ def _add_option(group: Any, name: str) -> None:
     group.add_argument(*option.flags.split(), **settings | _PARSING.get(name, {}))
 
 
-def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
+def _add_scoring(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("gene trees and scoring")
     group.add_argument(
         "-i",
         "--input",
         nargs="+",
         action="extend",
-        required=genes_required,
         metavar="GENES",
         help="files, folders, archives or quoted globs: Newick, NEXUS or NeXML. - is stdin",
     )
@@ -82,6 +89,29 @@ def _add_scoring(parser: argparse.ArgumentParser, genes_required: bool) -> None:
         if option.flags and name != "prune":  # that one needs a species tree
             _add_option(group, name)
     group.add_argument("--quiet", action="store_true", help="print only warnings and errors")
+
+
+def _add_alignments(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    beside = "give gene trees, unless -i does, and site concordance factors"
+    add = parser.add_argument_group("alignments", None if required else beside).add_argument
+    add(
+        "--alignments",
+        nargs="+",
+        action="extend",
+        required=required,
+        metavar="LOCI",
+        help="files, folders, archives or quoted globs: FASTA, PHYLIP, NEXUS, CLUSTAL or .loci",
+    )
+    add("--partitions", metavar="FILE", help="the loci of one matrix, in RAxML's format or NEXUS")
+    add("--data", choices=get_args(DataType), help="default: as each locus's letters show")
+    add(
+        "--min-coverage",
+        type=float,
+        metavar="SHARE",
+        help="leave out fragments: sequences with data at less than this share of the sites",
+    )
+    add("--protein-model", type=str.upper, choices=get_args(ProteinModel), help="default: LG")
+    add("--search", choices=("thorough", "fast"), help="for each gene tree (default: thorough)")
 
 
 def _add_species_tree(parser: argparse.ArgumentParser, required: bool, meaning: str) -> None:
@@ -132,7 +162,11 @@ def _add_units(parser: argparse.ArgumentParser) -> None:
         default="coalescent",
         help="substitutions (a site) need --outgroup, and give terminal branches a length too",
     )
-    add("--sites", type=_number_or_path, help=f"for substitutions, {_SITES_HELP} (default 1000)")
+    add(
+        "--sites",
+        type=_number_or_path,
+        help=f"for substitutions, {_SITES_HELP} (default: from --alignments, or else 1000)",
+    )
 
 
 def _add_bootstrapping(parser: argparse.ArgumentParser) -> None:
@@ -151,12 +185,7 @@ def _add_bootstrapping(parser: argparse.ArgumentParser) -> None:
 
 def _add_calibration(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("calibration").add_argument
-    add(
-        "--sites",
-        required=True,
-        type=_number_or_path,
-        help=_SITES_HELP,
-    )
+    add("--sites", type=_number_or_path, help=f"{_SITES_HELP} (default: from --alignments)")
     add(
         "--shape",
         type=_number_or_path,
@@ -224,9 +253,19 @@ def build_parser() -> argparse.ArgumentParser:
         # Abbreviations would let a new option break a script that works today.
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
+    estimate = command("estimate", "Estimate a gene tree from each alignment.")
+    _add_alignments(estimate, required=True)
+    add = estimate.add_argument
+    add("-o", "--output", metavar="FILE", help="a tree on each line (default: standard output)")
+    add("--table", metavar="FILE", help="a row for each locus; TSV, or CSV if the name ends so")
+    add("-s", "--seed", type=int, default=0, help="of the searches (default 0)")
+    _add_option(estimate, "threads")
+    add("--quiet", action="store_true", help="print only warnings and errors")
+
     score = command("score", "Annotate species trees with support and branch lengths.")
     _add_species_tree(score, True, "the species tree, or several")
-    _add_scoring(score, True)
+    _add_scoring(score)
+    _add_alignments(score)
     _add_units(score)
     _add_tree_output(score)
 
@@ -242,7 +281,8 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="a tree that the result must agree with; it may lack species and have polytomies",
     )
-    _add_scoring(infer, True)
+    _add_scoring(infer)
+    _add_alignments(infer)
     _add_units(infer)
     _add_bootstrapping(infer)
     _add_tree_output(infer)
@@ -250,14 +290,15 @@ def build_parser() -> argparse.ArgumentParser:
     calibrate = command("calibrate", "Correct a species tree's lengths for gene tree error.")
     _add_species_tree(calibrate, True, "the species tree")
     _add_calibration(calibrate)
-    _add_scoring(calibrate, True)
+    _add_scoring(calibrate)
+    _add_alignments(calibrate)
     _add_tree_output(calibrate)
 
     scored_or_not = "a species tree to score with -i, or without -i one scored with -t 2"
     plot = command("plot", "Draw a tree for a paper, or as a web page to explore.")
     _add_species_tree(plot, True, scored_or_not)
     _add_drawing(plot)
-    _add_scoring(plot, False)
+    _add_scoring(plot)
 
     power = command("power", "Predict how many genes would resolve a branch.")
     power.add_argument(
@@ -269,13 +310,38 @@ def build_parser() -> argparse.ArgumentParser:
         "--probability", type=float, default=0.9, help="of reaching it (default 0.9)"
     )
     power.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
-    _add_scoring(power, False)
+    _add_scoring(power)
     for takes_scored_tree in (plot, power):  # whose own values stand, unless -c is given
         takes_scored_tree.set_defaults(prior_rate=None)
 
-    example = command("example", "Write example data: a folder of gene trees and a species tree.")
+    example = command("example", "Write example data: alignments, gene trees and a species tree.")
     example.add_argument(
         "folder", nargs="?", default="localpp-example", help="default: %(default)s"
     )
     example.set_defaults(quiet=False)
     return parser
+
+
+def _lacking(given: dict[str, Any]) -> str | None:
+    """What argparse cannot declare: that one option or another is required."""
+    if given.get("alignments", True):
+        is_idle = given.get("input") and (given.get("search") or given.get("protein_model"))
+        return (
+            "with -i no tree is estimated: drop --search and --protein-model" if is_idle else None
+        )
+    for name in ("partitions", "data", "min_coverage", "protein_model", "search"):
+        if given[name] is not None:
+            return f"--{name.replace('_', '-')} needs --alignments"
+    if not given["input"]:
+        return "one of these arguments is required: -i/--input, --alignments"
+    if given["command"] == "calibrate" and given["sites"] is None:
+        return "one of these arguments is required: --sites, --alignments"
+    return None
+
+
+def parse_arguments(words: list[str]) -> argparse.Namespace:
+    parser = build_parser()
+    arguments = parser.parse_args(words)
+    if fault := _lacking(vars(arguments)):
+        parser.exit(2, f"localpp {arguments.command}: error: {fault}\n")
+    return arguments

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from localpp.api.inputs import with_sites
 from localpp.api.result import ScoredTree
 from localpp.api.units import Units
 from localpp.base.errors import InputError, log
@@ -16,7 +17,9 @@ from localpp.bootstrapping.searches import Searches, replicate_trees
 from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_search
 from localpp.output import annotation
+from localpp.reading.trees.load import TreeSource
 from localpp.scoring.infer import infer_tree, rooted_if_possible
+from localpp.sequences.alignment import Alignments
 
 _REPLICATES = 100
 
@@ -42,12 +45,18 @@ def _check(arguments: Namespace) -> None:
         raise InputError("bootstrapping needs one tree for each gene, so it cannot go with -w")
 
 
-def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Bootstrapped:
+def bootstrap(
+    arguments: Namespace,
+    gene_trees: TreeSource,
+    alignments: Alignments | None,
+    options: Options,
+    files: list[str],
+) -> Bootstrapped:
     _check(arguments)
     units = Units(arguments.length_units, arguments.sites)
     units.check(options)
-    genes, names = genes_to_search(arguments.input, options)
-    units = units.with_median_sites(genes)
+    genes, names = genes_to_search(gene_trees, options)
+    units = units.with_median_sites(genes, alignments)
     constraint = read_constraint(arguments.constraint, names) if arguments.constraint else None
     count, seed = arguments.reps or _REPLICATES, arguments.seed or 0
     random = JavaRandom(ASTRAL_SEED if arguments.seed is None else arguments.seed)
@@ -67,6 +76,7 @@ def bootstrap(arguments: Namespace, options: Options, files: list[str]) -> Boots
         replicates = gene_replicates(genes.trees, count, random)
     # The main tree comes first, so that every worker finds its kernels compiled.
     values = units.applied(infer_tree(genes, names, options, seed, constraint), genes, options)
+    values = with_sites(values, alignments, genes, options)
     searches = Searches(replicates, genes.species, names, own_options, seed, constraint)
     found = replicate_trees(searches)
 

@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import Namespace
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,10 +13,12 @@ from localpp.api.units import Units
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE, OPTIONS, Options, checked_options
 from localpp.cli.arguments import taxa_in
-from localpp.cli.outputs import check_outputs, write_outputs
+from localpp.cli.outputs import check_outputs, separator_of, write_outputs
 from localpp.output import annotation
-from localpp.reading.trees.load import load_trees
+from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.notes import ASYMMETRY_WARNING
+from localpp.sequences.alignment import Alignments
+from localpp.trees.treeset import TreeSet
 
 
 def _options(arguments: Namespace) -> Options:
@@ -27,8 +30,9 @@ def _options(arguments: Namespace) -> Options:
 
 
 def _inputs(arguments: Namespace) -> list[str | None]:
-    trees = (getattr(arguments, name, None) for name in ("score_tree", "constraint"))
-    return [*(arguments.input or []), *trees, arguments.samples]
+    files = (getattr(arguments, name, None) for name in ("score_tree", "constraint", "partitions"))
+    loci = [*(arguments.input or []), *(getattr(arguments, "alignments", None) or [])]
+    return [*loci, *files, arguments.samples]
 
 
 def _freq_quad_path(arguments: Namespace) -> str | None:
@@ -57,10 +61,6 @@ def _report(scored: ScoredTree, arguments: Namespace, prefix: str) -> None:
             print(f"Final normalized quartet score is: {share}", file=sys.stderr)
 
 
-def _separator(path: str | None) -> str:
-    return "," if path and path.lower().endswith(".csv") else "\t"
-
-
 def _table_text(path: str | None, tables: list[Any]) -> str:
     import pandas as pd
 
@@ -71,7 +71,7 @@ def _table_text(path: str | None, tables: list[Any]) -> str:
         table = pd.concat(tables, keys=range(1, len(tables) + 1), names=["tree"]).reset_index(
             level=0
         )
-    return table_text(table, _separator(path))
+    return table_text(table, separator_of(path))
 
 
 def _check_outputs(arguments: Namespace, more_inputs: list[str]) -> None:
@@ -114,12 +114,32 @@ def _write(arguments: Namespace, results: list[ScoredTree], trees: str, page: st
     write_outputs(texts)
 
 
+def _gene_trees(
+    arguments: Namespace, species_trees: TreeSet | None, options: Options
+) -> AbstractContextManager[tuple[TreeSource, Alignments | None]]:
+    """Those of -i, or else of --alignments; and the alignments, if there are any."""
+    if not arguments.alignments:
+        return nullcontext((arguments.input, None))
+    from localpp.cli.estimating import from_alignments
+
+    if arguments.command != "calibrate":
+        Units(arguments.length_units, arguments.sites).check(options)
+    return from_alignments(arguments, species_trees, options)
+
+
+def estimate(arguments: Namespace) -> None:
+    from localpp.cli import estimating
+
+    estimating.estimate(arguments)
+
+
 def score(arguments: Namespace) -> None:
     options = _options(arguments)
     _check_outputs(arguments, [])
     trees, units = load_trees(arguments.score_tree), Units(arguments.length_units, arguments.sites)
-    results = list(functions.score_each(arguments.input, trees, units, options))
-    _write(arguments, results, _tree_text(arguments, results))
+    with _gene_trees(arguments, trees, options) as (genes, alignments):
+        results = list(functions.score_each(genes, trees, units, options, alignments))
+        _write(arguments, results, _tree_text(arguments, results))
 
 
 def infer(arguments: Namespace) -> None:
@@ -134,8 +154,9 @@ def infer(arguments: Namespace) -> None:
     _check_outputs(arguments, [])
     keywords = {name: getattr(arguments, name) for name in ("constraint", "length_units", "sites")}
     seed, options = arguments.seed or 0, _options(arguments)
-    results = [functions.infer(arguments.input, seed=seed, **keywords, **options)]
-    _write(arguments, results, _tree_text(arguments, results))
+    with _gene_trees(arguments, None, options) as (genes, alignments):
+        results = [functions.infer(genes, alignments=alignments, seed=seed, **keywords, **options)]
+        _write(arguments, results, _tree_text(arguments, results))
 
 
 def _infer_with_bootstrap(arguments: Namespace) -> None:
@@ -145,8 +166,9 @@ def _infer_with_bootstrap(arguments: Namespace) -> None:
     options = _options(arguments)
     files = listed_files(arguments.bootstraps) if arguments.bootstraps else []
     _check_outputs(arguments, [arguments.bootstraps, *files])
-    found = bootstrap(arguments, options, files)
-    _write(arguments, [found.main], found.text)
+    with _gene_trees(arguments, None, options) as (genes, alignments):
+        found = bootstrap(arguments, genes, alignments, options, files)
+        _write(arguments, [found.main], found.text)
 
 
 def calibrate(arguments: Namespace) -> None:
@@ -155,11 +177,13 @@ def calibrate(arguments: Namespace) -> None:
     _check_outputs(arguments, [])
     own = ("sites", "shape", "protein", "simulations", "seed")
     keywords = {name: getattr(arguments, name) for name in own}
-    calibrated = calibrating.calibrate(
-        arguments.input, arguments.score_tree, **keywords, **_options(arguments)
-    )
-    page = calibrated.to_html() if arguments.report else ""
-    _write(arguments, [calibrated], _tree_text(arguments, [calibrated]), page)
+    options, tree = _options(arguments), load_trees(arguments.score_tree)
+    with _gene_trees(arguments, tree, options) as (genes, alignments):
+        calibrated = calibrating.calibrate(
+            genes, tree, alignments=alignments, **keywords, **options
+        )
+        page = calibrated.to_html() if arguments.report else ""
+        _write(arguments, [calibrated], _tree_text(arguments, [calibrated]), page)
 
 
 def plot(arguments: Namespace) -> None:
@@ -183,7 +207,7 @@ def power(arguments: Namespace) -> None:
         require_frequencies(table, arguments.score_tree)
         text = _table_text(arguments.output, [tree_power_table(table, *targets)])
     else:
-        lengths, separator = arguments.branch_length, _separator(arguments.output)
+        lengths, separator = arguments.branch_length, separator_of(arguments.output)
         rate = DEFAULT_PRIOR_RATE if arguments.prior_rate is None else arguments.prior_rate
         text = length_power_text(lengths, *targets, rate, separator)
     write_outputs([(arguments.output, text)])

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from localpp.base.errors import InputError, log
 from localpp.base.parallel import want_progress
-from localpp.cli.arguments import build_parser
+from localpp.cli.arguments import parse_arguments
 from localpp.cli.aster import translate
 
 
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
-    arguments = build_parser().parse_args(words)
+    arguments = parse_arguments(words)
     handler, level = _Messages(), log.level
     log.addHandler(handler)
     log.setLevel(logging.WARNING if arguments.quiet else logging.INFO)

@@ -64,3 +64,7 @@ def write_outputs(texts: list[tuple[str | None, str]]) -> None:
     for path, text in texts:
         if not path or path == "-":
             sys.stdout.buffer.write(text.encode())
+
+
+def separator_of(path: str | None) -> str:
+    return "," if path and path.lower().endswith(".csv") else "\t"

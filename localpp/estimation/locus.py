@@ -6,6 +6,7 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.base.errors import InputError
+from localpp.base.options import ProteinModel
 from localpp.estimation.bootstrap import bootstrap_trees
 from localpp.estimation.neighbour_joining import nj_trees
 from localpp.estimation.search import likelihood_tree
@@ -23,10 +24,17 @@ class LocusEstimate(NamedTuple):
 
     tree: GeneTree
     bootstrap: Array  # a row of nodes for each replicate
+    model: str = ""
+    shape: float = np.nan
+    log_likelihood: float = np.nan
 
 
 def estimate_locus(
-    alignment: Alignment, search: Search, replicates: int, rng: np.random.Generator
+    alignment: Alignment,
+    search: Search,
+    replicates: int,
+    rng: np.random.Generator,
+    protein_model: ProteinModel = "LG",
 ) -> LocusEstimate:
     if alignment.alphabet is not DNA:
         raise InputError(f"{alignment.name}: trees can be estimated only from DNA")

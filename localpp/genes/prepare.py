@@ -1,7 +1,7 @@
 """From the user's gene trees to `Genes`, for species trees that are given or to be searched for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -18,7 +18,9 @@ from localpp.genes.weights import uses_supports
 from localpp.reading.folders.not_genes import warn_about_species_tree
 from localpp.reading.trees.load import TreeSource, check_trees, checked_field, load_unchecked
 from localpp.reading.trees.replicates import warn_about_replicates
+from localpp.sequences.alignment import Alignment, Alignments
 from localpp.trees.edit import keep_taxa
+from localpp.trees.gene_tree import GeneTree, named_trees
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet, name_key
 
@@ -164,3 +166,22 @@ def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[s
         if len(outgroup_taxa(star, options["outgroup"])) == len(species.names):
             raise InputError("the outgroup holds every species of the gene trees")
     return genes._replace(origin=origin), species.names
+
+
+def check_names(alignments: Alignments, species_trees: TreeSet | None, options: Options) -> None:
+    """Refuses what would be refused of their gene trees' names, by trying a star for each."""
+
+    def star(alignment: Alignment) -> tuple[Sequence[str], GeneTree]:
+        nodes = np.append(np.arange(len(alignment.taxa)), -len(alignment.taxa))
+        return alignment.taxa, GeneTree.unsupported(nodes, np.full(len(nodes), np.nan))
+
+    stars = named_trees(alignments.names, (star(one.with_data()) for one in alignments))
+    plain = options | {"weight": "none", "collapse": None}
+    with silenced():  # all will be said of the real trees
+        trees, names = _read_genes(stars, plain, species_trees)
+        candidates = [Tree([*_distinct(names), len(_distinct(names))])]
+        if species_trees is not None:
+            plain, numbers = plain | {"families": False}, range(len(species_trees))
+            candidates = [_shared_taxa(species_trees, n, trees, names, plain)[0] for n in numbers]
+        for tree in candidates:
+            outgroup_taxa(tree, options["outgroup"])

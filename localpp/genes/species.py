@@ -23,15 +23,19 @@ class NameIndex:
         for key, index in self._exact.items():
             self._folded[key.casefold()].append(index)
 
+    def find(self, name: str) -> int:
+        """Its index, or -1."""
+        similar = self._folded.get(name_key(name).casefold(), [])
+        return self._exact.get(name_key(name), similar[0] if len(similar) == 1 else -1)
+
     def find_all(self, wanted: Sequence[str]) -> list[int]:
-        """The index of each name, or -1."""
-        found, recased = [], []
-        for name in wanted:
-            index = self._exact.get(name_key(name), -1)
-            if index < 0 and len(similar := self._folded.get(name_key(name).casefold(), [])) == 1:
-                index = similar[0]
-                recased.append(f"{name} as {self.names[index]}")
-            found.append(index)
+        """With a note of those that differ in case."""
+        found = list(map(self.find, wanted))
+        recased = [
+            f"{name} as {self.names[index]}"
+            for name, index in zip(wanted, found, strict=True)
+            if index >= 0 and name_key(name) not in self._exact
+        ]
         if recased:
             log.info(f"names that differ in letter case alone were matched: {listing(recased)}")
         return found

@@ -52,6 +52,9 @@ SUPPORT = POSTERIORS.names[0]
 GENE_CONCORDANCE = Columns(
     ("gcf", "gdf1", "gdf2", "gdfp", "decisive_genes"), caption="gene concordance factors (%)"
 )
+SITE_CONCORDANCE = Columns(
+    ("scf", "sdf1", "sdf2", "decisive_sites"), caption="site concordance factors (%)"
+)
 CALIBRATED_LENGTH = Columns(
     ("length_calibrated", "length_calibrated_low", "length_calibrated_high"),
     unit="calibrated",
@@ -75,6 +78,7 @@ _DECLARED = (
     Columns(("asymmetry_p", "asymmetry_p_holm"), _asymmetry),
     Columns(("note",), lambda own: [note_column(own)]),
     GENE_CONCORDANCE,
+    SITE_CONCORDANCE,
     CALIBRATED_LENGTH,
     CALIBRATED_DISCORDANCE,
     SUBSTITUTIONS,

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from localpp.base.arrays import Array
+from localpp.base.errors import counted
 from localpp.sequences.alphabets import DNA, Alphabet
 
 
@@ -25,6 +28,15 @@ class Alignment:
 
     def take(self, rows: Sequence[int] | Array) -> "Alignment":
         return Alignment(self.name, [self.taxa[r] for r in rows], self.codes[rows], self.alphabet)
+
+    def with_data(self) -> "Alignment":
+        """Without the sequences that are all gaps."""
+        gap = self.alphabet.gap
+        rows = np.flatnonzero(
+            (self.codes.min(axis=1, initial=gap) < gap)
+            | (self.codes.max(axis=1, initial=gap) > gap)
+        )
+        return self if len(rows) == len(self.taxa) else self.take(rows)
 
     def to_fasta(self) -> str:
         rows = zip(self.taxa, self.alphabet.decode(self.codes), strict=True)
@@ -55,4 +67,8 @@ class Alignments:
         return map(self._load, range(len(self)))
 
     def __repr__(self) -> str:
-        return f"<Alignments of {len(self):,} loci>"
+        return f"<Alignments of {counted(len(self), 'locus', 'loci')}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process gets the loci themselves, since it cannot load them as this one does."""
+        return Alignments.of, (list(self),)

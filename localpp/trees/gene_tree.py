@@ -1,13 +1,14 @@
 """Single gene trees as arrays, for the stages that make them one at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
-from localpp.trees.treeset import TreeSet
+from localpp.trees.treeset import TreeSet, name_key
 
 
 class GeneTree(NamedTuple):
@@ -41,6 +42,28 @@ def tree_set(taxa: Sequence[str], trees: Sequence[GeneTree]) -> TreeSet:
     nodes, lengths, supports = map(np.concatenate, zip(*trees, strict=True))
     offsets = np.cumsum([0, *(len(tree.nodes) for tree in trees)])
     return TreeSet.from_arrays(taxa, nodes, offsets, lengths, supports)
+
+
+class LocusTrees(TreeSet):
+    """Trees that came from no file, and so are known by the names of their loci."""
+
+    def place(self, tree: int) -> str:
+        return f"locus {self.names[tree]}"
+
+
+def named_trees(
+    names: Sequence[str], trees: Iterable[tuple[Sequence[str], GeneTree]]
+) -> LocusTrees:
+    """Each tree comes with the names of its leaves."""
+    numbers: dict[str, tuple[int, str]] = {}
+    relabelled = [
+        tree.relabelled(
+            np.array([numbers.setdefault(name_key(n), (len(numbers), n))[0] for n in own])
+        )
+        for own, tree in trees
+    ]
+    joined = tree_set([name for _, name in numbers.values()], relabelled)
+    return LocusTrees(**vars(replace(joined, names=tuple(names))))
 
 
 @kernel

@@ -133,3 +133,18 @@ class Tree:
                 parts.append("," * (leaf > 0) + "(" * opened[leaf] + spell(self.taxa[leaf]))
             parts.append(suffix(node))
         return "".join(parts) + ";"
+
+
+def newick_lines(trees: TreeSet, digits: int = 8) -> str:
+    """The trees with their supports and lengths, one a line. Nine digits keep a float32 whole."""
+
+    def line(index: int) -> str:
+        lengths, supports = trees.lengths[trees.span(index)], trees.supports[trees.span(index)]
+        labels = [
+            ("" if support != support else f"{support:.{digits}g}")
+            + ("" if length != length else f":{length:.{digits}g}")
+            for support, length in zip(supports.tolist(), lengths.tolist(), strict=True)
+        ]
+        return Tree.from_set(trees, index).newick(labels.__getitem__) + "\n"
+
+    return "".join(map(line, range(len(trees))))

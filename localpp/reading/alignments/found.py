@@ -20,7 +20,7 @@ from localpp.sequences.alphabets import Alphabet
 File = str | os.PathLike[str] | IO[Any]
 # Copies without duplicate sequences, and large files that are of no use here.
 _PASSED_OVER = re.compile(
-    r"\.(?:reduced|reduced\.phy|uniqueseq\.phy|ckp\.gz|model\.gz|mldist|ufboot|boottrees|rba)$"
+    r"\.(?:reduced|reduced\.phy|uniqueseq\.phy|ckp\.gz|model\.gz|mldist|ufboot|boottrees|rba|resume)$"
 )
 
 
@@ -54,9 +54,11 @@ class Shelf:
 
     def add(self, matrix: Matrix, file: str, source: int) -> Found:
         stored = self._store.add(matrix.names, matrix.letters)
-        evidence = evident_alphabet(matrix.letters), words_in_a_name(matrix)
-        as_read = matrix.has_descriptions, matrix.charsets, matrix.fault
-        return Found(file, matrix.title, source, stored, *evidence, *as_read)
+        alphabet, words = evident_alphabet(matrix.letters), words_in_a_name(matrix)
+        _, _, title, charsets, has_descriptions, fault = matrix
+        return Found(
+            file, title, source, stored, alphabet, words, has_descriptions, charsets, fault
+        )
 
     def get(self, found: Found) -> Matrix:
         return Matrix(*self._store.get(found.stored), has_descriptions=found.has_descriptions)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -100,8 +101,8 @@ class _Summary:
     def usable_part(self, alignment: Alignment, least_coverage: float) -> Alignment | None:
         is_empty = (alignment.codes == alignment.alphabet.gap).all(axis=1)
         is_short = coverage(alignment) < least_coverage if least_coverage else is_empty
-        self.empty.update(alignment.taxa[row] for row in np.flatnonzero(is_empty))
-        self.fragments.update(alignment.taxa[row] for row in np.flatnonzero(is_short & ~is_empty))
+        self.empty.update(compress(alignment.taxa, is_empty))
+        self.fragments.update(compress(alignment.taxa, is_short & ~is_empty))
         alignment = alignment.take(np.flatnonzero(~is_short))
         if len(alignment.taxa) < 4:
             self.small_loci.append(alignment.name)
@@ -121,7 +122,7 @@ class _Summary:
         if lost := sorted((self.empty.keys() | self.fragments.keys()) - self.taxa):
             log.warning(f"no locus is left with a sequence of {listing(lost)}")
         if copies := sum(self.identical):
-            loci = counted(np.count_nonzero(self.identical), "locus", "loci")
+            loci = counted(sum(map(bool, self.identical)), "locus", "loci")
             log.info(f"kept {counted(copies, 'sequence')} identical to another, in {loci}")
 
 

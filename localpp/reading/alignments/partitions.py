@@ -175,8 +175,8 @@ def loci_among(parts: list[Part], sites: int | None, file: str) -> list[Part]:
     if spare := [part.name for part in whole if part.name not in kept]:
         log.info(f"{file}: left out, as sites that other sets hold: {listing(spare)}")
     if overlapping := [locus.name for locus in loci if holders[locus.sites].max() > 1]:
-        twice = counted(np.count_nonzero(holders > 1), "site")
+        twice = counted(int((holders > 1).sum()), "site")
         log.warning(f"{file}: {twice} stand in more than one of the loci {listing(overlapping)}")
-    if unused := (sites or len(holders)) - np.count_nonzero(holders):
+    if unused := (sites or len(holders)) - int((holders > 0).sum()):
         log.warning(f"{file}: no locus holds {counted(unused, 'site')} of the matrix")
     return loci

@@ -58,7 +58,8 @@ def _parse(text: Text, support_field: SupportField | None) -> list[TreeSet]:
 def _no_trees(text: Text) -> InputError:
     kind = _other_format(text.utf8)
     cause = f"this looks like {kind}, not Newick, NEXUS or NeXML trees" if kind else None
-    return InputError(f"{text.file}: {cause or 'the file holds no tree'}")
+    advice = "; give it with --alignments" if kind and kind.endswith("alignment") else ""
+    return InputError(f"{text.file}: {cause or 'the file holds no tree'}{advice}")
 
 
 def _texts(source: TreeSource) -> Iterable[Text]:
@@ -114,7 +115,7 @@ def _read_source(
         number = counted(len(passed_over), "file")
         log.warning(f"found no tree in {number}: {listing(passed_over)}")
     if not files and not is_among_runs:
-        raise InputError(f"{source}: no file in it holds a tree")
+        raise InputError(f"{source}: no file in it holds a tree; for sequences, use --alignments")
     return files
 
 

@@ -23,7 +23,7 @@ from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.replicate import simulate
-from evaluation.trees.exchange import newick_lines, on_taxa
+from evaluation.trees.exchange import on_taxa
 from evaluation.trees.resolve import resolved
 from localpp import Alignment, InputError
 from localpp.estimation.neighbour_joining import nj_trees
@@ -33,7 +33,7 @@ from localpp.simulation.sequences import evolve, site_rates
 from localpp.trees.edit import unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds, split_keys, split_percentages, taxon_keys
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 from tests.oracles import by_split, newick, parsed, random_tree, read
 
 IDENTITY = Identity(1, "test", "test", 1)

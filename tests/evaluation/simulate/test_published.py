@@ -13,8 +13,8 @@ from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import simulate
 from evaluation.storage.records import read_records, read_table
-from evaluation.trees.exchange import newick_lines
 from localpp import InputError
+from localpp.trees.tree import newick_lines
 from tests.evaluation.conftest import SEQUENCES, run_here, tiny
 
 SPECIES = "(0:9e5,((1:1e5,2:1e5):1e5,(3:1e5,4:1e5):3e5):1e5);\n"

@@ -13,14 +13,13 @@ from evaluation.settings.seeds import Identity
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees, simulate
 from evaluation.simulate.species import birth_death_tree, speciation_ages
-from evaluation.trees.exchange import newick_lines
 from localpp import score
 from localpp.simulation.coalescent import Populations, gene_tree, in_time_order
 from localpp.simulation.gene_trees import individual_names
 from localpp.trees.edit import unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds
-from localpp.trees.tree import Tree
+from localpp.trees.tree import Tree, newick_lines
 from tests.oracles import read
 
 IDENTITY = Identity(1, "test", "test", 1)
