@@ -32,7 +32,7 @@ def write(loci):
 
 
 def splits(text):
-    return set(oracles.by_split(text))
+    return {side for side in oracles.by_split(text) if 1 < len(side) < 5}
 
 
 @pytest.fixture
