@@ -13,6 +13,9 @@ sys.path.insert(0, str(home if (home / "localpp").is_dir() else home.parent))
 from evaluation.storage import layout
 
 
+report: str(layout.IMPORT_ROOT / "evaluation/report/workflow.rst")
+
+
 include: layout.RULES / "common.smk"
 include: layout.RULES / "simulate.smk"
 include: layout.RULES / "estimate.smk"
@@ -32,7 +35,7 @@ rule all:
 
 onstart:
     with without_traceback():
-        lifecycle.start(plan)
+        lifecycle.start(plan, config)
     logger.info("Ready.", extra={"expected_seconds": task_files.mean_seconds, "full_log": log})
 
 

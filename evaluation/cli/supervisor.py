@@ -16,12 +16,13 @@ from typing import Any
 import psutil
 
 from evaluation.external.processes import ProcessTree
-from evaluation.settings.config import Config
+from evaluation.settings.config import STAND_IN, Config
 from evaluation.storage import layout
 from evaluation.workflow.fallback import with_available_model_tree
 from localpp.base.files import replacing
 
 _SIZING = re.compile(r"-[a-z]*[cj]|--cores|--jobs")
+# Options with which Snakemake only looks, and has something of its own to print.
 _NO_JOBS = re.compile(
     r"-[a-zA-Z]*n[a-zA-Z]*|--(dry-?run|report|lint|unlock|dag|\w+graph|list[\w-]*|\S*summary)(=.*)?"
 )
@@ -95,14 +96,12 @@ def with_names_quoted(word: str) -> str:
 def run_snakemake(
     settings: dict[str, Any] | None, profile: str | None, others: Sequence[str], full_log: bool
 ) -> int:
-    options = []
+    runs_jobs = not any(map(_NO_JOBS.fullmatch, others))
+    options = ["--logger", "localpp"] if runs_jobs and not full_log else []
     if settings is not None:
-        options += ["--configfile", str(_frozen(settings))]
-    if not any(map(_NO_JOBS.fullmatch, others)):
-        if settings is not None:
-            with_available_model_tree(Config.model_validate(settings), may_download=True)
-        if not full_log:
-            options += ["--logger", "localpp"]
+        config = with_available_model_tree(Config.model_validate(settings), may_download=runs_jobs)
+        stand_in = {"model_tree": STAND_IN} if config.model_tree == STAND_IN else {}
+        options += ["--configfile", str(_frozen(settings | stand_in))]
     if profile:
         own = layout.PROFILES / profile
         is_ours = own.is_dir() and not os.path.isdir(profile)

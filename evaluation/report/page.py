@@ -119,7 +119,7 @@ def run(
     record: Path,
 ) -> None:
     config = task.config
-    facts = run_record(config, page.parent, [*tables, *figures, *studies, *real_data])
+    run_json = run_record(config, page.parent, [*tables, *figures, *studies, *real_data])
     results = _results(tables) if tables else {}
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(
@@ -129,7 +129,7 @@ def run(
     settings = config.model_dump(mode="json", exclude_defaults=True)
     html = templates.get_template("page.html").render(
         config=config,
-        record=facts,
+        record=run_json,
         notes=task.notes,
         rivals=list(rivals.findings(config, results)) if tables else [],
         settings=yaml.safe_dump(
@@ -140,5 +140,5 @@ def run(
         data_sets=list(_data_sets(config, real_data)),
         **results,
     )
-    write_text(json.dumps(facts, indent=1) + "\n", record)
+    write_text(json.dumps(run_json, indent=1) + "\n", record)
     write_text(html, page)

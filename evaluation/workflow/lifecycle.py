@@ -70,10 +70,11 @@ def _warm_cache(config: Config) -> None:
         process.wait()  # a failure will show again, with its log, in the job that it affects
 
 
-def start(plan: Plan) -> None:
+def start(plan: Plan, settings: Mapping[str, Any]) -> None:
     _check_programs(plan.config)
-    if with_available_model_tree(plan.config, may_download=True) != plan.config:
-        raise InputError("run the same command again to go on with the stand-in")
+    available = with_available_model_tree(given_config(settings), may_download=True).model_tree
+    if available != plan.config.model_tree:
+        raise InputError("the jobs were planned for another model tree; run the command again")
     for name in (layout.WORK, layout.CLUSTER_LOGS):
         (plan.folder / name).mkdir(parents=True, exist_ok=True)
     os.environ[_CLUSTER_LOGS_VARIABLE] = str((plan.folder / layout.CLUSTER_LOGS).absolute())

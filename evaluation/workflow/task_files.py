@@ -115,8 +115,9 @@ class TaskFiles:
             and last.task == content["checksum"]
             and all((folder / name).exists() for name in last.outputs)
         )
-        # It is named by its content, so no other command can change it under a running job.
-        file = layout.TASKS / f"{step}-{_checksum(content)[:16]}.json"
+        # It is named by its content, so no other command can change it under a running job. It
+        # has a folder to itself, since Snakemake lists a folder only once while it plans.
+        file = layout.TASKS / _checksum(content)[:16] / f"{step}.json"
         if not (is_done and file.exists()):
             file.parent.mkdir(parents=True, exist_ok=True)
             with replacing(file) as temporary:

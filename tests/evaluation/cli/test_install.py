@@ -73,6 +73,9 @@ def test_the_quick_run(source, tmp_path):
     assert "results/paper/" in call(
         bench, "run", "--preset", "paper", "--profile", "local", "-n", cwd=work
     )
+    assert "digraph" in call(bench, "run", "--dag", cwd=work)
+    call(bench, "run", "--report", "flow.html", cwd=work)
+    assert "figure2.png" in (work / "flow.html").read_text()
     call(bench, "init", "mine.yaml", cwd=work)
     assert "Nothing to be done" in call(bench, "run", "--configfile", "mine.yaml", "-n", cwd=work)
     assert snapshot(environment) == installed, "a run must not need to write to the install"

@@ -19,6 +19,7 @@ from evaluation.simulate.avian_lengths import DATA_FILE
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.storage import layout
 from evaluation.storage.records import read_records, read_table
+from evaluation.workflow import lifecycle
 from evaluation.workflow.fallback import with_available_model_tree
 from localpp import InputError, read_trees
 from tests.evaluation.conftest import run_here, tiny
@@ -120,6 +121,15 @@ def test_the_stand_in_serves_with_a_notice_until_the_tree_can_be_had(server, mis
     assert with_available_model_tree(config, may_download=False).model_tree == "stand-in"
     assert with_available_model_tree(config, may_download=True) == config
     assert with_available_model_tree(config, may_download=False) == config
+
+
+def test_snakemake_alone_stops_once_to_take_the_stand_in(server, mishaps):
+    source = {"url": f"{server}/mine.tre", "sha256": SHA256, "fallback": "stand-in"}
+    settings = tiny() | {"model_tree": source}
+    mishaps.append(404)
+    with pytest.raises(InputError, match="run the command again"):
+        lifecycle.start(lifecycle.plan_run(settings), settings)
+    assert lifecycle.plan_run(settings).config.model_tree == "stand-in"
 
 
 def test_the_wrong_file_is_no_reason_to_fall_back(server):

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 from evaluation.external import programs
 from evaluation.settings.config import Config
+from evaluation.settings.load import PRESETS, given_config, read_config
 from evaluation.settings.methods import RAXML
 from evaluation.storage import layout
 from evaluation.storage.records import read_run
@@ -49,6 +51,14 @@ def test_a_run_needs_no_home(home, tmp_path):
     command = bench_command(tmp_path, SMALL, "--dry-run")
     subprocess.run(**command, env=inherited | {"HOME": home}, check=True)
     assert {path.name for path in tmp_path.iterdir()} == {"config.yaml", ".snakemake"}
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_snakemakes_own_reading_of_a_preset_gives_the_same_config(preset):
+    file = PRESETS[preset]
+    assert given_config(yaml.safe_load(file.read_text())).model_dump_json() == (
+        read_config(file).model_dump_json()
+    )
 
 
 def test_another_workflow_imports_ours_with_a_config_of_its_choice(tmp_path):

@@ -112,6 +112,20 @@ def test_a_run_of_the_first_release_opens_and_is_repeated():
     assert gate.changes(stored, again) == []
 
 
+def test_a_run_of_1_0_is_exported():
+    """Its jobs' records had another folder and other keys."""
+    folder = run_here(tiny())
+    assert main(["export", "tiny", "now"]) == 0
+    for file in (folder / "work/jobs").rename(folder / "work/stamps").rglob("*.json"):
+        job = json.loads(file.read_text())
+        read, written = (dict.fromkeys(job.pop(key), "a hash") for key in ("inputs", "outputs"))
+        job |= {"fingerprint": job.pop("task"), "given": {}, "read": read, "written": written}
+        file.write_text(json.dumps(job))
+    assert main(["export", "tiny", "before"]) == 0
+    now, before = (Path(name, "e.all/03/estimatedgenetre") for name in ("now", "before"))
+    assert now.read_text() == before.read_text()
+
+
 def test_individuals_are_simulated_inferred_and_scored_as_their_species():
     Path("tree").write_text("(o:9,(((a:3,b:3):3,c:3):3,(d:3,e:3):3):3);")
     settings = tiny(

@@ -44,6 +44,7 @@ def test_a_killed_run_resumes_and_edits_rerun_only_what_they_reach(tmp_path):
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGKILL)
     assert not (work / "results/tiny/report.html").exists()
+    assert "--unlock" in bench(work, SETTINGS, code=code, status=1)
     bench(work, SETTINGS, "--unlock", code=code)
     lines = bench(work, SETTINGS, "--cores", "2", code=code).splitlines()
     assert len(lines) <= 20
