@@ -46,6 +46,7 @@ def calibration() -> Figure:
 
 if __name__ == "__main__":
     calibration().savefig(DOCS / "calibration.png", dpi=200)
-    inferred = localpp.infer(EXAMPLE / "genes.tre", outgroup="Mus")
+    loci = localpp.read_alignments(EXAMPLE / "loci.tar.xz", min_coverage=0.5)
+    inferred = localpp.infer(loci, outgroup="Mus")
     tutorial = inferred.plot(ladderize=True, italic=True, width=120)
     tutorial.savefig(DOCS / "tutorial-tree.png", dpi=150)

@@ -225,16 +225,13 @@ def _archived(path: str) -> Iterator[tuple[str, IO[bytes]]] | None:
     return None
 
 
-def stream_texts(source: str | IO[Any], is_wanted: Callable[[str], bool]) -> Iterator[Text]:
-    """As `read_texts`, for more text than memory holds: the limit is on each file, not on all."""
+def stream_texts(source: str, is_wanted: Callable[[str], bool]) -> Iterator[Text]:
+    """As `read_texts`, for an archive larger than memory: the limit is on each of its files."""
 
     def choose(names: Sequence[str]) -> list[str]:
         return list(filter(is_wanted, names))
 
-    if isinstance(source, str) and os.path.isdir(source):
-        for path in choose(list(map(str, folder_files(Path(source))))):
-            yield from (text._replace(is_member=True) for text in read_texts(path, choose))
-    elif isinstance(source, str) and os.path.isfile(source) and (members := _archived(source)):
+    if os.path.isfile(source) and (members := _archived(source)):
         try:
             for name, stream in members:
                 if is_wanted(name) and not _is_hidden(name):

@@ -46,10 +46,19 @@ def _checked(rows: list[Row]) -> Matrix:
     return Matrix.of(sample)._replace(fault=fault)
 
 
+def _records(content: bytes) -> Iterator[bytes]:
+    """One at a time, since a matrix may be large."""
+    start = content.index(b">") + 1
+    while (end := content.find(b"\n>", start)) >= 0:
+        yield content[start:end]
+        start = end + 2
+    yield content[start:]
+
+
 def _fasta(content: bytes) -> Matrix:
     if b";" in content or b"#" in content or b" >" in content or b"\t>" in content:
         content = re.sub(rb"(?m)^[ \t]*(?:[;#].*|(?=>))", b"", content)
-    records = (record.partition(b"\n") for record in content.lstrip()[1:].split(b"\n>"))
+    records = (record.partition(b"\n") for record in _records(content))
     rows = [(name.strip(), letters_in(letters)) for name, _, letters in records]
     return _checked(rows)._replace(has_descriptions=True)
 

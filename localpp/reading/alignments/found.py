@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from localpp.base import limits
@@ -14,10 +15,19 @@ from localpp.reading.alignments.names import words_in_a_name
 from localpp.reading.alignments.partitions import loci_among, parse_partitions
 from localpp.reading.alignments.rows import Matrix
 from localpp.reading.alignments.store import Store, Stored
-from localpp.reading.text import Text, expanded, natural_order, read_texts, stream_texts
+from localpp.reading.text import (
+    Text,
+    expanded,
+    folder_files,
+    named_stream,
+    natural_order,
+    read_texts,
+    stream_texts,
+)
 from localpp.sequences.alphabets import Alphabet
 
 File = str | os.PathLike[str] | IO[Any]
+_PIECE_BYTES = 1 << 22
 # Copies without duplicate sequences, and large files that are of no use here.
 _PASSED_OVER = re.compile(
     r"\.(?:reduced|reduced\.phy|uniqueseq\.phy|ckp\.gz|model\.gz|mldist|ufboot|boottrees|rba|resume)$"
@@ -64,21 +74,49 @@ class Shelf:
         return Matrix(*self._store.get(found.stored), has_descriptions=found.has_descriptions)
 
 
-def _texts(sources: Iterable[File]) -> Iterator[tuple[int, Text]]:
-    def is_wanted(path: str) -> bool:
-        return not _PASSED_OVER.search(path)
+def _in_pieces(path: str) -> Iterator[Text]:
+    """ipyrad's file may be larger than memory, so it is read some whole loci at a time."""
+    with open(path, "rb") as file:
+        while lines := file.readlines(_PIECE_BYTES):
+            while not lines[-1].startswith(b"//") and (line := file.readline()):
+                lines.append(line)
+            yield from read_texts(named_stream(b"".join(lines), path))
 
+
+def _texts_at(path: str) -> Iterator[Text]:
+    if os.path.isdir(path):
+        for file in filter(_is_wanted, map(str, folder_files(Path(path)))):
+            yield from (text._replace(is_member=True) for text in _texts_at(file))
+    elif path.endswith(".loci") and os.path.isfile(path) and os.path.getsize(path) > _PIECE_BYTES:
+        yield from _in_pieces(path)
+    else:
+        yield from stream_texts(path, _is_wanted)
+
+
+def _is_wanted(path: str) -> bool:
+    return not _PASSED_OVER.search(path)
+
+
+def _texts(sources: Iterable[File]) -> Iterator[tuple[int, Text]]:
+    seen: set[str] = set()
     for number, source in enumerate(sources, 1):
         if not isinstance(source, str | os.PathLike):
             if not hasattr(source, "read"):
                 raise TypeError(f"cannot read alignments from {type(source).__name__}")
-            yield from ((number, text) for text in stream_texts(source, is_wanted))
+            for text in read_texts(source):
+                is_taken = text.file in seen
+                seen.add(text.file)
+                yield number, text._replace(file=f"{text.file} {number}") if is_taken else text
             continue
         paths = expanded(os.fspath(source))
-        for path in filter(is_wanted, paths) if len(paths) > 1 else paths:
-            for text in stream_texts(path, is_wanted):
-                is_member = text.is_member or len(paths) > 1
-                yield number * is_member, text._replace(is_member=is_member)
+        for path in filter(_is_wanted, paths) if len(paths) > 1 else paths:
+            files = set()
+            for text in _texts_at(path):
+                if text.file not in seen:  # it may be named twice, or beside its folder
+                    files.add(text.file)
+                    is_member = text.is_member or len(paths) > 1
+                    yield number * is_member, text._replace(is_member=is_member)
+            seen |= files
 
 
 def find_alignments(
@@ -91,11 +129,11 @@ def find_alignments(
         for source, text in _texts(sources):
             show(f"Reading alignments: {counted(len(found), 'locus', 'loci')}")
             rank.setdefault(source or text.file, len(rank))
-            before = len(found)
+            before, has_dots = len(found), b"." in text.utf8
             for matrix in parse_alignments(text):
                 if matrix.letters.size:
                     found.append(shelf.add(matrix, text.file, source))
-                if b"." in text.utf8 and dots_repeat_the_first_row(matrix.letters):
+                if has_dots and dots_repeat_the_first_row(matrix.letters):
                     log.warning(
                         f"{text.file}: dots were read as gaps, as IQ-TREE does, but here they seem "
                         "to mean 'as in the first row'. If so, export the letters in full"

@@ -8,7 +8,7 @@ from localpp.reading.alignments.rows import Matrix
 from localpp.sequences.alphabets import DNA, NOT_A_LETTER, PROTEIN, Alphabet
 
 _MOST = 0.9  # of the letters, as in IQ-TREE
-_ENOUGH_TO_TELL = 10_000  # letters
+_ENOUGH_TO_TELL = 1_000_000  # letters, or gaps
 
 
 def evident_alphabet(letters: Array) -> Alphabet | None:
@@ -16,8 +16,8 @@ def evident_alphabet(letters: Array) -> Alphabet | None:
 
     R and Y count as bases, since whole alignments are recoded so.
     """
-    telling = letters.tobytes().translate(None, b"-?.~!*NX")
-    telling = telling[:: len(telling) // _ENOUGH_TO_TELL + 1]
+    sample = letters[:, :: letters.size // _ENOUGH_TO_TELL + 1]
+    telling = sample.tobytes().translate(None, b"-?.~!*NX")
     others = telling.translate(None, b"ACGTURY")
     if len(others) < (1 - _MOST) * len(telling):
         return DNA

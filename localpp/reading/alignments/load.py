@@ -30,6 +30,7 @@ _NAMED_AS_ALIGNMENT = re.compile(
 _OTHER_CONTENTS = (
     (rb"\s*(?:>[^\n]*\s*)*\Z", "it has no sites"),
     (rb"(?is)\s*(?:\(|#nexus.*begin\s+trees)", "it looks like trees, which -i takes"),
+    (rb"(?s).*[\0\x1b]", "it holds bytes that are no text"),
     (rb"##fileformat=VCF", "it looks like VCF"),
     (rb"# STOCKHOLM", "it looks like Stockholm"),
 )

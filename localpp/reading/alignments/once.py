@@ -204,5 +204,9 @@ def without_copies(found: list[Found], shelf: Shelf) -> list[Found]:
 def each_locus_once(found: list[Found], shelf: Shelf) -> list[Found]:
     if len({one.file for one in found}) == 1:
         return _with_whole_codons(found, shelf)
-    found = list({one.path: one for one in found}.values())  # a file that was named twice
+    uses = Counter(one.path for one in found)
+    found = [
+        one if uses[one.path] == 1 else one._replace(title=f"{one.title}:{position}")
+        for position, one in enumerate(found, 1)
+    ]
     return _one_version_of_each(_with_whole_codons(_without_matrices(found, shelf), shelf), shelf)

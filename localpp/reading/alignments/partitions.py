@@ -21,7 +21,7 @@ _CHARSET = re.compile(r"(?is)\bcharset\s+\*?\s*([^=;]+?)\s*=([^;]*)")
 _OF_LOCI = re.compile(
     r"(?is)\b(?:char)?partition\s+\*?\s*(?:by_?)?(?:loci|locus|genes?)\s*=([^;]*)"
 )
-_RAXML_LINE = re.compile(r"(?:.*,)?\s*([^,=]+?)\s*=\s*(\d[-\d\s,.\\/]*);?\s*")
+_RAXML_LINE = re.compile(r"(?:.*[,;\t])?\s*([^,;=]+?)\s*=\s*(\d[-\d\s,.\\/]*)")
 _MANY = 4  # a set that holds this many loci is no locus itself
 
 
@@ -82,7 +82,7 @@ def _charsets(commands: str, sites: int | None, file: str) -> list[Part]:
 
 def _raxml_parts(content: str, sites: int | None, file: str) -> Iterator[Part]:
     for number, line in enumerate(content.splitlines(), 1):
-        if line := re.sub(r"(?:^|\s)#.*", "", line).strip():
+        if line := re.sub(r"(?:^|\s)#.*", "", line.replace('"', "")).strip(" \t,;"):
             place = f"{file}, line {number}"
             if not (found := _RAXML_LINE.fullmatch(line)):
                 raise InputError(f"{place}: expected 'DNA, name = 1-300', but found {line[:60]!r}")

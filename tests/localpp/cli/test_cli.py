@@ -261,6 +261,7 @@ def test_the_example_equals_the_checkouts_and_overwrites_nothing(cli):
     assert cli("example")[0] == 0
     _, out, err = cli("score", "-i", "localpp-example/genes", "-q", "localpp-example/species.tre")
     assert (out, "120 genes, 12 species" in err) == (expected, True)
+    assert "read 120 loci of DNA" in cli("estimate", "--alignments", "localpp-example/loci")[2]
     status, _, err = cli("example", ".")
     assert (status, "will not be overwritten" in err) == (1, True)
     assert (Path("species.tre").read_text(), Path("genes").exists()) == (SPECIES, False)

@@ -158,13 +158,16 @@ def test_a_taxon_has_one_name_in_all_loci():
     assert [found.taxa[0] for found in read_alignments("a")] == ["S 1", "S 1"]
 
 
-def test_a_file_may_hold_several_loci():
+def test_a_file_may_hold_several_loci(monkeypatch):
     loci = [locus(seed, 30 + seed) for seed in range(3)]
     lines = ["".join(f"{name}   {row}\n" for name, row in rows.items()) for rows in loci]
     ipyrad = "".join(f"{text}//   * -  |{7 + n}:chr1:5-9|\n" for n, text in enumerate(lines))
     phylip = "".join(f"5 {30 + n}\n{text}\n" for n, text in enumerate(lines))
     assert contents(read(ipyrad)) == dict(zip("789", loci, strict=True))
     assert contents(read(phylip)) == dict(zip("123", loci, strict=True))
+    monkeypatch.setattr("localpp.reading.alignments.found._PIECE_BYTES", 100)
+    assert contents(read_alignments([write("run.loci", ipyrad)] * 2)) == contents(read(ipyrad))
+    assert len(read_alignments([io.StringIO(fasta(rows)) for rows in loci])) == 3
     with pytest.raises(InputError, match="ends inside a locus"):
         read(ipyrad[:-40])
 

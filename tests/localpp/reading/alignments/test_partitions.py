@@ -28,6 +28,7 @@ def divided(text):
     [
         "DNA, a = 1-30\nDNA, b = 31-90\nDNA, c = 91-121\n",
         "# mine\r\nGTR{1,2,1,1,2,1}+G, a=1 - 30\r\n\r\nb = 31-50, 51, 52-90 # two\r\nLG,c=91-121;",
+        '"DNA"," a = 1-30"\nDNA;b = 31-90;;\nDNA\tc = 91-121\n,\n',
         by_position("DNA, {}_pos{} = {}\n"),
         by_position("DNA, {}_{} = {}\n").replace("\\", "/"),
         "DNA, a_12 = 1-30\\3, 2-30\\3\nDNA, a_3 = 3-30\\3\nDNA, b = 31-90\nDNA, c = 91-121",
