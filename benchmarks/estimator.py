@@ -21,6 +21,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from localpp.estimation.search import likelihood_tree
 from veryfasttree import VFT_BINARY
 
 from benchmarks.timing import print_row
@@ -32,7 +33,6 @@ from localpp import Alignment, read_trees
 from localpp.base.arrays import Array
 from localpp.estimation.bootstrap import bootstrap_trees
 from localpp.estimation.neighbour_joining import nj_trees
-from localpp.estimation.search import likelihood_tree
 from localpp.simulation.sequences import evolve
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds

@@ -96,16 +96,16 @@ FAULTS = [
     ),
     Fault(
         "the thorough search never regrafts",
-        "localpp/estimation/search.py",
-        "everything = np.ones(",
-        "everything = np.zeros(",
+        "localpp/estimation/thorough.py",
+        "movable = unsettled.repeat(3)",
+        "movable = unsettled.repeat(3) & False",
         "estimators",
     ),
     Fault(
         "the fast search stops at its starting tree",
-        "localpp/estimation/search.py",
-        "    partials, agenda = partials_of(patterns, model), Agenda.full(tree)\n",
-        "    return tree, np.full(len(tree.across), 100.0)\n",
+        "localpp/estimation/fast.py",
+        "    agenda = Agenda.full(tree)\n",
+        "    return RoughTree(tree, np.full(len(tree.across), 100.0), matrix)\n",
         "estimators",
     ),
     Fault(

@@ -8,7 +8,7 @@ import numpy as np
 from localpp.base.parallel import chunks, map_in_order
 from localpp.calibration.model import Model, shape_or_usual
 from localpp.calibration.templates import Templates, tree_lengths
-from localpp.estimation.search import likelihood_tree
+from localpp.estimation.fast import fast_tree
 from localpp.genes.gene_set import Genes
 from localpp.sequences.models import SubstitutionModel
 from localpp.simulation.sequences import evolve
@@ -29,7 +29,7 @@ def _estimated(tree: GeneTree, sites: float, shape: float, rng: np.random.Genera
         return tree
     model = SubstitutionModel(_FREQUENCIES, _EXCHANGE, shape_or_usual(shape, rng))
     bases = evolve(tree, model, max(round(sites), 1), rng)
-    return likelihood_tree(bases, rng).relabelled(tree.taxa)
+    return fast_tree(bases, rng).relabelled(tree.taxa)
 
 
 def imitate(

@@ -7,18 +7,17 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.estimation.interchange import Agenda, interchange
-from localpp.estimation.model import SiteModel, fixed_rates_model
+from localpp.estimation.model import Matrix, SiteModel, alphabet_of, fixed_rates_model
 from localpp.estimation.parsimony import count_changes
 from localpp.estimation.partials import partials_of
-from localpp.estimation.regraft import regraft
-from localpp.estimation.search import climb_thoroughly
+from localpp.estimation.regraft import Effort, regraft
 from localpp.estimation.start import starting_tree
 from localpp.estimation.topology import Topology, postorder
 from localpp.sequences.patterns import Patterns
 
 _COUNTING_TREES = 5
 _DISCARDED = 3  # replicates at the start, which still resemble the starting tree
-_SLACK = 3.0  # the log-likelihood that a subtree may lose on its way to a better place
+_EFFORT = Effort(passes=3.0, tries=3.0, refits=False)
 # The share of the terminal branches that a replicate refits, and of the subtrees that it moves.
 _REFITTED = 1 / 4
 _MOVED = 1 / 3
@@ -33,30 +32,26 @@ def _short_search(
     restless[: tree.tips] = rng.random(tree.tips) < refitted
     tie_breaks = (3 * rng.random(ends)).astype(np.int64)
     interchange(tree, partials, Agenda(restless, np.zeros(ends), tie_breaks))
-    regraft(tree, partials, rng.random(ends) < _MOVED, _SLACK)
+    regraft(tree, partials, rng.random(ends) < _MOVED, _EFFORT)
 
 
 def bootstrap_trees(
-    bases: Array, replicates: int, rng: np.random.Generator, rapid: bool = True
+    codes: Array, replicates: int, rng: np.random.Generator, published: Matrix | None = None
 ) -> Array:
-    """A row of nodes for each replicate. Unless `rapid`, each gets a thorough search of its own."""
-    trees = np.empty((replicates, 2 * len(bases) - 2), np.int32)
+    """A row of nodes for each replicate."""
+    trees = np.empty((replicates, 2 * len(codes) - 2), np.int32)
     if not replicates:
         return trees
-    rows, ends = rng.permutation(len(bases)), np.empty(trees.shape[1], np.int64)
-    patterns = Patterns.of(bases[rows])
+    rows, ends = rng.permutation(len(codes)), np.empty(trees.shape[1], np.int64)
+    patterns, alphabet = Patterns.of(codes[rows]), alphabet_of(published)
     # Rates counted on one tree would favour its splits.
-    counted_on = [starting_tree(patterns.resampled(rng)) for _ in range(_COUNTING_TREES)]
-    model = fixed_rates_model(count_changes(patterns, counted_on), patterns.weights)
+    counted_on = [starting_tree(patterns.resampled(rng), alphabet) for _ in range(_COUNTING_TREES)]
+    changes = count_changes(patterns, counted_on, alphabet)
+    model = fixed_rates_model(changes, patterns.weights, published)
     tree = counted_on[0]
     for _ in range(_DISCARDED):
         _short_search(tree, patterns.resampled(rng), model, 1, rng)
     for nodes in trees:
-        replicate = patterns.resampled(rng)
-        if rapid:
-            _short_search(tree, replicate, model, _REFITTED, rng)
-        else:
-            tree = starting_tree(replicate)
-            climb_thoroughly(tree, partials_of(replicate, model))
+        _short_search(tree, patterns.resampled(rng), model, _REFITTED, rng)
         postorder(tree, rows, nodes, ends)
     return trees

@@ -11,8 +11,9 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.compiling.jit import inlined, routine, unsigned
-from localpp.estimation.partials import RATIOS, Partials
-from localpp.estimation.pruning import blocks_of, dot, joined, times
+from localpp.estimation.partials import RATIOS, SITE_GAINS, Partials
+from localpp.estimation.pruning import blocks_of, joined
+from localpp.estimation.states import dot, load_states, times
 from localpp.estimation.topology import LONGEST, SHORTEST
 from localpp.estimation.vectors import (
     LANES,
@@ -41,32 +42,34 @@ class Fit(NamedTuple):
 
 @inlined
 def _series(partials: Partials, ratios: Array, stack: int, values: Array, first: int) -> Vector:
-    """The sum of a stack's ratios, each times its entry in three vectors of `values`."""
-    series, (start, end) = zeros(), blocks_of(partials, stack)
+    """The sum of a stack's ratios, each times its entry in the vectors of `values` from `first`."""
+    states, series, (start, end) = len(partials.states), zeros(), blocks_of(partials, stack)
     for block in range(start, end):
-        at = first + np.int64(partials.categories[unsigned(block)])
-        for k in range(3):
-            series = fused(load(ratios, 4 * block + k), values[unsigned(at + k * LANES)], series)
-    return series * load(ratios, 4 * start + 3)
+        at = LANES * first + np.int64(partials.categories[unsigned(block)])
+        numerators = load_states(ratios, states * block, partials.states[1:])
+        series = series + dot(numerators, values, at, LANES)
+    return series * load(ratios, states * start + states - 1)
 
 
 @routine
 def expand(partials: Partials, a: int, b: int, c: int, d: int) -> float:
     """Keep the ratios of a branch between the messages a, b and c, d: the gain's slope at zero.
 
-    Each block keeps three numerators, and a stack's first block then its divisor's inverse.
+    Each block keeps its numerators, and a stack's first block then its divisor's inverse.
     """
-    messages, basis, slope = partials.messages, partials.basis, zeros()
+    messages, basis, states = partials.messages, partials.basis, len(partials.states)
     first, second, third, fourth = messages[a], messages[b], messages[c], messages[d]
-    ratios = messages[RATIOS]
+    ratios, slope = messages[RATIOS], zeros()
     for stack in range(len(partials.stacks) - 1):
         at_zero, (start, end) = zeros(), blocks_of(partials, stack)
         for block in range(start, end):
-            near, far = joined(first, second, block), joined(third, fourth, block)
+            near = joined(partials, first, second, block)
+            far = joined(partials, third, fourth, block)
             at_zero = at_zero + dot(times(near, far), partials.frequencies, 0, 1)
-            for k in range(3):
-                store(ratios, 4 * block + k, dot(near, basis, 4 * k, 1) * dot(far, basis, 4 * k, 1))
-        store(ratios, 4 * start + 3, 1 / at_zero)
+            for k in range(states - 1):
+                numerator = dot(near, basis, states * k, 1) * dot(far, basis, states * k, 1)
+                store(ratios, states * block + k, numerator)
+        store(ratios, states * start + states - 1, 1 / at_zero)
     for stack in range(len(partials.stacks) - 1):
         rise = _series(partials, ratios, stack, partials.decay, 0)
         slope = fused(load(partials.weights, stack), rise, slope)
@@ -75,12 +78,20 @@ def expand(partials: Partials, a: int, b: int, c: int, d: int) -> float:
 
 @inlined
 def _tabulate_decay(partials: Partials, length: float) -> None:
-    """expm1(decay t) in the first three vectors of the table, and its derivative in the next."""
-    for k in range(3):
+    """expm1(decay t) in the table's first row of vectors, and its derivative in the second."""
+    states = len(partials.states)
+    for k in range(states - 1):
         decay = load(partials.decay, k)
         change = expm1(decay * length)
         store(partials.table, k, change)
-        store(partials.table, 3 + k, decay * change + decay)
+        store(partials.table, states + k, decay * change + decay)
+
+
+@inlined
+def _ratio(partials: Partials, stack: int, first: int) -> Vector:
+    """Each site's likelihood at a tabulated length, against that at zero."""
+    series = _series(partials, partials.messages[RATIOS], stack, partials.table, first)
+    return larger(1 + series, _LEAST_RATIO)
 
 
 @inlined
@@ -90,8 +101,8 @@ def slope_moments(partials: Partials, length: float) -> tuple[float, float, floa
     _tabulate_decay(partials, length)
     slopes = squares = cubes = zeros()
     for stack in range(len(partials.stacks) - 1):
-        ratio = larger(1 + _series(partials, ratios, stack, table, 0), _LEAST_RATIO)
-        site = _series(partials, ratios, stack, table, 3 * LANES) / ratio
+        rise = _series(partials, ratios, stack, table, len(partials.states))
+        site = rise / _ratio(partials, stack, 0)
         weighted = load(partials.weights, stack) * site
         slopes, squares = slopes + weighted, fused(weighted, site, squares)
         cubes = fused(weighted * site, site, cubes)
@@ -125,11 +136,9 @@ def best_length(partials: Partials, length: float) -> float:
 @routine
 def fit_at(partials: Partials, length: float) -> Fit:
     _tabulate_decay(partials, length)
-    ratios = partials.messages[RATIOS]
     gains = squares = zeros()
     for stack in range(len(partials.stacks) - 1):
-        ratio = 1 + _series(partials, ratios, stack, partials.table, 0)
-        site = log(larger(ratio, _LEAST_RATIO))
+        site = log(_ratio(partials, stack, 0))
         weighted = load(partials.weights, stack) * site
         gains, squares = gains + weighted, fused(weighted, site, squares)
     return Fit(length, total(gains), total(squares))
@@ -144,3 +153,24 @@ def fit_branch(partials: Partials, a: int, b: int, c: int, d: int, start: float)
         if fit.gain > 0:
             return fit
     return Fit(SHORTEST, slope * SHORTEST, 0.0)
+
+
+@routine
+def record_change(partials: Partials, before: float, after: float) -> float:
+    """The gain of a new length for the branch expanded last. Each site's is added to SITE_GAINS."""
+    states, site_gains, gains = len(partials.states), partials.messages[SITE_GAINS], zeros()
+    for k in range(states - 1):
+        store(partials.table, k, expm1(load(partials.decay, k) * before))
+        store(partials.table, states + k, expm1(load(partials.decay, k) * after))
+    for stack in range(len(partials.stacks) - 1):
+        site = log(_ratio(partials, stack, states) / _ratio(partials, stack, 0))
+        store(site_gains, stack, load(site_gains, stack) + site)
+        gains = fused(load(partials.weights, stack), site, gains)
+    return float(total(gains))
+
+
+@routine
+def refit(partials: Partials, a: int, b: int, c: int, d: int, length: float) -> tuple[float, float]:
+    """A better length for a branch between a, b and c, d, and its gain over the given one."""
+    best = best_length(partials, length) if expand(partials, a, b, c, d) > 0 else SHORTEST
+    return best, 0.0 if best == length else record_change(partials, length, best)

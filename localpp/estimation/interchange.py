@@ -12,7 +12,7 @@ from localpp.estimation.partials import STALE, Partials
 from localpp.estimation.pruning import inputs
 from localpp.estimation.topology import SHORTEST, Topology, beside, children, join, list_ends
 
-_CONFIDENT = 60.0  # a branch with less support is in doubt
+CONFIDENT = 60.0  # a branch with less support is in doubt
 _DECISIVE = 20.0  # a branch that gains this much is not compared with its rivals
 LIKELIEST = -1  # the tie break that goes by the smallest differences in likelihood
 
@@ -97,7 +97,7 @@ def interchange(tree: Topology, partials: Partials, agenda: Agenda) -> float:
     for position in range(list_ends(tree) - 1, -1, -1):
         end = tree.order[position]
         near, far = max(end, tree.across[end]), min(end, tree.across[end])
-        in_doubt = far >= 3 * tree.tips and agenda.supports[near] < _CONFIDENT
+        in_doubt = far >= 3 * tree.tips and agenda.supports[near] < CONFIDENT
         if in_doubt or restless[near // 3] or restless[far // 3]:
             gain = _improve(tree, partials, agenda, near, far)
             if gain > 0:

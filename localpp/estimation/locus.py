@@ -1,5 +1,6 @@
 """All that is estimated for one locus."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,11 +9,14 @@ from localpp.base.arrays import Array
 from localpp.base.errors import InputError
 from localpp.base.options import ProteinModel
 from localpp.estimation.bootstrap import bootstrap_trees
+from localpp.estimation.fast import fast_tree
+from localpp.estimation.model import Matrix
 from localpp.estimation.neighbour_joining import nj_trees
-from localpp.estimation.search import likelihood_tree
 from localpp.estimation.supermatrix import supermatrix_tree
+from localpp.estimation.thorough import thorough_tree
 from localpp.sequences.alignment import Alignment
-from localpp.sequences.alphabets import DNA
+from localpp.sequences.alphabets import DNA, PROTEIN
+from localpp.sequences.models import published_model
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.splits import with_bootstrap_supports
 
@@ -20,13 +24,13 @@ Search = Literal["thorough", "fast", "supermatrix", "nj"]
 
 
 class LocusEstimate(NamedTuple):
-    """Leaves are the rows of the alignment."""
+    """Leaves are the rows of the alignment. Only the thorough search fits the last two."""
 
     tree: GeneTree
     bootstrap: Array  # a row of nodes for each replicate
-    model: str = ""
-    shape: float = np.nan
-    log_likelihood: float = np.nan
+    model: str
+    shape: float = math.nan
+    log_likelihood: float = math.nan
 
 
 def estimate_locus(
@@ -36,18 +40,21 @@ def estimate_locus(
     rng: np.random.Generator,
     protein_model: ProteinModel = "LG",
 ) -> LocusEstimate:
-    if alignment.alphabet is not DNA:
-        raise InputError(f"{alignment.name}: trees can be estimated only from DNA")
-    if len(alignment.taxa) < 4 or not alignment.sites:
+    codes, is_dna = alignment.codes, alignment.alphabet is DNA
+    if len(codes) < 4 or not alignment.sites:
         raise InputError(f"{alignment.name}: a tree needs four or more sequences, and a site")
-    bases = alignment.codes
-    if bases.max() > DNA.gap:  # an ambiguous base counts as unknown
-        bases = np.minimum(bases, DNA.gap)
     if search == "nj":
-        tree, bootstrap = nj_trees(bases, replicates, rng)
-    elif search == "supermatrix":
-        tree, bootstrap = supermatrix_tree(bases, rng), bootstrap_trees(bases, replicates, rng)
+        if not is_dna:
+            raise InputError(f"{alignment.name}: neighbour joining is offered for DNA only")
+        tree, bootstrap = nj_trees(np.minimum(codes, DNA.gap), replicates, rng)
+        return LocusEstimate(with_bootstrap_supports(tree, bootstrap), bootstrap, "JC+G")
+    published = None if is_dna else Matrix(PROTEIN, *published_model(protein_model))
+    if search == "thorough":
+        tree, model, log_likelihood = thorough_tree(codes, rng, published)
+        rates, fit = "G4", (model.shape, log_likelihood)
     else:
-        tree = likelihood_tree(bases, rng, search == "thorough")
-        bootstrap = bootstrap_trees(bases, replicates, rng)
-    return LocusEstimate(with_bootstrap_supports(tree, bootstrap), bootstrap)
+        tree = (fast_tree if search == "fast" else supermatrix_tree)(codes, rng, published)
+        rates, fit = "CAT", (math.nan, math.nan)
+    bootstrap = bootstrap_trees(codes, replicates, rng, published)
+    name = f"{'GTR+F' if is_dna else protein_model}+{rates}"
+    return LocusEstimate(with_bootstrap_supports(tree, bootstrap), bootstrap, name, *fit)

@@ -1,51 +1,74 @@
-"""GTR with rates that vary among sites, counted from the changes on a tree and not optimised."""
+"""Substitution models in the form that kernels use, and a first one counted from parsimony."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from localpp.base.arrays import Array
-from localpp.estimation.parsimony import PAIRS, Changes
+from localpp.estimation.parsimony import Changes
 from localpp.estimation.vectors import LANES
-from localpp.sequences.models import category_rates
+from localpp.sequences.alphabets import DNA, Alphabet
 
-_SHAPES = np.geomspace(0.1, 10, 41)  # of the gamma, among which the likeliest is taken
-_CATEGORIES = 4
-_PLAUSIBLE = 0.1  # the least posterior of a category that a site's mixture includes
 # Floors that keep every product of four messages within the range of float32.
 _SLOWEST = 0.02
 _RAREST = 0.01
 _LEAST_EXCHANGE = 0.001
 
 
+class Matrix(NamedTuple):
+    """A reversible rate matrix, at any scale."""
+
+    alphabet: Alphabet
+    frequencies: Array
+    exchange: Array  # for each of the alphabet's pairs
+
+    @property
+    def mean_rate(self) -> float:
+        first, second = self.alphabet.pairs
+        return float(2 * (self.frequencies[first] * self.frequencies[second] * self.exchange).sum())
+
+    def normalized(self) -> "Matrix":
+        """At one substitution a site."""
+        return self._replace(exchange=self.exchange / self.mean_rate)
+
+
 class SiteModel(NamedTuple):
     """P(t)[i, j] is [i = j] + sum over k of expm1(decay[k] t) basis[k, i] basis[k, j] / f[i]."""
 
+    alphabet: Alphabet
     frequencies: Array
-    basis: Array  # the three left eigenvectors that decay, flattened
+    basis: Array  # the left eigenvectors that decay, flattened
     decay: Array  # for each of them and each category, the eigenvalue times the category's rate
     slowest: Array  # each pattern is an even mixture of the categories from this one
     fastest: Array  # to this one
 
 
-def site_model(
-    frequencies: Array, exchange: Array, rates: Array, slowest: Array, fastest: Array
-) -> SiteModel:
-    """`exchange` is for AC, AG, AT, CG, CT and GT. There are at most `LANES` rates."""
-    symmetric = np.zeros((4, 4))
-    symmetric[PAIRS] = exchange
-    symmetric += symmetric.T
-    leaving, roots = symmetric @ frequencies, np.sqrt(frequencies)
-    values, vectors = np.linalg.eigh(symmetric * np.outer(roots, roots) - np.diag(leaving))
-    decay = np.outer(values[:3] / (leaving @ frequencies), np.resize(rates, LANES))
-    return SiteModel(
-        frequencies.astype(np.float32),
-        (vectors.T[:3] * roots).astype(np.float32).ravel(),
-        decay.astype(np.float32).ravel(),
-        slowest.astype(np.uint8),
-        fastest.astype(np.uint8),
-    )
+def decomposed(matrix: Matrix, rates: Array) -> tuple[Array, Array]:
+    """The `basis` and `decay` of several models: `exchange` and `rates` have a row for each."""
+    (first, second), states = matrix.alphabet.pairs, matrix.alphabet.states
+    symmetric, roots = np.zeros((len(rates), states, states)), np.sqrt(matrix.frequencies)
+    symmetric[:, first, second] = symmetric[:, second, first] = matrix.exchange
+    leaving = symmetric @ matrix.frequencies
+    symmetric *= roots[:, None] * roots
+    symmetric.reshape(len(rates), -1)[:, :: states + 1] = -leaving
+    values, vectors = np.linalg.eigh(symmetric)
+    bases = vectors.swapaxes(1, 2)[:, :-1] * roots
+    decays = np.zeros((len(rates), states - 1, LANES), np.float32)
+    decays[:, :, : rates.shape[1]] = values[:, :-1, None] * rates[:, None]
+    return bases.astype(np.float32).reshape(len(rates), -1), decays.reshape(len(rates), -1)
+
+
+def site_model(matrix: Matrix, rates: Array, slowest: Array, fastest: Array) -> SiteModel:
+    """In substitutions a site. There are at most `LANES` rates."""
+    (basis,), (decay,) = decomposed(matrix, rates[None] / matrix.mean_rate)
+    categories = slowest.astype(np.uint8), fastest.astype(np.uint8)
+    frequencies = matrix.frequencies.astype(np.float32)
+    return SiteModel(matrix.alphabet, frequencies, basis, decay, *categories)
+
+
+def mixture_model(matrix: Matrix, rates: Array, patterns: int) -> SiteModel:
+    """Every site is an even mixture of all the rates."""
+    return site_model(matrix, rates, np.zeros(patterns), np.full(patterns, len(rates) - 1))
 
 
 def _site_rates(changes: Array, weights: Array) -> Array:
@@ -66,33 +89,22 @@ def _categorised(rates: Array, weights: Array) -> tuple[Array, Array]:
     return np.bincount(categories, weights * rates, LANES) / np.maximum(sites, 1), categories
 
 
-def _gtr(changes: Changes) -> tuple[Array, Array]:
-    """The frequencies of the bases, and their rates of exchange."""
-    frequencies = np.maximum(changes.bases / changes.bases.sum(), _RAREST)
+def alphabet_of(published: Matrix | None) -> Alphabet:
+    """Proteins have a published matrix. DNA has none, as its own is estimated."""
+    return published.alphabet if published else DNA
+
+
+def counted_gtr(changes: Changes) -> Matrix:
+    frequencies = np.maximum(changes.states / max(changes.states.sum(), 1), _RAREST)
     frequencies /= frequencies.sum()
-    exchange = (1 + changes.swaps) / (frequencies[PAIRS[0]] * frequencies[PAIRS[1]])
-    return frequencies, np.maximum(exchange / exchange.max(), _LEAST_EXCHANGE)
+    exchange = (1 + changes.swaps) / (frequencies[DNA.pairs[0]] * frequencies[DNA.pairs[1]])
+    return Matrix(DNA, frequencies, np.maximum(exchange / exchange.max(), _LEAST_EXCHANGE))
 
 
-def fixed_rates_model(changes: Changes, weights: Array) -> SiteModel:
-    """One rate for each site, as in FastTree. It is quick, but favours the tree that it is from."""
+def fixed_rates_model(changes: Changes, weights: Array, matrix: Matrix | None) -> SiteModel:
+    """One rate for each site, as in FastTree. It is quick, but favours the tree that it is from.
+
+    Without a `matrix`, GTR is counted from the changes.
+    """
     rates, categories = _categorised(_site_rates(changes.by_pattern, weights), weights)
-    return site_model(*_gtr(changes), rates, categories, categories)
-
-
-@cache
-def _rates_by_shape() -> Array:
-    return np.maximum([category_rates(shape, _CATEGORIES) for shape in _SHAPES], _SLOWEST)
-
-
-def gamma_model(changes: Changes, weights: Array) -> SiteModel:
-    """A discrete gamma, as in RAxML, less the categories that a site's changes all but rule out."""
-    counts, kind = np.unique(changes.by_pattern, return_inverse=True)
-    sites = np.bincount(kind, weights)
-    expected = _rates_by_shape()[:, :, None] * max((sites * counts).sum() / sites.sum(), 1e-9)
-    poisson = counts * np.log(expected) - expected  # [shape, category, count], in logs
-    mixed = np.logaddexp.reduce(poisson, axis=1)
-    best = (mixed @ sites).round(6).argmax()  # without changes, only rounding tells shapes apart
-    is_plausible = (np.exp(poisson[best] - mixed[best]) > _PLAUSIBLE)[:, kind]
-    slowest, fastest = is_plausible.argmax(axis=0), _CATEGORIES - 1 - is_plausible[::-1].argmax(0)
-    return site_model(*_gtr(changes), _rates_by_shape()[best], slowest, fastest)
+    return site_model(matrix or counted_gtr(changes), rates, categories, categories)

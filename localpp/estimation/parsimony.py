@@ -7,16 +7,15 @@ import numpy as np
 from localpp.base.arrays import Array
 from localpp.compiling.jit import inlined, kernel
 from localpp.estimation.topology import Topology, children, list_ends
-from localpp.sequences.alphabets import DNA
+from localpp.sequences.alphabets import DNA, Alphabet
 from localpp.sequences.patterns import Patterns
 
-PAIRS = np.triu_indices(4, 1)  # AC, AG, AT, CG, CT and GT
 _SATURATED = 0.6  # about the share of nodes at which random bases need a change
 
 
 class Changes(NamedTuple):
-    bases: Array  # how often each of the four occurs
-    swaps: Array  # the changes between each of the PAIRS
+    states: Array  # how often each occurs
+    swaps: Array  # the changes between each of the alphabet's pairs
     by_pattern: Array  # the changes of each, with those that parsimony misses
 
 
@@ -29,9 +28,9 @@ def _fitch(first: Array, second: Array, joint: Array, unions: Array) -> None:
 
 @kernel
 def _find_changes(tree: Topology, sets: Array, unions: Array) -> None:
-    """Fitch's (1971) pass. A row of `unions` gets the bases involved where its node has a change.
+    """Fitch's (1971) pass. A row of `unions` gets the states involved where its node has a change.
 
-    `sets[node, pattern]` has a bit for each base, and is given for the tips. The last row of each
+    `sets[node, pattern]` has a bit for each state, and is given for the tips. The last row of each
     array is for the branch of tip 0.
     """
     for position in range(list_ends(tree) - 1, -1, -1):
@@ -44,7 +43,7 @@ def _find_changes(tree: Topology, sets: Array, unions: Array) -> None:
 
 @kernel
 def _tally(sets: Array, wanted: Array, counts: Array) -> None:
-    """How often each `wanted` set of bases occurs in each pattern."""
+    """How often each `wanted` set of states occurs in each pattern."""
     for row in range(len(sets)):
         for kind in range(len(wanted)):
             values, own, sought = sets[row], counts[kind], wanted[kind]
@@ -54,7 +53,7 @@ def _tally(sets: Array, wanted: Array, counts: Array) -> None:
 
 def _occurrences(sets: Array, wanted: Array) -> Array:
     counts = np.zeros((len(wanted), sets.shape[1]), np.int32)
-    _tally(sets, wanted.astype(np.uint8), counts)
+    _tally(sets, wanted.astype(sets.dtype), counts)
     return counts
 
 
@@ -63,15 +62,13 @@ def _median_above_zero(changes: Array, weights: Array) -> int:
     return int(np.searchsorted(sites_up_to, sites_up_to[-1] / 2))
 
 
-def count_changes(patterns: Patterns, trees: list[Topology]) -> Changes:
+def count_changes(patterns: Patterns, trees: list[Topology], alphabet: Alphabet = DNA) -> Changes:
     """Those of each pattern are averaged over the trees."""
     columns, weights = patterns
     tips = columns.shape[1]
-    sets = np.empty((2 * tips - 1, len(columns)), np.uint8)
-    sets[:tips] = 1 << columns.T
-    if columns.max() == DNA.gap:
-        sets[:tips][DNA.gap == columns.T] = 0b1111
-    unions = np.empty((len(trees), tips - 1, len(columns)), np.uint8)
+    sets = np.empty((2 * tips - 1, len(columns)), alphabet.state_sets.dtype)
+    sets[:tips] = alphabet.state_sets.take(columns.T)
+    unions = np.empty((len(trees), tips - 1, len(columns)), sets.dtype)
     for tree, its_unions in zip(trees, unions, strict=True):
         _find_changes(tree, sets, its_unions)
     changes = tips - 1 - _occurrences(unions.reshape(-1, len(columns)), np.zeros(1))[0] / len(trees)
@@ -79,8 +76,9 @@ def count_changes(patterns: Patterns, trees: list[Topology]) -> Changes:
     # kind, so those of only the slower half of the variable sites are counted.
     most = _SATURATED * (tips - 1)
     is_slow = changes <= _median_above_zero(changes, weights)
+    first, second = alphabet.pairs
     return Changes(
-        bases=_occurrences(sets[:tips], 1 << np.arange(4)) @ weights,
-        swaps=_occurrences(unions[0], 1 << PAIRS[0] | 1 << PAIRS[1]) @ (weights * is_slow),
+        states=_occurrences(sets[:tips], 1 << np.arange(alphabet.states)) @ weights,
+        swaps=_occurrences(unions[0], 1 << first | 1 << second) @ (weights * is_slow),
         by_pattern=-most * np.log1p(-np.minimum(changes / most, 0.9)),
     )

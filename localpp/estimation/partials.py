@@ -19,21 +19,25 @@ STALE = -1
 NOTHING = -1  # of an empty subtree: all ones
 OBSERVED = -2  # of a tip, before its branch
 RATIOS = -3  # see `branches.expand`
-FARTHEST = 12  # nodes that a subtree may pass in one move; each takes a row, before RATIOS
+SITE_GAINS = -4  # see `branches.record_change`
+TRIAL = -5  # this and the four before it hold messages along branches whose lengths are on trial
+WALK = -10  # from here back, a row for each node that a moving subtree has passed
+FARTHEST = 12  # the most of those
 
 
 class Partials(NamedTuple):
-    messages: Array  # [row, block, base and lane]
+    messages: Array  # [row, block, state and lane]
     sender: Array  # for each node, the end whose message it holds, or STALE
-    bases: Array  # [tip, stack and lane]
+    observed: Array  # [tip, stack and lane]: a bit for each state that the tip may have
     weights: Array  # [stack and lane]; 0 where a stack is padded
     stacks: Array  # the first block of each, and then the number of blocks
     categories: Array  # of each block
     frequencies: Array
     basis: Array
     decay: Array
-    table: Array  # room for 16 values for each category
+    table: Array  # room for a matrix of transitions and two more rows, for each category
     pending: Array  # room for a stack of ends
+    states: tuple[bool, ...]  # as many as the alphabet has: see `states.py`
 
 
 @kernel
@@ -51,7 +55,7 @@ def _plan(weights: Array, slowest: Array, fastest: Array, free: Array) -> tuple[
 
 @kernel
 def _fill(
-    partials: Partials, patterns: Patterns, slowest: Array, fastest: Array, free: Array
+    partials: Partials, patterns: Patterns, sets: Array, slowest: Array, fastest: Array, free: Array
 ) -> None:
     """Put each pattern that has weight in the next `free` lane of its range of categories."""
     stacks, any_pattern = partials.stacks, np.empty(len(partials.stacks), np.int64)
@@ -61,7 +65,7 @@ def _fill(
             free[slowest[pattern], fastest[pattern]] += 1
             partials.weights[lane], any_pattern[lane // LANES] = patterns.weights[pattern], pattern
             for tip in range(len(column)):
-                partials.bases[tip, lane] = column[tip]
+                partials.observed[tip, lane] = sets[column[tip]]
     stacks[0] = block = 0
     for stack in range(len(stacks) - 1):
         for category in range(slowest[any_pattern[stack]], fastest[any_pattern[stack]] + 1):
@@ -71,7 +75,7 @@ def _fill(
     for node in range(len(partials.sender)):
         partials.sender[node] = STALE
     for block in range(len(partials.categories)):
-        for position in range(4 * LANES):
+        for position in range(len(partials.states) * LANES):
             partials.messages[NOTHING, block, position] = 1
 
 
@@ -79,20 +83,21 @@ def partials_of(patterns: Patterns, model: SiteModel) -> Partials:
     """With no message yet. Patterns that have the same rates keep their order."""
     free = np.zeros((LANES, LANES), np.int64)
     stacks, blocks = _plan(patterns.weights, model.slowest, model.fastest, free)
-    tips = patterns.columns.shape[1]
+    tips, states = patterns.columns.shape[1], model.alphabet.states
     nodes = 2 * tips - 2
     partials = Partials(
-        messages=aligned(nodes + FARTHEST - RATIOS, blocks, 4 * LANES),
+        messages=aligned(nodes + FARTHEST - WALK, blocks, states * LANES),
         sender=np.empty(nodes, np.int64),
-        bases=np.zeros((tips, stacks * LANES), np.float32),
+        observed=np.ones((tips, stacks * LANES), np.int32),
         weights=np.zeros(stacks * LANES, np.float32),
         stacks=np.empty(stacks + 1, np.int64),
         categories=np.empty(blocks, np.uint8),
         frequencies=model.frequencies,
-        basis=model.basis,
-        decay=model.decay,
-        table=np.empty(16 * LANES, np.float32),
+        basis=model.basis.copy(),
+        decay=model.decay.copy(),
+        table=aligned((states + 2) * states * LANES),
         pending=np.empty(nodes, np.int64),
+        states=(True,) * states,
     )
-    _fill(partials, patterns, model.slowest, model.fastest, free)
+    _fill(partials, patterns, model.alphabet.state_sets, model.slowest, model.fastest, free)
     return partials

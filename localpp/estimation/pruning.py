@@ -1,6 +1,6 @@
 """Felsenstein's pruning.
 
-Each node keeps one *message*: the likelihood of the subtree of one of its ends, given each base
+Each node keeps one *message*: the likelihood of the subtree of one of its ends, given each state
 at the far end of that branch. A message is scaled freely at each site, since the search needs only
 ratios in which the scale cancels. The invariant: if `sender[node]` is an end, then the node's
 message is that end's and is up to date, as are all the messages that it was made from.
@@ -9,14 +9,24 @@ message is that end's and is up to date, as are all the messages that it was mad
 import numpy as np
 
 from localpp.base.arrays import Array
+from localpp.compiling import vectors
 from localpp.compiling.jit import inlined, kernel, routine, unsigned
-from localpp.estimation.partials import NOTHING, OBSERVED, Partials
+from localpp.estimation.partials import NOTHING, OBSERVED, STALE, Partials
+from localpp.estimation.states import (
+    States,
+    dot,
+    from_bits,
+    load_states,
+    store_states,
+    summed,
+    times,
+)
 from localpp.estimation.topology import Topology, children, list_ends
-from localpp.estimation.vectors import LANES, Vector, expm1, fused, load, log, matches, store, zeros
-from localpp.sequences.alphabets import DNA
+from localpp.estimation.vectors import LANES, Vector, expm1, fused, load, log, store, zeros
 
-GAP = DNA.gap  # as a constant, for the kernels
-States = tuple[Vector, Vector, Vector, Vector]
+# Added to each number of a message. Two subtrees may each rule out the rate that the other needs,
+# and their product must not fall out of the range of float32.
+_FLOOR = 1e-18
 
 
 @inlined
@@ -26,62 +36,50 @@ def blocks_of(partials: Partials, stack: int) -> tuple[int, int]:
 
 
 @inlined
-def states_at(message: Array, block: int) -> States:
-    at = 4 * block
-    return load(message, at), load(message, at + 1), load(message, at + 2), load(message, at + 3)
+def states_at(partials: Partials, message: Array, block: int) -> States:
+    return load_states(message, len(partials.states) * block, partials.states)
 
 
 @inlined
-def times(x: States, y: States) -> States:
-    return x[0] * y[0], x[1] * y[1], x[2] * y[2], x[3] * y[3]
-
-
-@inlined
-def joined(first: Array, second: Array, block: int) -> States:
-    return times(states_at(first, block), states_at(second, block))
-
-
-@inlined
-def summed(x: States) -> Vector:
-    return x[0] + x[1] + (x[2] + x[3])
-
-
-@inlined
-def dot(x: States, values: Array, first: int, step: int) -> Vector:
-    total = x[0] * values[unsigned(first)]
-    total = fused(x[1], values[unsigned(first + step)], total)
-    total = fused(x[2], values[unsigned(first + 2 * step)], total)
-    return fused(x[3], values[unsigned(first + 3 * step)], total)
+def joined(partials: Partials, first: Array, second: Array, block: int) -> States:
+    return times(states_at(partials, first, block), states_at(partials, second, block))
 
 
 @inlined
 def _tabulate_transitions(partials: Partials, length: float) -> None:
     """As a departure from the identity, which keeps a short branch accurate in float32."""
-    basis, decay = partials.basis, partials.decay
-    first = expm1(load(decay, 0) * length)
-    second = expm1(load(decay, 1) * length)
-    third = expm1(load(decay, 2) * length)
-    for i in range(4):
-        scale = np.float32(1) / partials.frequencies[i]
-        x, y = first * (basis[i] * scale), second * (basis[4 + i] * scale)
-        z = third * (basis[8 + i] * scale)
-        for j in range(4):
-            change = fused(z, basis[8 + j], fused(y, basis[4 + j], x * basis[j]))
-            store(partials.table, 4 * i + j, change + 1 if i == j else change)
+    basis, table, states = partials.basis, partials.table, len(partials.states)
+    changes, scaled = states * states, states * (states + 1)  # the two rows after the matrix
+    for k in range(states - 1):
+        store(table, changes + k, expm1(load(partials.decay, k) * length))
+    for i in range(states):
+        scale = np.float32(1) / partials.frequencies[unsigned(i)]
+        for k in range(states - 1):
+            factor = basis[unsigned(states * k + i)] * scale
+            store(table, scaled + k, load(table, changes + k) * factor)
+        row = load_states(table, scaled, partials.states[1:])
+        for j in range(states):
+            change = dot(row, basis, j, states)
+            store(table, states * i + j, change + 1 if i == j else change)
 
 
 @inlined
-def _carry(partials: Partials, states: States, scale: Vector, sent: Array, block: int) -> None:
+def _carry(partials: Partials, joint: States, scale: Vector, sent: Array, block: int) -> None:
     """Along the branch that was tabulated last."""
-    table, category = partials.table, int(partials.categories[unsigned(block)])
-    carried = (
-        dot(states, table, category, LANES),
-        dot(states, table, 4 * LANES + category, LANES),
-        dot(states, table, 8 * LANES + category, LANES),
-        dot(states, table, 12 * LANES + category, LANES),
-    )
-    for base in range(4):
-        store(sent, 4 * block + base, carried[base] * scale)
+    states, category = len(joint), np.int64(partials.categories[unsigned(block)])
+    for state in range(states):
+        carried = dot(joint, partials.table, states * state * LANES + category, LANES)
+        store(sent, states * block + state, fused(carried, scale, _FLOOR))
+
+
+@inlined
+def _stack_sum(partials: Partials, first: Array, second: Array, stack: int) -> Vector:
+    """What `send` divides by."""
+    start, end = blocks_of(partials, stack)
+    total = summed(joined(partials, first, second, start))
+    for block in range(start + 1, end):
+        total = total + summed(joined(partials, first, second, block))
+    return total
 
 
 @routine
@@ -92,27 +90,19 @@ def send(partials: Partials, left: int, right: int, length: float, target: int) 
     first, second, sent = messages[left], messages[right], messages[target]
     for stack in range(len(partials.stacks) - 1):
         start, end = blocks_of(partials, stack)
-        joint = joined(first, second, start)
         if end == start + 1:
+            joint = joined(partials, first, second, start)
             _carry(partials, joint, 1 / summed(joint), sent, start)
             continue
-        total = summed(joint)
-        for block in range(start + 1, end):
-            total = total + summed(joined(first, second, block))
+        scale = 1 / _stack_sum(partials, first, second, stack)
         for block in range(start, end):
-            _carry(partials, joined(first, second, block), 1 / total, sent, block)
+            _carry(partials, joined(partials, first, second, block), scale, sent, block)
 
 
 @inlined
 def _seen(partials: Partials, tip: int, stack: int) -> States:
-    base = load(partials.bases[tip], stack)
-    gap = matches(base, GAP)
-    return (
-        matches(base, 0) + gap,
-        matches(base, 1) + gap,
-        matches(base, 2) + gap,
-        matches(base, 3) + gap,
-    )
+    seen: States = from_bits(vectors.load(partials.observed[tip], LANES * stack), partials.states)
+    return seen
 
 
 @routine
@@ -120,9 +110,9 @@ def _send_tip(partials: Partials, tip: int, length: float) -> None:
     _tabulate_transitions(partials, length)
     sent = partials.messages[tip]
     for stack in range(len(partials.stacks) - 1):
-        start, end = blocks_of(partials, stack)
+        seen, (start, end) = _seen(partials, tip, stack), blocks_of(partials, stack)
         for block in range(start, end):
-            _carry(partials, _seen(partials, tip, stack), zeros() + 1, sent, block)
+            _carry(partials, seen, zeros() + 1, sent, block)
 
 
 @routine
@@ -131,8 +121,7 @@ def _observe(partials: Partials, tip: int) -> None:
     for stack in range(len(partials.stacks) - 1):
         seen, (start, end) = _seen(partials, tip, stack), blocks_of(partials, stack)
         for block in range(start, end):
-            for base in range(4):
-                store(observed, 4 * block + base, seen[base])
+            store_states(observed, len(seen) * block, seen)
 
 
 @routine
@@ -167,29 +156,37 @@ def inputs(tree: Topology, partials: Partials, end: int) -> tuple[int, int]:
     return message(tree, partials, left), message(tree, partials, right)
 
 
-@inlined
-def _stack_sum(partials: Partials, left: int, right: int, stack: int) -> Vector:
-    """What `send` divides by."""
-    total, (start, end) = zeros(), blocks_of(partials, stack)
-    for block in range(start, end):
-        total = total + summed(joined(partials.messages[left], partials.messages[right], block))
-    return total
-
-
-@kernel
-def pattern_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> None:
+@routine
+def _site_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> None:
     """For each lane of each stack, undoing the scale that `send` gave each inner node."""
-    rest = partials.messages[message(tree, partials, tree.across[0])]
+    messages = partials.messages
+    rest = messages[message(tree, partials, tree.across[0])]
     _observe(partials, 0)
     for stack in range(len(partials.stacks) - 1):
         likelihood, (start, end) = zeros(), blocks_of(partials, stack)
         for block in range(start, end):
-            joint = joined(rest, partials.messages[OBSERVED], block)
+            joint = joined(partials, rest, messages[OBSERVED], block)
             likelihood = likelihood + dot(joint, partials.frequencies, 0, 1)
-        store(result, stack, log(likelihood))
+        store(result, stack, log(likelihood * (1 / (end - start))))
     for end in tree.order[: list_ends(tree)]:
         if end >= 3 * tree.tips:
             left, right = children(tree.across, end)
+            first, second = messages[left // 3], messages[right // 3]
             for stack in range(len(partials.stacks) - 1):
-                scale = _stack_sum(partials, left // 3, right // 3, stack)
+                scale = _stack_sum(partials, first, second, stack)
                 store(result, stack, load(result, stack) + log(scale))
+
+
+@kernel
+def site_log_likelihoods(
+    tree: Topology, partials: Partials, bases: Array, decays: Array, result: Array
+) -> None:
+    """A row of `result` for each of several models. The last of them becomes that of `partials`."""
+    for model in range(len(result)):
+        for position in range(len(partials.basis)):
+            partials.basis[position] = bases[model, position]
+        for position in range(len(partials.decay)):
+            partials.decay[position] = decays[model, position]
+        for node in range(len(partials.sender)):
+            partials.sender[node] = STALE
+        _site_log_likelihoods(tree, partials, result[model])

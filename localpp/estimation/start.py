@@ -12,10 +12,10 @@ from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel, routine
 from localpp.estimation.topology import Topology, from_postorder
 from localpp.search.joining import join_neighbours
-from localpp.sequences.alphabets import DNA
+from localpp.sequences.alphabets import DNA, Alphabet
 from localpp.sequences.patterns import Patterns
 
-_MOST_MISMATCH = 0.73  # the correction has a pole at 3/4
+_NEAREST_POLE = 0.02  # the correction is infinite at the mismatch of random sequences
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -25,7 +25,7 @@ def _popcount(_context: Any, word: Any) -> Any:
 
 @routine
 def _pack(columns: Array, weights: Array, planes: Array) -> int:
-    """Spread each base over `planes[word, bit, row]`, a gap in bit 2: the number of sites."""
+    """Spread each code over `planes[word, bit, row]`: the number of sites."""
     site = 0
     for pattern in range(len(columns)):
         column, remaining = columns[pattern], weights[pattern]
@@ -42,38 +42,51 @@ def _pack(columns: Array, weights: Array, planes: Array) -> int:
 
 @routine
 def _count_mismatches(planes: Array, i: int, mismatches: Array, gaps: Array) -> None:
-    """Between row i and each row before it. Sites where either has a gap are counted apart."""
+    """Between row i and each row before it. Sites where either has a gap are counted apart.
+
+    The last plane marks the gaps, except in DNA that has none.
+    """
+    last = planes.shape[1] - 1
     for word in range(len(planes)):
         low, high = planes[word, 0], planes[word, 1]
         own_low, own_high = low[i], high[i]
-        if planes.shape[1] == 2:
+        if last == 1:
             for j in range(i):
                 mismatches[j] += np.int32(_popcount(low[j] ^ own_low | high[j] ^ own_high))
             continue
         for j in range(i):
-            gap = planes[word, 2, i] | planes[word, 2, j]
-            mismatches[j] += _popcount((low[j] ^ own_low | high[j] ^ own_high) & ~gap)
+            differing = low[j] ^ own_low | high[j] ^ own_high
+            for bit in range(2, last):
+                differing |= planes[word, bit, j] ^ planes[word, bit, i]
+            gap = planes[word, last, i] | planes[word, last, j]
+            mismatches[j] += _popcount(differing & ~gap)
             gaps[j] += _popcount(gap)
 
 
 @kernel
-def _fill_distances(columns: Array, weights: Array, planes: Array, distances: Array) -> None:
+def _fill_distances(patterns: Patterns, planes: Array, random: float, distances: Array) -> None:
     """Jukes and Cantor's, with gamma rates of shape 1. Rows that share no site are far apart."""
-    sites, gaps = _pack(columns, weights, planes), np.zeros(len(distances), np.int64)
+    sites, gaps = (
+        _pack(patterns.columns, patterns.weights, planes),
+        np.zeros(len(distances), np.int64),
+    )
     for i in range(len(distances)):
         row = distances[i]
         _count_mismatches(planes, i, row, gaps)
         for j in range(i):
-            share = min(row[j] / (sites - gaps[j]), _MOST_MISMATCH) if gaps[j] < sites else 0.5
-            row[j] = distances[j, i] = share / (1 - share / 0.75)
+            shared = sites - gaps[j]
+            share = min(row[j] / shared, random - _NEAREST_POLE) if shared else 0.5
+            row[j] = distances[j, i] = share / (1 - share / random)
             gaps[j] = 0
 
 
-def starting_tree(patterns: Patterns) -> Topology:
+def starting_tree(patterns: Patterns, alphabet: Alphabet = DNA) -> Topology:
+    """Ambiguous codes count as gaps."""
     columns, weights = patterns
-    rows, sites = columns.shape[1], int(weights.sum())
-    bits = 3 if columns.max() == DNA.gap else 2
+    rows, sites, bits = columns.shape[1], int(weights.sum()), (alphabet.states - 1).bit_length()
+    if alphabet is not DNA or columns.max() >= alphabet.gap:
+        columns, bits = np.where(columns < alphabet.gap, columns, np.uint8(1 << bits)), bits + 1
     planes, distances = np.zeros((-(-sites // 64), bits, rows), np.int64), np.zeros((rows, rows))
-    _fill_distances(columns, weights, planes, distances)
+    _fill_distances(Patterns(columns, weights), planes, 1 - 1 / alphabet.states, distances)
     # Until it is fitted, a branch of no length would make its neighbours explain its changes.
     return from_postorder(*join_neighbours(distances, True), shortest=0.25 / sites)

@@ -14,13 +14,12 @@ from localpp.base.arrays import Array
 from localpp.compiling.jit import inlined, kernel
 from localpp.estimation.branches import expand, fit_at, halley_step, slope_moments
 from localpp.estimation.interchange import swap
-from localpp.estimation.model import SiteModel, fixed_rates_model
+from localpp.estimation.model import Matrix, SiteModel, alphabet_of, fixed_rates_model
 from localpp.estimation.parsimony import Changes, count_changes
 from localpp.estimation.partials import Partials, partials_of
 from localpp.estimation.pruning import inputs
-from localpp.estimation.search import as_gene_tree
 from localpp.estimation.start import starting_tree
-from localpp.estimation.topology import Topology, beside, join, list_ends
+from localpp.estimation.topology import Topology, as_gene_tree, beside, join, list_ends
 from localpp.sequences.patterns import Patterns
 from localpp.trees.gene_tree import GeneTree
 
@@ -135,13 +134,14 @@ def _spans(count: int, size: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, count, size))
 
 
-def _counted_model(patterns: Patterns, tree: Topology) -> SiteModel:
+def _counted_model(patterns: Patterns, tree: Topology, published: Matrix | None) -> SiteModel:
     columns, weights = patterns
     spans = _spans(len(weights), _COUNTED_AT_ONCE)
-    parts = [count_changes(Patterns(columns[span], weights[span]), [tree]) for span in spans]
-    bases, swaps, by_pattern = zip(*parts, strict=True)
-    changes = Changes(np.sum(bases, axis=0), np.sum(swaps, axis=0), np.concatenate(by_pattern))
-    return fixed_rates_model(changes, weights)
+    pieces = (Patterns(columns[span], weights[span]) for span in spans)
+    parts = [count_changes(piece, [tree], alphabet_of(published)) for piece in pieces]
+    states, swaps, by_pattern = zip(*parts, strict=True)
+    changes = Changes(np.sum(states, axis=0), np.sum(swaps, axis=0), np.concatenate(by_pattern))
+    return fixed_rates_model(changes, weights, published)
 
 
 def _pieces(patterns: Patterns, model: SiteModel) -> Iterator[Partials]:
@@ -165,20 +165,22 @@ def _round(
     _interchange(tree, state, best_first[leads[best_first] > needed], winners)
 
 
-def supermatrix_tree(bases: Array, rng: np.random.Generator) -> GeneTree:
-    """A binary tree whose leaves are the rows of `bases`. It has rough lengths and no supports."""
-    rows = rng.permutation(len(bases))  # ties go by their order
-    patterns = Patterns.of(bases[rows])
-    tree = starting_tree(patterns)
+def supermatrix_tree(
+    codes: Array, rng: np.random.Generator, published: Matrix | None = None
+) -> GeneTree:
+    """A binary tree whose leaves are the rows of `codes`. It has rough lengths and no supports."""
+    rows = rng.permutation(len(codes))  # ties go by their order
+    patterns = Patterns.of(codes[rows])
+    tree = starting_tree(patterns, alphabet_of(published))
     ends = len(tree.across)
     state = _Round(np.zeros(ends, np.int64), np.zeros((ends, 3)), np.zeros((ends, 3, 4)))
     _open_all(tree, state)
-    if bases.shape[1] >= _MANY_SITES:
-        sample = Patterns.of(bases[rows, ::_SAMPLE_STRIDE])
-        sample_model = _counted_model(sample, tree)
+    if codes.shape[1] >= _MANY_SITES:
+        sample = Patterns.of(codes[rows, ::_SAMPLE_STRIDE])
+        sample_model = _counted_model(sample, tree, published)
         for _ in range(_SAMPLE_ROUNDS):
             _round(tree, state, sample, sample_model, is_sample=True)
-    model = _counted_model(patterns, tree)
+    model = _counted_model(patterns, tree, published)
     for _ in range(_MOST_ROUNDS):
         if state.pairings.max() < 3:
             break

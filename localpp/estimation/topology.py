@@ -10,6 +10,7 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.compiling.jit import inlined, kernel, routine
+from localpp.trees.gene_tree import GeneTree
 
 SHORTEST = 1e-6
 LONGEST = 10.0
@@ -67,6 +68,14 @@ def postorder(tree: Topology, labels: Array, nodes: Array, ends: Array) -> None:
         end = ends[position] = tree.order[count - 1 - position] if position < count - 1 else 0
         nodes[position] = labels[end // 3] if end < 3 * tree.tips else -2
     nodes[count], ends[count] = -3, 0
+
+
+def as_gene_tree(tree: Topology, rows: Array, supports: Array) -> GeneTree:
+    """With tip i standing for `rows[i]`. `supports` has one for each end."""
+    nodes, ends = np.empty(2 * tree.tips - 2, np.int32), np.empty(2 * tree.tips - 2, np.int64)
+    postorder(tree, rows, nodes, ends)
+    lengths = np.where(nodes == -3, 0.0, tree.lengths[ends])
+    return GeneTree(nodes, lengths, np.where(nodes == -2, supports[ends], np.nan))
 
 
 @kernel

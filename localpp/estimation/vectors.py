@@ -4,6 +4,7 @@ import math
 import operator
 import platform
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,9 @@ from localpp.compiling.jit import inlined
 
 LANES = 8
 Vector = Any  # exists only in compiled code
-_intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
-_VECTOR = vector_code.VectorType(types.float32)
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+VECTOR = vector_code.VectorType(types.float32)
+FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -43,48 +44,51 @@ def larger(_first: Vector, _second: Vector) -> Vector:
     """The maximum in each lane."""
 
 
-def matches(_first: Vector, _second: Vector) -> Vector:
-    """1 in the lanes that are equal, and 0 in the others."""
-
-
 vector_code.define(operator.truediv, lambda builder, x, y: builder.fdiv(x, y))
 vector_code.define(
     larger, lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y)
 )
-vector_code.define(
-    matches, lambda builder, x, y: builder.uitofp(builder.fcmp_ordered("==", x, y), _FLOATS)
-)
 
 
-@_intrinsic
-def fused(_typing: Any, x: Any, y: Any, z: Any) -> Any:
-    """x * y + z, rounded once. Any of the three may be a number, which stands for every lane.
+def emit_fused(builder: Any, x: Any, y: Any, z: Any) -> Any:
+    """x * y + z, rounded once.
 
     A processor that lacks this instruction works in float64, where the product is exact. That
     differs in the last bit about once in a billion times, so it finds the same trees.
     """
+    if _has_fused_products():
+        kind = ir.FunctionType(FLOATS, [FLOATS] * 3)
+        fma = cgutils.get_or_insert_function(builder.module, kind, "llvm.fma.v8f32")
+        return builder.call(fma, (x, y, z))
+    x, y, z = (builder.fpext(term, ir.VectorType(ir.DoubleType(), LANES)) for term in (x, y, z))
+    return builder.fptrunc(builder.fadd(builder.fmul(x, y), z), FLOATS)
+
+
+@cache
+def _has_fused_products() -> bool:
+    return platform.machine() in ("aarch64", "arm64") or "+fma" in processor()[1].split(",")
+
+
+@intrinsic
+def fused(_typing: Any, x: Any, y: Any, z: Any) -> Any:
+    """x * y + z. Any of the three may be a number, which stands for every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         terms = [
-            vector_code.as_vector(context, builder, value, kind, _VECTOR)
+            vector_code.as_vector(context, builder, value, kind, VECTOR)
             for value, kind in zip(values, signature.args, strict=True)
         ]
-        if platform.machine() in ("aarch64", "arm64") or "+fma" in processor()[1].split(","):
-            kind = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
-            fma = cgutils.get_or_insert_function(builder.module, kind, "llvm.fma.v8f32")
-            return builder.call(fma, terms)
-        x, y, z = (builder.fpext(term, ir.VectorType(ir.DoubleType(), LANES)) for term in terms)
-        return builder.fptrunc(builder.fadd(builder.fmul(x, y), z), _FLOATS)
+        return emit_fused(builder, *terms)
 
-    return _VECTOR(x, y, z), emit
+    return VECTOR(x, y, z), emit
 
 
-@_intrinsic
+@intrinsic
 def zeros(_typing: Any) -> Any:
-    return _VECTOR(), lambda *_: _FLOATS(None)
+    return VECTOR(), lambda *_: FLOATS(None)
 
 
-@_intrinsic
+@intrinsic
 def total(_typing: Any, _vector: Any) -> Any:
     """The sum of the lanes, as a float64."""
 
@@ -95,21 +99,21 @@ def total(_typing: Any, _vector: Any) -> Any:
             sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners))
         return builder.fpext(builder.extract_element(sums, cgutils.int32_t(0)), ir.DoubleType())
 
-    return types.float64(_VECTOR), emit
+    return types.float64(VECTOR), emit
 
 
-@_intrinsic
+@intrinsic
 def _binade(_typing: Any, _vector: Any) -> Any:
     """For positive x, the largest power of two that is at most x, and its exponent."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         fraction_bits, bias = _INTEGERS([23] * LANES), _INTEGERS([127] * LANES)
         biased = builder.lshr(builder.bitcast(values[0], _INTEGERS), fraction_bits)
-        power = builder.bitcast(builder.shl(biased, fraction_bits), _FLOATS)
-        exponent = builder.sitofp(builder.sub(biased, bias), _FLOATS)
+        power = builder.bitcast(builder.shl(biased, fraction_bits), FLOATS)
+        exponent = builder.sitofp(builder.sub(biased, bias), FLOATS)
         return context.make_tuple(builder, signature.return_type, (power, exponent))
 
-    return types.UniTuple(_VECTOR, 2)(_VECTOR), emit
+    return types.UniTuple(VECTOR, 2)(VECTOR), emit
 
 
 @inlined

@@ -41,6 +41,18 @@ class Alphabet:
         return np.array([[state in meaning for state in self.letters] for meaning in meanings])
 
     @cached_property
+    def state_sets(self) -> Array:
+        """For each code, a bit for each state that it allows, in as few bytes as will do."""
+        sets: Array = self.possible @ (1 << np.arange(self.states))
+        return sets.astype(np.min_scalar_type(sets.max()))
+
+    @cached_property
+    def pairs(self) -> tuple[Array, Array]:
+        """The first and the second state of each pair; in DNA, of AC, AG, AT, CG, CT and GT."""
+        first, second = np.triu_indices(self.states, 1)
+        return first, second
+
+    @cached_property
     def _code_of_byte(self) -> Array:
         codes = np.full(256, NOT_A_LETTER, np.uint8)
         for code, symbol in enumerate(self.symbols):

@@ -1,11 +1,15 @@
 """Reversible substitution models, with rates that vary among sites."""
 
 from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from localpp.base.arrays import Array
+from localpp.base.options import ProteinModel
+from localpp.sequences.alphabets import PROTEIN
 
 
 class SubstitutionModel(NamedTuple):
@@ -13,6 +17,16 @@ class SubstitutionModel(NamedTuple):
     rates: Sequence[float]  # of exchange; for DNA: AC, AG, AT, CG, CT, GT
     shape: float  # of the gamma distribution of rates across sites
     categories: int = 0  # of a discrete gamma; 0 is continuous
+
+
+@cache
+def published_model(name: ProteinModel) -> tuple[Array, Array]:
+    """The frequencies of the amino acids, and their rates of exchange."""
+    lines = Path(__file__).with_name("protein_models.tsv").read_text().splitlines()
+    heading, *rows = (line.split("\t") for line in lines if not line.startswith("#"))
+    values = np.array([float(row[heading.index(name)]) for row in rows])
+    frequencies, rates = np.split(values, [PROTEIN.states])
+    return frequencies / frequencies.sum(), rates
 
 
 def rate_matrix(model: SubstitutionModel) -> tuple[Array, Array]:
@@ -25,10 +39,11 @@ def rate_matrix(model: SubstitutionModel) -> tuple[Array, Array]:
     return frequencies, (rates - np.diag(leaving)) / (frequencies * leaving).sum()
 
 
-def category_rates(shape: float, categories: int) -> Array:
-    """The mean of each equally likely category of a gamma (Yang 1994)."""
+def category_rates(shape: float | Array, categories: int) -> Array:
+    """The mean of each equally likely category of a gamma (Yang 1994), for each shape."""
     from scipy.special import gammainc, gammaincinv
 
+    shape = np.asarray(shape)[..., None]
     cuts = gammaincinv(shape, np.linspace(0, 1, categories + 1))
     means: Array = np.diff(gammainc(shape + 1, cuts)) * categories
     return means

@@ -1,74 +1,53 @@
-"""The built-in maximum-likelihood estimator."""
+"""Likelihoods, fitted models and supports, against brute force and IQ-TREE 2.0.7."""
 
 import itertools
-from collections import Counter
 
 import numpy as np
 import pytest
-from scipy import stats
 from scipy.linalg import expm
 
-from localpp.estimation import pruning
-from localpp.estimation.bootstrap import bootstrap_trees
-from localpp.estimation.fixed import log_likelihood
+import localpp
+from localpp.estimation.fast import rough_tree
+from localpp.estimation.fitting import (
+    GammaModel,
+    fit_everything,
+    fit_lengths,
+    gamma_partials,
+    gamma_rates,
+    log_likelihood,
+)
 from localpp.estimation.interchange import Agenda, interchange
-from localpp.estimation.model import fixed_rates_model, gamma_model
-from localpp.estimation.neighbour_joining import nj_trees
+from localpp.estimation.model import Matrix, counted_gtr, mixture_model
 from localpp.estimation.parsimony import count_changes
 from localpp.estimation.partials import partials_of
-from localpp.estimation.regraft import regraft
-from localpp.estimation.search import as_gene_tree, likelihood_tree
+from localpp.estimation.regraft import Effort, regraft
 from localpp.estimation.start import starting_tree
-from localpp.estimation.supermatrix import supermatrix_tree
-from localpp.sequences.alphabets import DNA
-from localpp.sequences.models import SubstitutionModel, rate_matrix
+from localpp.estimation.supports import sh_alrt_supports
+from localpp.estimation.topology import as_gene_tree, from_postorder
+from localpp.sequences.alphabets import DNA, PROTEIN
+from localpp.sequences.models import category_rates, published_model, rate_matrix
 from localpp.sequences.patterns import Patterns
 from localpp.simulation.sequences import evolve
 from localpp.trees.edit import parents_of
 from localpp.trees.gene_tree import GeneTree
-from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys
+from tests.localpp.estimation.examples import (
+    EXCHANGE,
+    FREQUENCIES,
+    MODEL,
+    keys_of,
+    radiation,
+    random_tree,
+)
+from tests.oracles import DATA
 
-FREQUENCIES, EXCHANGE = (0.35, 0.15, 0.2, 0.3), (0.8, 4.0, 0.5, 1.3, 5.0, 1.0)
-MODEL = SubstitutionModel(frequencies=FREQUENCIES, rates=EXCHANGE, shape=0.5)
+GTR = Matrix(DNA, np.array(FREQUENCIES), np.array(EXCHANGE))
 GAMMA_RATES = (0.03338775, 0.25191592, 0.82026848, 2.89442785)  # shape 0.5 (Yang 1994)
-both_searches = pytest.mark.parametrize("thorough", [False, True])
 
 
-def random_tree(rows, rng, terminal=(0.02, 0.2), inner=(0.02, 0.2)):
-    subtrees = [[row] for row in range(rows)]
-    while len(subtrees) > 3:
-        pair = [subtrees.pop(rng.integers(len(subtrees))) for _ in range(2)]
-        subtrees.append([*pair[0], *pair[1], -2])
-    nodes = np.array([*itertools.chain(*subtrees), -3], np.int32)
-    lengths = [rng.uniform(*(terminal if node >= 0 else inner)) for node in nodes]
-    return GeneTree.unsupported(nodes, np.array(lengths))
-
-
-def radiation(rng, sites):
-    """Long terminal branches and tiny inner ones, as in birds."""
-    tree = random_tree(30, rng, terminal=(0.05, 0.2), inner=(0.001, 0.01))
-    return tree, evolve(tree, MODEL, sites, rng)
-
-
-def likelihood_trees(bases, replicates, rng, thorough=False):
-    bases = np.array(bases, np.uint8)
-    return likelihood_tree(bases, rng, thorough), bootstrap_trees(bases, replicates, rng)
-
-
-def keys_of(nodes):
-    return split_keys(nodes, taxon_keys(nodes.max() + 1))
-
-
-def splits(nodes):
-    return set(keys_of(nodes).tolist()) - {NO_SPLIT}
-
-
-def missed(nodes, truth):
-    return len(splits(truth.nodes) - splits(nodes))
-
-
-def computed(tree, bases, rates):
-    return log_likelihood(tree, bases, *map(np.array, (FREQUENCIES, EXCHANGE, rates)))
+def computed(tree, codes, rates, matrix=GTR):
+    patterns = Patterns.of(codes)
+    model = mixture_model(matrix, np.array(rates), len(patterns.weights))
+    return log_likelihood(from_postorder(tree.nodes, tree.lengths), partials_of(patterns, model))
 
 
 def transitions(tree, rate):
@@ -124,164 +103,98 @@ def test_thousands_of_rows_do_not_underflow():
     assert computed(tree, bases, (10.0,)) == pytest.approx(independent, rel=1e-5)
 
 
-@pytest.mark.parametrize("model_of", [fixed_rates_model, gamma_model])
-def test_moves_gain_what_they_claim_and_leave_no_stale_message(model_of):
-    def value(partials):
-        lanes = np.empty_like(partials.weights)
-        pruning.pattern_log_likelihoods(tree, partials, lanes)
-        return lanes.astype(float) @ partials.weights
-
+@pytest.mark.parametrize("refits", [False, True])
+def test_moves_gain_what_they_claim_and_leave_no_stale_message(refits):
     patterns = Patterns.of(radiation(np.random.default_rng(3), 500)[1])
-    tree = starting_tree(patterns)
-    model = model_of(count_changes(patterns, [tree]), patterns.weights)
-    partials = partials_of(patterns, model)
-    start = value(partials)
+    tree, partials = starting_tree(patterns), gamma_partials(patterns, GammaModel(GTR, 0.5))
+
+    def afresh():
+        return log_likelihood(tree, gamma_partials(patterns, GammaModel(GTR, 0.5)))
+
+    start = afresh()
     swapped = interchange(tree, partials, Agenda.full(tree))
-    between = value(partials)
+    between = afresh()
     assert between > start + swapped > start
-    grafted = regraft(tree, partials, np.ones(len(tree.across), bool), 20.0)
-    assert grafted > 1
-    assert value(partials) == pytest.approx(between + grafted, abs=0.05)
-    assert value(partials) == value(partials_of(patterns, model))
-
-
-def awkward_alignments():
-    rng = np.random.default_rng(4)
-    yield "identical", np.tile(rng.integers(4, size=30), (9, 1))
-    yield "one base", np.zeros((5, 70))
-    for count in 2, 3:
-        yield f"{count} distinct", rng.integers(4, size=(count, 30))[np.arange(8) % count]
-    yield "one odd row", np.eye(6)[:, :1]
-    yield "saturated", rng.integers(4, size=(40, 200))
-    yield "absent bases", 2 * rng.integers(2, size=(12, 100))
-    yield "gaps", rng.integers(DNA.gap + 1, size=(10, 60))
-    yield "no shared site", np.where(np.eye(6), rng.integers(4, size=6), DNA.gap)
-    yield "four taxa", rng.integers(4, size=(4, 64))
-    yield "many rows", evolve(random_tree(600, rng), MODEL, 40, rng)
-    for sites in range(1, 6):
-        yield f"{sites} sites", rng.integers(4, size=(15, sites))
-
-
-@both_searches
-@pytest.mark.parametrize("bases", [pytest.param(b, id=name) for name, b in awkward_alignments()])
-def test_awkward_alignments_give_valid_trees(bases, thorough):
-    rows = len(bases)
-    tree, bootstrap = likelihood_trees(bases, 3, np.random.default_rng(5), thorough)
-    joined = supermatrix_tree(np.array(bases, np.uint8), np.random.default_rng(5))
-    for nodes in tree.nodes, joined.nodes, *bootstrap:
-        assert sorted(nodes[nodes >= 0]) == list(range(rows))
-        subtrees = np.cumsum(np.where(nodes >= 0, 1, 1 + nodes))
-        assert subtrees.min() == subtrees[-1] == 1
-    for nodes in [*bootstrap, tree.nodes] if thorough else bootstrap:
-        assert nodes[nodes < 0].tolist() == [-2] * (rows - 3) + [-3]
-    assert ((tree.lengths >= 0) & (tree.lengths <= 10)).all()
-    supports = tree.supports[keys_of(tree.nodes) != NO_SPLIT]
-    assert ((supports >= 0) & (supports <= 100)).all()
-
-
-def test_fast_search_leaves_identical_sequences_as_a_polytomy():
-    rng = np.random.default_rng(6)
-    bases = evolve(random_tree(6, rng), MODEL, 500, rng)[[0, 1, 2, 3, 4, 5, 2, 2, 2]]
-    tree, _ = likelihood_trees(bases, 0, rng)
-    (polytomy,) = np.flatnonzero(tree.nodes == -4)
-    assert sorted(tree.nodes[polytomy - 4 : polytomy]) == [2, 6, 7, 8]
-    assert not tree.lengths[polytomy - 4 : polytomy].any()
-
-
-@both_searches
-def test_the_seed_decides_and_the_number_of_replicates_does_not(thorough):
-    _, alignment = radiation(np.random.default_rng(7), 200)
-    (alone, _), (tree, few), (_, more) = (
-        likelihood_trees(alignment, replicates, np.random.default_rng(8), thorough)
-        for replicates in (0, 3, 6)
+    grafted, _ = regraft(
+        tree, partials, np.ones(len(tree.across), bool), Effort(20.0, 20.0, refits)
     )
-    np.testing.assert_equal(tuple(alone), tuple(tree))
-    np.testing.assert_equal(few, more[:3])
+    assert grafted > 1
+    assert afresh() == pytest.approx(between + grafted, abs=0.05)
+    fitted = fit_lengths(tree, partials)
+    assert afresh() == pytest.approx(between + grafted + fitted, abs=0.05)
 
 
-@both_searches
-def test_the_order_of_taxa_breaks_no_tie(thorough):
-    """Each row has one change of its own, so the 15 trees of five taxa are equally good."""
-    alignment, rng = np.eye(5, 40), np.random.default_rng(9)
-    trees = [likelihood_trees(alignment, 0, rng, thorough)[0] for _ in range(300)]
-    counts = Counter(frozenset(splits(tree.nodes)) for tree in trees)
-    assert len(counts) == 15
-    assert stats.chisquare(list(counts.values())).pvalue > 0.001
+@pytest.mark.parametrize("alphabet", [DNA, PROTEIN])
+def test_a_gap_or_an_ambiguity_is_the_sum_of_its_states(alphabet):
+    matrix = GTR if alphabet is DNA else Matrix(PROTEIN, *published_model("LG"))
+    tree, codes = frozen_gene()
+    site, each = codes[:, 20:21].copy(), []
+    for code in range(len(alphabet.symbols)):
+        site[7] = code
+        each.append(np.exp(computed(tree, site, GAMMA_RATES, matrix)))
+    assert each == pytest.approx(alphabet.possible @ each[: alphabet.states], rel=1e-4, abs=0)
 
 
-@pytest.mark.parametrize("bases", [np.zeros((5, 40)), np.eye(5, 40)])
-def test_a_tie_earns_no_bootstrap_support(bases):
-    trees = bootstrap_trees(np.array(bases, np.uint8), 600, np.random.default_rng(10))
-    counts = Counter(split for nodes in trees for split in splits(nodes))
-    assert list(counts.values()) == pytest.approx([600 / 5] * 10, rel=0.35)
+def test_the_table_of_gamma_rates_is_exact_enough():
+    shapes = np.array([0.02, 0.11, 0.5, 1.37, 42, 1000])
+    assert gamma_rates(np.log(shapes)) == pytest.approx(category_rates(shapes, 4), abs=3e-5)
+    assert gamma_rates(np.log([0.5]))[0] == pytest.approx(GAMMA_RATES, rel=2e-4)
 
 
-@both_searches
-def test_ample_data_give_the_true_tree_and_its_length(thorough):
-    rng = np.random.default_rng(11)
-    truth = random_tree(25, rng)
-    tree, bootstrap = likelihood_trees(evolve(truth, MODEL, 10_000, rng), 3, rng, thorough)
-    assert [missed(nodes, truth) for nodes in (tree.nodes, *bootstrap)] == [0] * 4
-    assert np.nanmin(tree.supports) > 99
-    assert tree.lengths.sum() == pytest.approx(truth.lengths[:-1].sum(), rel=0.2)
+def fitted_by_iqtree(name):
+    """With gaps and ambiguities: `iqtree2 -s NAME.fasta -m MODEL --alrt 10000 -me 0.001`."""
+    (alignment,) = localpp.read_alignments(DATA / f"estimation/{name}.fasta")
+    trees = localpp.read_trees(DATA / f"estimation/{name}.tre")
+    rows = np.array([list(alignment.taxa).index(taxon) for taxon in trees.taxa])
+    return GeneTree.of(trees, 0).relabelled(rows), alignment.codes
 
 
-def test_more_search_misses_fewer_branches_of_a_radiation():
-    rng, errors = np.random.default_rng(12), np.zeros(3)
-    for _ in range(30):
-        truth, alignment = radiation(rng, 1000)
-        searched = (likelihood_trees(alignment, 0, rng, thorough) for thorough in (False, True))
-        errors += [
-            missed(tree.nodes, truth) for tree, _ in (nj_trees(alignment, 0, rng), *searched)
-        ]
-    assert errors[0] > errors[1] > errors[2]
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [("GTR", -2447.1345), ("LG", -1363.7428), ("JTT", -1377.4144), ("WAG", -1371.2775)],
+)
+def test_likelihood_is_iqtrees_with_gaps_and_ambiguities(model, expected):
+    """By `-te NAME.tre -blfix -m MODEL+G4{0.5}`, with GTR as above."""
+    tree, codes = fitted_by_iqtree("dna" if model == "GTR" else "protein")
+    matrix = GTR if model == "GTR" else Matrix(PROTEIN, *published_model(model))
+    assert computed(tree, codes, GAMMA_RATES, matrix) == pytest.approx(expected, abs=0.01)
 
 
-def test_rapid_replicates_are_about_as_wrong_as_thorough_ones():
-    rng, errors = np.random.default_rng(13), np.zeros(2)
-    for _ in range(8):
-        truth, alignment = radiation(rng, 500)
-        for rapid in 0, 1:
-            trees = bootstrap_trees(alignment, 15, rng, bool(rapid))
-            errors[rapid] += sum(missed(nodes, truth) for nodes in trees)
-    assert errors[1] == pytest.approx(errors[0], rel=0.1)
+def by_branch(tree, values):
+    """Inner branches by their splits, and terminal ones by their taxa."""
+    keys = np.where(tree.nodes >= 0, tree.nodes, keys_of(tree.nodes).astype(object))
+    return dict(zip(keys[:-1].tolist(), values[:-1].tolist(), strict=True))
 
 
-@both_searches
-def test_supports_tell_true_branches_from_false(thorough):
-    rng, supports, is_true = np.random.default_rng(14), [], []
-    for _ in range(30):
-        truth = random_tree(40, rng, inner=(0, 0.03))
-        tree, _ = likelihood_trees(evolve(truth, MODEL, 400, rng), 0, rng, thorough)
-        supports += tree.supports[tree.nodes == -2].tolist()
-        is_true += np.isin(keys_of(tree.nodes), keys_of(truth.nodes))[tree.nodes == -2].tolist()
-    bins = np.digitize(supports, [33, 90])
-    weak, middling, strong = np.bincount(bins, is_true) / np.bincount(bins)
-    assert weak < 0.5 < middling < 0.95 < strong
+@pytest.mark.parametrize(
+    ("name", "best", "shape"), [("dna", -2443.7783, 0.4258), ("protein", -1361.1205, 0.8196)]
+)
+def test_the_fitted_model_lengths_and_supports_are_iqtrees(name, best, shape):
+    theirs, codes = fitted_by_iqtree(name)
+    patterns = Patterns.of(codes)
+    tree = from_postorder(theirs.nodes, np.full(len(theirs.nodes), 0.05))
+    matrix = Matrix(PROTEIN, *published_model("LG"))
+    model = GammaModel(counted_gtr(count_changes(patterns, [tree])) if name == "dna" else matrix, 3)
+    partials = gamma_partials(patterns, model)
+    assert fit_everything(tree, partials, model).shape == pytest.approx(shape, rel=0.02)
+    assert log_likelihood(tree, partials) == pytest.approx(best, abs=0.05)
+    supports = sh_alrt_supports(tree, partials, np.random.default_rng(1))
+    ours = as_gene_tree(tree, np.arange(len(codes)), supports)
+    expected = by_branch(theirs, theirs.lengths)
+    assert by_branch(ours, ours.lengths) == pytest.approx(expected, rel=0.02, abs=2e-4)
+    # A thousand resamples have a standard error of up to 1.6.
+    expected = by_branch(theirs, theirs.supports)
+    assert by_branch(ours, ours.supports) == pytest.approx(expected, abs=5, nan_ok=True)
+    assert np.nanmin(theirs.supports) < 50 < 95 < np.nanmax(theirs.supports)
 
 
-def test_a_gap_is_any_base():
-    tree, bases = frozen_gene()
-    site = bases[:, 20:21].copy()
-    each = []
-    for base in range(DNA.gap + 1):
-        site[7] = base
-        each.append(computed(tree, site, GAMMA_RATES))
-    assert each[DNA.gap] == pytest.approx(np.logaddexp.reduce(each[: DNA.gap]), abs=1e-4)
-
-
-def test_a_supermatrix_gives_the_true_tree_where_neighbour_joining_does_not():
-    rng = np.random.default_rng(15)
-    truth = random_tree(30, rng, terminal=(0.02, 0.6), inner=(0.004, 0.01))
-    bases = evolve(truth, MODEL, 40_000, rng)
-    start = as_gene_tree(starting_tree(Patterns.of(bases)), np.arange(30), np.zeros(200))
-    assert missed(start.nodes, truth) >= 5
-    assert missed(supermatrix_tree(bases, rng).nodes, truth) <= missed(start.nodes, truth) / 3
-
-
-def test_a_supermatrix_with_missing_genes_gives_the_true_tree():
-    rng = np.random.default_rng(16)
-    truth = random_tree(25, rng)
-    bases = evolve(truth, MODEL, 20_000, rng)
-    bases[(rng.random((25, 40)) < 0.4).repeat(500, axis=1)] = DNA.gap
-    assert missed(supermatrix_tree(bases, rng).nodes, truth) == 0
+def test_a_long_alignment_gives_back_its_model():
+    rng = np.random.default_rng(20)
+    truth = random_tree(16, rng)
+    patterns = Patterns.of(evolve(truth, MODEL._replace(categories=4), 30_000, rng))
+    tree, _, counted = rough_tree(patterns, None)
+    model = GammaModel(counted, 2.0)
+    matrix, shape = fit_everything(tree, gamma_partials(patterns, model), model)
+    assert shape == pytest.approx(MODEL.shape, rel=0.05)
+    assert matrix.normalized().exchange == pytest.approx(GTR.normalized().exchange, rel=0.1)
+    assert tree.lengths.sum() / 2 == pytest.approx(truth.lengths[:-1].sum(), rel=0.02)
