@@ -3,6 +3,7 @@
 import hashlib
 import http.client
 import io
+import ssl
 import time
 import urllib.error
 import urllib.request
@@ -16,7 +17,8 @@ from localpp.base.files import replacing
 
 _MOST_BYTES, _PIECE_BYTES = 2**30, 2**20
 _PAUSES = (1, 4, 15)  # seconds before each further attempt
-_BUSY = (429, 500, 502, 503, 504)
+_TIMEOUT = 60  # seconds of silence
+_BUSY = (408, 429, 500, 502, 503, 504)
 
 
 class Unreachable(InputError):
@@ -27,9 +29,15 @@ class _CutShort(OSError):
     pass
 
 
+_INTERRUPTED = (_CutShort, ConnectionError, TimeoutError, ssl.SSLEOFError)
+
+
 def _copy(source: Download, target: Path) -> None:
     checksum, size = hashlib.sha256(), 0
-    with urllib.request.urlopen(source.url, timeout=60) as response, target.open("wb") as file:
+    with (
+        urllib.request.urlopen(source.url, timeout=_TIMEOUT) as response,
+        target.open("wb") as file,
+    ):
         promised = response.length
         try:
             while piece := response.read(_PIECE_BYTES):
@@ -50,8 +58,11 @@ def _copy(source: Download, target: Path) -> None:
 
 
 def _may_pass(error: Exception) -> bool:
-    is_busy = isinstance(error, urllib.error.HTTPError) and error.code in _BUSY
-    return is_busy or isinstance(error, _CutShort)
+    """A refused connection or an unknown host more likely means that there is no network."""
+    if isinstance(error, urllib.error.HTTPError):
+        return error.code in _BUSY
+    cause = error.reason if isinstance(error, urllib.error.URLError) else error
+    return isinstance(cause, _INTERRUPTED) and not isinstance(cause, ConnectionRefusedError)
 
 
 def download(source: Download) -> Path:

@@ -2,10 +2,12 @@
 
 import hashlib
 import io
+import socket
+import struct
 import threading
 import tracemalloc
 from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -39,21 +41,28 @@ def server(tmp_path, monkeypatch, mishaps):
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
             mishap = mishaps.pop(0) if mishaps else None
-            if mishap == "cut":
+            if mishap in ("cut", "stalled"):
                 self.send_response(200)
                 self.send_header("Content-Length", str(len(TREE)))
                 self.end_headers()
                 self.wfile.write(TREE[:10])
-            elif mishap:
+            if mishap in ("silent", "stalled"):
+                self.rfile.read()  # until the client gives up
+            elif mishap == "reset":
+                self.connection.setsockopt(
+                    socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
+                )
+                self.connection.close()
+            elif isinstance(mishap, int):
                 self.send_error(mishap)
-            else:
+            elif not mishap:
                 super().do_GET()
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(download, "_PAUSES", (0, 0, 0))
     (tmp_path / "mine.tre").write_bytes(TREE)
-    with HTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as own:
-        threading.Thread(target=own.serve_forever).start()
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as own:
+        threading.Thread(target=own.serve_forever, args=[0.01]).start()
         yield f"http://127.0.0.1:{own.server_port}"
         own.shutdown()
 
@@ -102,8 +111,27 @@ def test_a_busy_server_and_a_broken_connection_are_tried_again(server, mishaps):
     assert peak < 2**24  # the limit on a file's size is 64 times this
 
 
+@pytest.mark.parametrize("mishap", ["reset", "closed", "silent", "stalled"])
+def test_an_interrupted_download_is_tried_again(mishap, server, mishaps, monkeypatch):
+    monkeypatch.setattr(download, "_TIMEOUT", 0.5)
+    mishaps.append(mishap)
+    copy = download.download(Download(url=f"{server}/mine.tre", sha256=SHA256))
+    assert (copy.read_bytes(), mishaps) == (TREE, [])
+
+
+def test_a_refused_connection_is_not_waited_for(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download.time, "sleep", lambda _: pytest.fail("it waited"))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        source = Download(url=f"http://127.0.0.1:{deaf.getsockname()[1]}/a.tre", sha256=SHA256)
+        with pytest.raises(download.Unreachable, match="refused"):
+            download.download(source)
+
+
 @pytest.mark.parametrize(
-    ("mishap", "message"), [("cut", f"cut short after 10 of {len(TREE)} bytes"), (503, "503")]
+    ("mishap", "message"),
+    [("reset", "reset by peer"), ("cut", f"cut short after 10 of {len(TREE)} bytes"), (503, "503")],
 )
 def test_a_download_that_keeps_failing_says_why(mishap, message, server, mishaps):
     mishaps += [mishap] * 4
