@@ -6,10 +6,15 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed
 RUNNABLE := $(VENV)/runnable
 # Nothing is compiled: one small package of Snakemake's, in plain Python, has no wheel.
-PIP := $(BIN)/pip install --quiet --quiet --only-binary :all: --no-binary connection-pool
+PIP := $(BIN)/pip install --only-binary :all: --no-binary connection-pool
+# A quiet pip does not say which package it could not find, so its words are kept for a failure.
+LOG := $(VENV)/install.log
+logged = $(1) >$(LOG) 2>&1
+EXPLAIN := { sed -n -E '/^ *(ERROR|error)/,$$p' $(LOG); echo "The whole log is $(LOG)"; exit 1; } >&2
 # The pinned versions have no wheels for Intel Macs or glibc 2.17. There, take the newest that do.
-install = $(PIP) --constraint $(PINS) --editable '$(1)' 2>/dev/null || \
-    { echo "The pinned versions cannot be had here; taking others."; $(PIP) --editable '$(1)'; }
+install = $(call logged,$(PIP) --constraint $(PINS) --editable '$(1)') || \
+    { echo "The pinned versions cannot be had here; taking others."; \
+      $(call logged,$(PIP) --editable '$(1)') || $(EXPLAIN); }
 WITH_TOOLS := .[dev,cluster]
 GATE = PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/localpp-bench regression --cores $(CORES) $(GATE_OPTIONS)
 OLDEST := VENV=.venv-oldest PINS=config/oldest.txt
@@ -84,13 +89,21 @@ $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'localpp needs Python 3.11 or later')"
 	$(PYTHON) -m venv $(VENV)
 
-$(RUNNABLE): $(PINS) pyproject.toml | $(BIN)/pip
+# Snakemake needs this, and it has no wheel for Python 3.14. Built with `true` for a compiler, it
+# lacks its part in C, and uses its own version in plain Python.
+$(VENV)/immutables: | $(BIN)/pip
+	@$(call logged,$(PIP) --constraint $(PINS) immutables) || \
+	    $(call logged,CC=true LDSHARED=true $(BIN)/pip install --no-cache-dir --constraint $(PINS) immutables) || \
+	    $(EXPLAIN)
+	@touch $@
+
+$(RUNNABLE): $(PINS) pyproject.toml | $(VENV)/immutables
 	@echo "Installing localpp into $(VENV)"
 	@$(call install,.)
 	@touch $@
 
-$(INSTALLED): $(PINS) pyproject.toml | $(BIN)/pip
+$(INSTALLED): $(PINS) pyproject.toml | $(VENV)/immutables
 	@echo "Installing localpp and the tools for working on it into $(VENV)"
 	@$(call install,$(WITH_TOOLS))
-	@$(PIP) --constraint $(PINS) veryfasttree 2>/dev/null || echo "VeryFastTree has no wheel here."
+	@$(call logged,$(PIP) --constraint $(PINS) veryfasttree) || echo "VeryFastTree has no wheel here."
 	@touch $@ $(RUNNABLE)
