@@ -3,13 +3,17 @@
 import re
 import shlex
 import shutil
+from argparse import ArgumentParser
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 import yaml
+from snakemake.cli import get_argument_parser
 
 from evaluation.cli import main as bench
 from evaluation.settings.load import read_config
+from localpp.cli.arguments import build_parser
 from tests.evaluation.conftest import ROOT, run_here
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -41,15 +45,66 @@ def test_commands(page, cli):
         ) == 0, line
 
 
-@with_blocks("console")
-def test_long_commands_are_at_least_well_formed(page):
-    """These take too long, or need a cluster. A run that has no profile is planned."""
-    for line in "".join(blocks(page, "console")).splitlines():
-        program, *words = shlex.split(line, comments=True)
-        if program == "make":
-            assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
-        elif program == "localpp-bench" and words[0] == "run" and "--profile" not in words:
-            assert bench.main([*words, "--dry-run", "--quiet", "all"]) == 0, line
+class Parsed(BaseException):
+    """A script has accepted its arguments, and is about to start work."""
+
+
+def script_accepts(words, monkeypatch):
+    def parse_and_stop(parser):
+        raise Parsed(parser.parse_known_args(words[2:])[1])
+
+    assert words[0] == "-m"
+    monkeypatch.setattr(ArgumentParser, "parse_args", parse_and_stop)
+    with pytest.raises(Parsed) as unknown:
+        import_module(words[1]).main()
+    return unknown.value.args == ([],)
+
+
+def bench_accepts(words, _monkeypatch):
+    arguments, others = bench._parser().parse_known_args(words)
+    profile = getattr(arguments, "profile", None)
+    if profile and not (ROOT / "config/profiles" / profile).is_dir():
+        return False
+    return not others or not get_argument_parser().parse_known_args(others)[1]
+
+
+ACCEPTS = {
+    "make": lambda words, _: f"\n{words[0]}:" in (ROOT / "Makefile").read_text(),
+    "localpp": lambda words, _: not build_parser().parse_known_args(words)[1],
+    "localpp-bench": bench_accepts,
+    "python": script_accepts,
+}
+LONG_COMMANDS = [
+    line
+    for page in PAGES
+    if page.stem != "tutorial"
+    for line in "".join(blocks(page, "console")).splitlines()
+]
+
+
+def is_well_formed(line, monkeypatch):
+    program, *words = shlex.split(line, comments=True)
+    return ACCEPTS[program](words, monkeypatch)
+
+
+@pytest.mark.parametrize("line", LONG_COMMANDS, ids=lambda line: line[:40])
+def test_long_commands_are_at_least_well_formed(line, monkeypatch):
+    """These take too long, or need a cluster or other programs, so they are only parsed."""
+    assert is_well_formed(line, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "make nothing",
+        "localpp infer -i genes.tre --no-such-option",
+        "localpp-bench run --profile nowhere",
+        "localpp-bench run --profile slurm --no-such-option",
+        "python -m benchmarks.scoring --no-such-option",
+    ],
+)
+def test_a_malformed_long_command_is_noticed(line, monkeypatch):
+    assert not is_well_formed(line, monkeypatch)
 
 
 @with_blocks("python")
