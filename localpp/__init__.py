@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from localpp.statistics.power import genes_needed
     from localpp.trees.treeset import TreeSet
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Alignment",
     "Alignments",

@@ -1,7 +1,7 @@
 # Snakemake and DendroPy come from Bioconda: conda build -c conda-forge -c bioconda recipe
 package:
   name: localpp
-  version: 1.0.0
+  version: 1.1.0
 
 source:
   path: ..
@@ -14,7 +14,7 @@ build:
     - localpp = localpp.cli.main:run
     - localpp-bench = localpp_bench:run
   run_exports:
-    - localpp >=1.0.0,<2
+    - localpp >=1.1.0,<2
 
 requirements:
   host:

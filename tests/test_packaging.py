@@ -22,6 +22,10 @@ def test_conda_has_every_dependency_with_its_bounds(listed):
     assert set(map(as_on_pypi, PROJECT["dependencies"])) <= set(map(as_on_pypi, listed))
 
 
+def test_the_citation_has_the_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == localpp.__version__
+
+
 def test_the_recipe_has_the_version_and_the_commands():
     assert RECIPE["package"]["version"] == localpp.__version__
     assert dict(line.split(" = ") for line in RECIPE["build"]["entry_points"]) == PROJECT["scripts"]
