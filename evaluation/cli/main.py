@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from evaluation.cli import provenance
 from evaluation.cli.supervisor import run_snakemake
 from evaluation.external.machine import processor_name
 from evaluation.settings.config import Config
@@ -49,6 +50,8 @@ def _parser() -> argparse.ArgumentParser:
     export = command("export", "Write a run's replicates as Newick files, in the A-200 layout.")
     export.add_argument("run_dir", metavar="RUN_DIR", help="a run's folder, or its name")
     export.add_argument("out", metavar="OUT", type=Path, help="a new or empty folder")
+
+    provenance.add_arguments(command("provenance", "Say which results come from other code."))
 
     gate = command("regression", "Fail unless a seeded run repeats its baseline.")
     gate.add_argument("--configfile", type=Path, default=PRESETS["regression"])
@@ -156,7 +159,7 @@ def _export(arguments: argparse.Namespace) -> None:
 
 
 _STARTERS = {"run": _run, "regression": _regression}
-_OTHER_COMMANDS = {"init": _init, "compare": _compare, "export": _export}
+_OTHER_COMMANDS = {"init": _init, "compare": _compare, "export": _export, "provenance": provenance.run}
 
 
 def main(argv: Sequence[str]) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import localpp
+from evaluation.report.provenance import code_record
 from evaluation.settings.config import Config
 from evaluation.storage import layout
 from evaluation.storage.jobs import JobRecord, jobs_behind
@@ -45,6 +46,7 @@ def run_record(config: Config, folder: Path, products: Iterable[Path]) -> dict[s
         "command": command.read_text(encoding="utf-8") if command.exists() else "",
         "seed": config.seed,
         "intervals": "jackknife",
+        "code": code_record(),
         "versions": {"localpp": localpp.__version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
