@@ -18,7 +18,7 @@ install = $(call logged,$(PIP) --constraint $(PINS) --editable '$(1)') || \
 WITH_TOOLS := .[dev,cluster]
 GATE = PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/localpp-bench regression --cores $(CORES) $(GATE_OPTIONS)
 OLDEST := VENV=.venv-oldest PINS=config/oldest.txt
-part = --configfile config/regression-$(1).yaml --baseline results/reference/regression-$(1)
+part = --configfile config/$(1).yaml --baseline results/reference/$(1) $(if $(APART),--config run=$(1)-$(APART))
 
 .PHONY: run test lint regression regression-generic faults baseline test-oldest test-cluster test-install wheels reference schema pins
 
@@ -35,13 +35,13 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 
 regression: $(INSTALLED)  ## the accuracy gate
-	$(GATE)
-	$(GATE) $(call part,files)
-	@if $(BIN)/python -c "import veryfasttree" 2>/dev/null; then $(GATE) $(call part,ml); \
+	$(GATE) $(call part,regression)
+	$(GATE) $(call part,regression-files)
+	@if $(BIN)/python -c "import veryfasttree" 2>/dev/null; then $(GATE) $(call part,regression-ml); \
 	else echo "Not checked: FastTree's part, since VeryFastTree is not installed."; fi
 
 regression-generic:  ## the same without AVX2 and FMA
-	NUMBA_CPU_NAME=generic $(MAKE) regression GATE_OPTIONS="--one-process --config run=generic"
+	NUMBA_CPU_NAME=generic $(MAKE) regression GATE_OPTIONS=--one-process APART=generic
 
 faults: $(INSTALLED)  ## plants faults one at a time, to test the gate
 	$(BIN)/python -m benchmarks.faults

@@ -297,10 +297,31 @@ FAULTS = [
         "passing = 0.0",
         "calibrated",
     ),
+    Fault(
+        "a method's error and the low end of its interval are swapped",
+        "evaluation/measure/methods.py",
+        'row[error[0]], row["ci_low"],',
+        'row["ci_low"], row[error[0]],',
+        "failing",
+    ),
+    Fault(
+        "pairs of methods are not limited to shared replicates",
+        "evaluation/measure/methods.py",
+        "own.value, other.value,",
+        "methods[method][metric].value, methods[against][metric].value,",
+        "failing",
+    ),
+    Fault(
+        "a branch is outvoted only if both rivals lead",
+        "localpp/calibration/branches.py",
+        "np.minimum(*scores)",
+        "np.maximum(*scores)",
+        "misplaced",
+    ),
 ]
 
 
-def _config_of(experiment: str) -> dict[str, Any]:
+def config_of(experiment: str) -> dict[str, Any]:
     """The part of the gate that has this experiment or real data set, and nothing else."""
     for file in sorted(ROOT.glob("config/regression*.yaml")):
         config: dict[str, Any] = yaml.safe_load(file.read_text())
@@ -332,7 +353,7 @@ def gate_verdict(folder: Path, experiment: str, *more: str) -> str:
 def with_fault(clean: Path, fault: Fault) -> str:
     """The copy includes the clean run, so only the jobs that the fault reaches run again."""
     if not (clean / f"{fault.experiment}.yaml").exists():
-        config = yaml.safe_dump(_config_of(fault.experiment), sort_keys=False)
+        config = yaml.safe_dump(config_of(fault.experiment), sort_keys=False)
         (clean / f"{fault.experiment}.yaml").write_text(config)
         if {gate_verdict(clean, fault.experiment, *more) for more in (["--accept"], [])} != {
             "passed"

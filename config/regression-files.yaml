@@ -20,6 +20,11 @@ external:
   posteriors:
     <<: *ours
     command: localpp score -i {genes} -q {species} -a {mapping} -t 2 -o {output}
+  first-gene:
+    command: head -n 1 {genes}
+  fickle:  # fails on some replicates
+    command: sh -c 'test $(($1 % 2)) = 0 && tail -n 1 "$0"' {genes} {seed}
+    may_fail: true
 
 experiments:
   published:  # rooted gene trees with supports, which no estimator gives
@@ -50,6 +55,12 @@ experiments:
     scoring:
       theirs: {support: posteriors}
 
+  failing:
+    replicates: 6
+    genes: [5]
+    model: {taxa: 12, height: 3.0e+5}
+    species_trees: [first-gene, fickle]
+
   like:
     replicates: 2
     genes: [20]
@@ -77,3 +88,10 @@ real_data:
     species_tree: tests/data/benchmark/untidy/species.tre
     prune: true
     collapse: 60
+  misplaced:  # Gorilla and Pongo are swapped, so that a rival topology outvotes one branch
+    gene_trees: example/genes.tre
+    species_tree: tests/data/benchmark/misplaced.tre
+    outgroup: Mus
+    sites: 500
+    shape: 1
+    simulations: 200

@@ -114,12 +114,12 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
         gate.accept(folder, arguments.baseline)
         print(f"{arguments.baseline} is now this run.")
         return 0
-    if unchecked := gate.unchecked_experiments(arguments.baseline, folder):
-        print(f"Not checked, since the baseline lacks them: {', '.join(unchecked)}.")
+    if unchecked := gate.unchecked(arguments.baseline, folder):
+        print(f"Not checked, since the baseline lacks them: {'; '.join(unchecked)}.")
     if changes := gate.changes(arguments.baseline, folder):
         print(*changes, "FAILED. If the change is meant, accept it with --accept.", sep="\n")
         return 1
-    print("Every measure and every branch matches the baseline.")
+    print("The run matches the baseline.")
     return 0
 
 
@@ -159,7 +159,12 @@ def _export(arguments: argparse.Namespace) -> None:
 
 
 _STARTERS = {"run": _run, "regression": _regression}
-_OTHER_COMMANDS = {"init": _init, "compare": _compare, "export": _export, "provenance": provenance.run}
+_OTHER_COMMANDS = {
+    "init": _init,
+    "compare": _compare,
+    "export": _export,
+    "provenance": provenance.run,
+}
 
 
 def main(argv: Sequence[str]) -> int:

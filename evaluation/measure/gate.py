@@ -1,55 +1,49 @@
-"""The accuracy gate: a seeded run must repeat its baseline in every measure and every branch.
+"""The accuracy gate: a seeded run must repeat its baseline in every table and every sentence.
 
 A baseline is part of a run's folder, so `compare` reads it too.
 """
 
+import json
+import re
 import shutil
+from collections import Counter
+from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from evaluation.measure import outputs
 from evaluation.measure.compare import compare_tallies, direction
 from evaluation.measure.metrics import CONFIDENT, by_case, run_tallies
 from evaluation.storage import layout
 from evaluation.storage.records import (
     CASE,
     SUPPORT_COLUMNS,
-    read_records,
     read_run,
-    read_table,
     require_columns,
     write_table,
+    write_text,
 )
+from localpp import InputError
 from localpp.base.arrays import Array
 from localpp.base.errors import counted
 from localpp.base.files import replacing
 
 _MEASURES = layout.TABLE.format(name="measures")
-_BASELINE_FILES = (layout.BRANCHES, layout.DISTANCES, layout.RECORD)
-# With the columns that tell their rows apart. An older baseline has only the first.
-_TABLES = {
-    "measures": [*CASE, "metric", "threshold"],
-    "differences": [*CASE, "metric", "threshold"],
-    "roc": [*CASE, "threshold"],
-    "reliability": [*CASE, "bin_low"],
-}
-# These are compared row by row.
-_OTHER_TABLES = (
-    *(
-        f"tables/{name}.tsv"
-        for name in ("claims", "genes_needed", "halves", "method_pairs", "paper_*")
-    ),
-    "real_data/*/*/branches.tsv",
-    "real_data/*/*/checks.tsv",
-    "real_data/*/*/paper_*.tsv",
-)
+_FILES = "baseline_files"  # in a baseline's run.json
+_FILES_OF_RELEASE_1_0 = ("*.parquet", "tables/*.tsv", "real_data/*/*/*.tsv")  # it kept no list
+# Rows are matched by those of these columns that a table has, and then by their order.
+_LABELS = [*CASE, "method", "against", "metric", "threshold", "bin_low", "replicate", "branch"]
 # Above the noise of rounding and of MP-EST's optimiser, and far below any change of method.
-_TOLERANCES = {
-    **dict.fromkeys([*SUPPORT_COLUMNS, "asymmetry_p_holm", "polytomy_p", "true_topology"], 1e-6),
+_TOLERANCE: dict[str, Any] = {"rtol": 1e-4, "atol": 1e-7}
+_BRANCH_TOLERANCES = {
+    **dict.fromkeys([*SUPPORT_COLUMNS, "asymmetry_p_holm", "polytomy_p"], 1e-6),
     **dict.fromkeys(["f1", "f2", "f3", "true_length", "length", "length_low", "length_high"], 1e-4),
 }
-_NEWER_MEASURES = ("recall_of_branches", "log_error_floored", "polytomy_rejected")
+_NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)")
 _SHOWN = 25
 
 
@@ -64,151 +58,162 @@ def compare_halves(run: Path) -> None:
     write_table(compare_tallies(odd, even, paired=False), run / layout.TABLE.format(name="halves"))
 
 
-def _other_tables(folder: Path) -> list[Path]:
-    return sorted(file.relative_to(folder) for name in _OTHER_TABLES for file in folder.glob(name))
+def _files_of(baseline: Path) -> list[str]:
+    if listed := read_run(baseline / layout.RECORD).get(_FILES):
+        return list(listed)
+    found = (file for pattern in _FILES_OF_RELEASE_1_0 for file in baseline.glob(pattern))
+    return sorted(file.relative_to(baseline).as_posix() for file in found)
 
 
 def accept(run: Path, baseline: Path) -> None:
-    for outdated in _other_tables(baseline):
-        (baseline / outdated).unlink()
-    keyed = (layout.TABLE.format(name=name) for name in _TABLES)
-    for name in map(str, (*_BASELINE_FILES, *keyed, *_other_tables(run))):
+    if baseline.resolve().is_relative_to(run.resolve()):
+        raise InputError(f"{baseline}: a baseline must lie outside the run's own folder")
+    earlier = _files_of(baseline) if (baseline / layout.RECORD).exists() else []
+    names = outputs.result_files(run)
+    for name in names:
         (baseline / name).parent.mkdir(parents=True, exist_ok=True)
+        if name.endswith(".html"):
+            write_text(outputs.prose_of(run / name), baseline / name)
+            continue
         with replacing(baseline / name) as temporary:
             shutil.copyfile(run / name, temporary)
+    record = read_run(run / layout.RECORD) | {_FILES: names}
+    write_text(json.dumps(record, indent=1) + "\n", baseline / layout.RECORD)
+    for outdated in set(earlier) - set(names):
+        (baseline / outdated).unlink(missing_ok=True)
 
 
-def _joined(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    new = _known_to(old, new)
-    old, new = (table.astype(dict.fromkeys(CASE, str)) for table in (old, new))
-    return old.merge(new, "outer", keys, suffixes=("_old", "_new"), indicator="side")
-
-
-def _case(row: pd.Series) -> str:
-    return "/".join(row[CASE])
-
-
-def _known_to(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    """Without the experiments and kinds of measure that came after the baseline was made."""
-    new = new[new.experiment.isin(old.experiment)]
-    if "metric" not in new or new.empty:
-        return new
-    return new[new.metric.isin(old.metric) | ~new.metric.str.startswith(_NEWER_MEASURES)]
-
-
-def _have_moved(both: pd.DataFrame, column: str) -> Array:
-    old, new = (both[f"{column}_{side}"].astype(float) for side in ("old", "new"))
-    are_close: Array = np.isclose(old, new, rtol=1e-4, atol=1e-7, equal_nan=True)
-    return ~are_close
-
-
-def _interval_method(folder: Path) -> str:
-    """Intervals by an earlier method cannot be repeated, and say nothing about accuracy."""
-    return str(read_run(folder / layout.RECORD).get("intervals", "percentile bootstrap"))
-
-
-def _table_changes(baseline: Path, run: Path, name: str, keys: list[str]) -> list[str]:
-    """Every number of a table, the ends of its intervals among them."""
-    file = layout.TABLE.format(name=name)
-    if not (baseline / file).exists():
-        return []
-    old, new = (read_table(folder / file) for folder in (baseline, run))
-    require_columns(baseline / file, old, keys)
-    if old.empty:
-        return []
-    if _interval_method(baseline) != _interval_method(run):
-        old = old.drop(columns=[c for c in old if c.endswith(("_low", "_high")) and c not in keys])
-    both = _joined(old, new, keys)
-    numbers = old.select_dtypes("number").columns.intersection(new.columns).difference(keys)
-    return [
-        f"{file}: {column} moved in {counted(int(moved.sum()), 'row')}, first in "
-        f"{_case(both[moved].iloc[0])}."
-        for column in numbers
-        if (moved := _have_moved(both, column)).any()
+def unchecked(baseline: Path, run: Path) -> list[str]:
+    """What this baseline cannot vouch for. If nothing, the run must say no more than it does."""
+    old, new = (read_run(folder / layout.RECORD) for folder in (baseline, run))
+    names = [
+        name
+        for section in ("experiments", "real_data", "studies")
+        for name in new["config"].get(section, ())
+        if name not in old["config"].get(section, ())
     ]
+    release = old["versions"]["localpp"]
+    if release != new["versions"]["localpp"] or _FILES not in old:
+        names.append(f"any table, column or measure that localpp {release} did not keep")
+    return [*names, "the wording of pages, captions and trees"] if names else []
 
 
-def _row_changes(baseline: Path, run: Path, name: Path) -> list[str]:
-    """Every cell, be it a number or a verdict. Timings are left out."""
-    if not (run / name).exists():
-        return [f"{name} is only in the baseline."]
-    old, new = (read_table(folder / name) for folder in (baseline, run))
-    if "experiment" in new:
-        new = new[new.experiment.isin(old.experiment)]
-    if "metric" in new:
-        old, new = (table[table.metric != "core_seconds"] for table in (old, new))
-    if len(old) != len(new):
-        return [f"{name} has {counted(len(new), 'row')}, and had {len(old):,}."]
-    both = old.reset_index().add_suffix("_old").join(new.reset_index().add_suffix("_new"))
-    lines = []
+def _as_text(column: pd.Series) -> pd.Series:
+    cells = column.astype(object).where(column.notna(), "")
+    return cells.map(lambda cell: f"{cell:.10g}" if isinstance(cell, float) else str(cell))
+
+
+def _by_label(table: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """With a name for each row: its labels, and its place among the rows that share them."""
+    seen: Counter[str] = Counter()
+    rows = []
+    for cells in table[labels].apply(_as_text).to_numpy():
+        name = "/".join(filter(None, cells))
+        seen[name] += 1
+        rows.append(name if name and seen[name] == 1 else f"{name} row {seen[name]}".lstrip())
+    return table.set_axis(rows)
+
+
+def _have_moved(old: pd.Series, new: pd.Series, tolerance: dict[str, Any]) -> Array:
+    if all(map(pd.api.types.is_numeric_dtype, (old, new))):
+        same = np.isclose(old.astype(float), new.astype(float), **tolerance, equal_nan=True)
+    else:
+        same = _as_text(old).to_numpy() == _as_text(new).to_numpy()
+    return np.logical_not(same)
+
+
+def _largest_moves(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    """Of the measures, each judged as better or worse."""
+    moves = pd.DataFrame({"metric": old.metric, "old": old.value, "new": new.value})
+    moves["verdict"] = [direction(*three) for three in moves.itertuples(index=False)]
+    moves["size"] = (moves.new - moves.old).abs() / (moves.old.abs() + 1e-3)
+    counts = ", ".join(f"{n} {verdict}" for verdict, n in moves.verdict.value_counts().items())
+    yield f"{counted(len(moves), 'measure')} moved ({counts}). The largest:"
+    largest = moves.sort_values("size", ascending=False).drop_duplicates(["metric", "verdict"])
+    for row in largest.head(_SHOWN).itertuples():
+        change = f"{row.old:.5g} -> {row.new:.5g} ({row.new - row.old:+.3g})"
+        yield f"  {row.verdict:7} {row.metric}: {change}  {row.Index}"
+
+
+def _cell_changes(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    """The two have the same rows."""
     for column in old.columns.intersection(new.columns):
-        if all(pd.api.types.is_numeric_dtype(table[column]) for table in (old, new)):
-            moved = _have_moved(both, column)
-        else:
-            moved = old[column].fillna("").to_numpy() != new[column].fillna("").to_numpy()
-        if moved.any():
-            rows, line = counted(int(moved.sum()), "row"), old.index[moved][0] + 2
-            lines.append(f"{name}: {column} moved in {rows}, first on line {line}.")
-    return lines
-
-
-def _measure_changes(baseline: Path, run: Path) -> list[str]:
-    old, new = (read_table(folder / _MEASURES) for folder in (baseline, run))
-    keys = [*CASE, "metric", "threshold"]
-    require_columns(baseline / _MEASURES, old, [*keys, "value"])
-    both = _joined(old, new, keys)
-    moved = both[_have_moved(both, "value")].copy()
-    if moved.empty:
-        return []
-    values = zip(moved.metric, moved.value_old, moved.value_new, strict=True)
-    moved["verdict"] = [direction(*three) for three in values]
-    moved["size"] = (moved.value_new - moved.value_old).abs() / (moved.value_old.abs() + 1e-3)
-    counts = ", ".join(f"{n} {verdict}" for verdict, n in moved.verdict.value_counts().items())
-    lines = [f"{counted(len(moved), 'measure')} of {len(both):,} moved ({counts}). The largest:"]
-    largest = moved.sort_values("size", ascending=False).drop_duplicates(["metric", "verdict"])
-    for _, row in largest.head(_SHOWN).iterrows():
-        name = row.metric + ("" if pd.isna(row.threshold) else f" at {row.threshold:g}")
-        change = (
-            f"{row.value_old:.5g} -> {row.value_new:.5g} ({row.value_new - row.value_old:+.3g})"
+        tolerance = _TOLERANCE
+        if name == layout.BRANCHES and column in _BRANCH_TOLERANCES:
+            tolerance = {"rtol": 0, "atol": _BRANCH_TOLERANCES[column]}
+        if not (moved := _have_moved(old[column], new[column], tolerance)).any():
+            continue
+        if (name, column) == (_MEASURES, "value"):
+            yield from _largest_moves(old[moved], new[moved])
+            continue
+        before, after = old[column][moved], new[column][moved]
+        row, which = before.index[0], "first"
+        if all(map(pd.api.types.is_float_dtype, (before, after))):
+            row, which = (after - before).abs().fillna(np.inf).idxmax(), "most"
+        yield (
+            f"{name}: {column} moved in {counted(len(before), 'row')}; {which}, from "
+            f"`{_as_text(before)[row]}` to `{_as_text(after)[row]}`, in {row}."
         )
-        lines.append(f"  {row.verdict:7} {name}: {change.replace('nan', 'none')}  {_case(row)}")
-    return lines
 
 
-def _branch_changes(baseline: Path, run: Path) -> list[str]:
-    old, new = (read_records(folder / layout.BRANCHES) for folder in (baseline, run))
-    both = _joined(old, new, [*CASE, "replicate", "branch"])
-    lines = [
-        f"{counted(count, 'branch is', 'branches are')} only in the {name}."
-        for side, name in (("left_only", "baseline"), ("right_only", "new run"))
-        if (count := int((both.side == side).sum()))
-    ]
-    both = both[both.side == "both"]
-    for column in (column for column in _TOLERANCES if column in old):
-        before, after = both[f"{column}_old"], both[f"{column}_new"]
-        moved = ~np.isclose(before, after, rtol=0, atol=_TOLERANCES[column], equal_nan=True)
-        if moved.any():
-            row = both.loc[(after - before)[moved].abs().fillna(np.inf).idxmax()]
-            lines.append(
-                f"{column} moved on {counted(int(moved.sum()), 'branch', 'branches')}; most, from "
-                f"{row[f'{column}_old']:.6g} to {row[f'{column}_new']:.6g}, on {row.branch} of "
-                f"{_case(row)}, replicate {row.replicate}."
-            )
-    return lines
+def _comparable(baseline: Path, run: Path, name: str, may_add: bool) -> list[pd.DataFrame]:
+    old, new = (outputs.table_without_costs(folder / name) for folder in (baseline, run))
+    if name == _MEASURES:
+        require_columns(baseline / name, old, [*CASE, "metric", "threshold", "value"])
+    if may_add:
+        before, now = (read_run(folder / layout.RECORD) for folder in (baseline, run))
+        if "experiment" in new:
+            new = new[new.experiment.isin(list(before["config"]["experiments"]))]
+        if "metric" in old and "metric" in new:
+            new = new[new.metric.isin(old.metric)]
+        # Intervals by an earlier method cannot be repeated, and say nothing about accuracy.
+        if before.get("intervals") != now.get("intervals") and name.startswith("tables/"):
+            ends = old.filter(regex="_(low|high)$").columns.difference(_LABELS)
+            old = old.drop(columns=ends)
+        new = new[new.columns.intersection(old.columns)]
+    labels = [label for label in _LABELS if label in old and label in new]
+    return [_by_label(table, labels) for table in (old, new)]
 
 
-def unchecked_experiments(baseline: Path, run: Path) -> list[str]:
-    old, new = (read_run(folder / layout.RECORD)["config"] for folder in (baseline, run))
-    return [name for name in new["experiments"] if name not in old["experiments"]]
+def _table_changes(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    for own, other, side in ((old, new, "baseline"), (new, old, "new run")):
+        for column in own.columns.difference(other.columns):
+            yield f"{name}: the column {column} is only in the {side}."
+        if len(rows := own.index.difference(other.index, sort=False)):
+            count = counted(len(rows), "row is", "rows are")
+            yield f"{name}: {count} only in the {side}; first, {rows[0]}."
+    shared = old.index.intersection(new.index)
+    yield from _cell_changes(name, old.loc[shared], new.loc[shared])
+
+
+def _say_the_same(old: str, new: str) -> bool:
+    before, after = _NUMBER.split(old), _NUMBER.split(new)
+    were, are = (np.array(parts[1::2], float) for parts in (before, after))
+    return before[::2] == after[::2] and np.allclose(were, are, **_TOLERANCE)
+
+
+def _text_changes(baseline: Path, run: Path, name: str) -> Iterator[str]:
+    """Only the first, since one more line would shift all that follow."""
+    old, new = (outputs.lines_without_costs(folder / name) for folder in (baseline, run))
+    for before, after in zip_longest(old, new, fillvalue=""):
+        if not _say_the_same(before, after):
+            yield f"{name} differs.\n  It said: {before[:400]}\n  It says: {after[:400]}"
+            return
 
 
 def changes(baseline: Path, run: Path) -> list[str]:
     """What differs by more than rounding, in words; nothing if the run passes."""
-    for folder in (baseline, run):
-        read_run(folder / layout.RECORD)
-    found = _measure_changes(baseline, run) + _branch_changes(baseline, run)
-    for name, keys in _TABLES.items():
-        found += _table_changes(baseline, run, name, keys)
-    for file in _other_tables(baseline):
-        found += _row_changes(baseline, run, file)
+    may_add = bool(unchecked(baseline, run))
+    kept, made = _files_of(baseline), outputs.result_files(run)
+    for name in (_MEASURES, layout.BRANCHES, *kept):
+        if not (baseline / name).exists():
+            raise InputError(f"{baseline}: it lacks {name}; --accept makes a new baseline")
+    found = [] if may_add else [f"{n} is only in the new run." for n in made if n not in kept]
+    for name in sorted(kept, key=lambda name: name != _MEASURES):
+        if name not in made:
+            found.append(f"{name} is only in the baseline.")
+        elif outputs.is_table(name):
+            found += _table_changes(name, *_comparable(baseline, run, name, may_add))
+        elif not may_add:
+            found += _text_changes(baseline, run, name)
     return found

@@ -1,6 +1,5 @@
 """The paper's analysis of a biological data set: support before and after collapsing."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from evaluation.real_data.calibration import calibrate
 from evaluation.real_data.paper import LARGE_MOVE, beside_paper
 from evaluation.score.candidates import candidate_keys
 from evaluation.settings.tasks import RealData
+from evaluation.storage.logged import logged_warnings
 from evaluation.storage.records import write_table, write_text
 from localpp import InputError, ScoredTree
 from localpp.base.arrays import Array
@@ -104,7 +104,12 @@ def _draw(scored: ScoredTree, table: pd.DataFrame, threshold: float, folder: Pat
 
 
 def run(task: RealData, results: Path) -> None:
-    logging.basicConfig(format="%(levelname)s: %(message)s", level=logging.WARNING)
+    with logged_warnings() as warnings:
+        _analyse(task, results)
+    write_table(pd.DataFrame({"message": warnings}), results / "warnings.tsv")
+
+
+def _analyse(task: RealData, results: Path) -> None:
     data = task.data
     genes = localpp.read_trees(opened(data.gene_trees), support_field=data.support_field)
     shared: dict[str, Any] = {"samples": data.samples, "threads": 1}

@@ -89,7 +89,7 @@ def accuracy_against_time(results: Results) -> Drawing:
         f"{name}: {span(own.value)}% in {span(own.x, 2)} s."
         for name, own in table.groupby("series", sort=False)
     ]
-    return drawing(
+    drawn = drawing(
         table,
         Axes("Core-seconds for one tree", MEASURES[_ERROR], log_x=True, marks="points"),
         "How accurate is each method for the time that it takes?",
@@ -97,6 +97,7 @@ def accuracy_against_time(results: Results) -> Drawing:
         f"{results.most_genes} genes. Bars are 95% intervals. A built-in method's time leaves out "
         f"starting Python and reading files. {results.source}",
     )
+    return drawn._replace(table=drawn.table.assign(x_metric="core_seconds"))
 
 
 def sweep(results: Results) -> Drawing:

@@ -1,6 +1,7 @@
 """The accuracy gate catches planted faults, and lets rounding noise pass."""
 
 import importlib
+import json
 import shutil
 from pathlib import Path
 
@@ -9,15 +10,22 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 
-from benchmarks.faults import FAULTS
+import localpp
+from benchmarks.faults import FAULTS, config_of
 from evaluation.cli.main import main
-from evaluation.measure import gate
+from evaluation.measure import gate, outputs
+from evaluation.measure.compare import compare_runs
+from evaluation.report.figures.results import Results
+from evaluation.report.figures.trees import accuracy_against_time
+from evaluation.report.provenance import sources_hash
+from evaluation.settings.config import Config
 from evaluation.storage import layout
 from evaluation.storage.records import read_run, read_table, write_table
 from localpp.counting.sums import DECISIVE
-from tests.evaluation.conftest import ROOT, run_here, tiny
+from tests.evaluation.conftest import DATA, ROOT, run_here, tiny
 
 BASELINE = ROOT / "results/reference/regression"
+WITH_FILES = ROOT / "results/reference/regression-files"
 
 
 def changes_with(monkeypatch, module, name, spoil):
@@ -31,6 +39,9 @@ def changes_with(monkeypatch, module, name, spoil):
         run_here(settings | {"experiments": kept, "studies": {}}),
         Path(shutil.copytree(BASELINE, "old")),
     )
+    record = read_run(baseline / "run.json")
+    del record["baseline_files"]  # what is left of it then counts as an earlier release's
+    (baseline / "run.json").write_text(json.dumps(record))
     for records in baseline.glob("*.parquet"):
         pq.write_table(pq.read_table(records, filters=[("experiment", "in", list(kept))]), records)
     for table in baseline.glob("tables/*.tsv"):
@@ -45,6 +56,7 @@ def changes_with(monkeypatch, module, name, spoil):
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
 def test_each_fault_of_make_faults_can_still_be_planted(fault):
     assert (ROOT / fault.file).read_text().count(fault.right) == 1
+    assert config_of(fault.experiment)["run"] == fault.experiment
 
 
 def test_rounding_noise_passes(monkeypatch):
@@ -99,13 +111,120 @@ def test_changes_are_judged(metric, after, verdict):
     assert gate.direction(metric, 90, after) == verdict
 
 
+def edited(baseline, name, old, new):
+    """A copy of the baseline, to stand for a run, with the first `old` of a file replaced."""
+    run = Path(shutil.copytree(baseline, "new"))
+    text = (run / name).read_text()
+    assert old in text
+    (run / name).write_text(text.replace(old, new, 1))
+    return run
+
+
 def test_a_changed_verdict_is_caught():
-    run = Path(shutil.copytree(BASELINE, "new"))
-    assert gate.changes(BASELINE, run) == []
-    claims = run / "tables/claims.tsv"
-    claims.write_text(claims.read_text().replace("\tinconclusive\t", "\treproduced\t", 1))
+    run = edited(BASELINE, "tables/claims.tsv", "\tinconclusive\t", "\treproduced\t")
     (said,) = gate.changes(BASELINE, run)
     assert "claims.tsv: verdict moved in 1 row" in said
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("report.html", "is clearly better", "is better"),
+        ("real_data/example/calibrated/report.html", "does not fit", "fits"),
+        ("real_data/example/gene/tree.txt", "Of 9 branches", "Of 8 branches"),
+        ("real_data/untidy/warnings.tsv", "multiplied", "divided"),
+        ("tables/left_out.tsv", "only 3", "only 2"),
+    ],
+)
+def test_a_changed_sentence_is_caught(name, old, new):
+    (said,) = gate.changes(WITH_FILES, edited(WITH_FILES, name, old, new))
+    assert said.startswith(name)
+    assert new in said
+
+
+def test_every_column_of_every_table_is_compared_but_the_costs():
+    run = Path(shutil.copytree(WITH_FILES, "new"))
+    spoiled = set()
+    for file in run.rglob("*.tsv"):
+        table = read_table(file)
+        for column in table.select_dtypes("number").columns.difference(gate._LABELS):
+            table[column] = table[column].fillna(0) * 1.001 + 1
+            if len(table):
+                spoiled.add((file.relative_to(run).as_posix(), column))
+        write_table(table, file)
+    said = "\n".join(gate.changes(WITH_FILES, run))
+    assert {cell for cell in spoiled if "{}: {} moved".format(*cell) not in said} == {
+        ("tables/measures.tsv", "value"),  # which has a summary of its own
+        ("tables/methods.tsv", "core_seconds"),
+        ("tables/methods.tsv", "megabytes"),
+    }
+    assert "measures moved" in said
+
+
+def test_a_table_that_nobody_listed_must_enter_the_baseline():
+    run, baseline = (Path(shutil.copytree(WITH_FILES, name)) for name in ("new", "old"))
+    (baseline / "mine.tsv").write_text("A file of the user's, which no run made.")
+    novel = run / "tables/novel.tsv"
+    novel.write_text("size\twall_seconds\n1\t5\n")
+    assert gate.changes(baseline, run) == ["tables/novel.tsv is only in the new run."]
+    gate.accept(run, baseline)
+    novel.write_text("size\twall_seconds\n1\t6\n")
+    assert gate.changes(baseline, run) == []
+    novel.write_text("more\n1\n2\n")
+    assert gate.changes(baseline, run) == [
+        "tables/novel.tsv: the column size is only in the baseline.",
+        "tables/novel.tsv: the column more is only in the new run.",
+        "tables/novel.tsv: 1 row is only in the new run; first, row 2.",
+    ]
+    novel.unlink()
+    assert gate.changes(baseline, run) == ["tables/novel.tsv is only in the baseline."]
+    gate.accept(run, baseline)
+    assert not (baseline / "tables/novel.tsv").exists()
+    assert (baseline / "mine.tsv").exists()
+
+
+def test_timings_are_left_out_of_a_figure_and_its_caption():
+    run = run_here(tiny(genes=[10], species_trees=["quartet", "njst"]) | {"figures": False})
+    config = Config.model_validate(read_run(run / "run.json")["config"])
+    seen = []
+    for seconds in ([1, 2], [30, 4]):
+        methods = read_table(run / "tables/methods.tsv")
+        methods["core_seconds"] = np.resize(seconds, len(methods))
+        write_table(methods, run / "tables/methods.tsv")
+        drawn = accuracy_against_time(Results(config, "e", run))
+        write_table(drawn.table, Path("figure.tsv"))
+        Path("figure.txt").write_text(drawn.answer)
+        table = outputs.table_without_costs(Path("figure.tsv"))
+        assert table.value.notna().all()
+        seen.append((table.to_csv(), outputs.lines_without_costs(Path("figure.txt"))))
+    assert seen[0] == seen[1]
+
+
+@pytest.mark.parametrize(
+    "baseline", sorted(BASELINE.parent.glob("regression*")), ids=lambda p: p.name
+)
+def test_our_baselines_are_of_this_release_and_of_todays_configs(baseline):
+    """Otherwise the gate would let new tables and new wording pass."""
+    record = read_run(baseline / "run.json")
+    config = yaml.safe_load((ROOT / f"config/{baseline.name}.yaml").read_text())
+    assert record["versions"]["localpp"] == localpp.__version__, "run `make baseline`"
+    assert record["baseline_files"] == outputs.result_files(baseline)
+    for section in ("experiments", "real_data", "studies"):
+        assert list(record["config"][section]) == list(config.get(section, ()))
+
+
+def test_a_baseline_of_release_1_0_still_compares(capsys):
+    stored = DATA / "baseline-1.0"
+    shutil.copytree(DATA / "untidy", "untidy")
+    command = ["regression", "--one-process", "--configfile", str(stored / "config.yaml")]
+    assert main([*command, "--baseline", str(stored)]) == 0
+    assert "that localpp 1.0.0 did not keep" in capsys.readouterr().out
+    run = Path("results/stored")
+    assert read_run(run / "run.json")["code"]["sources"] == sources_hash()
+    assert set(compare_runs(stored, run).verdict) == {"same"}
+    name = "real_data/untidy/gene/branches.tsv"
+    said, _ = gate.changes(edited(stored, name, "\tq1\tq2\t", "\tq2\tq1\t"), run)
+    assert said.startswith(f"{name}: q2 moved")
 
 
 def test_the_gate_runs_again_on_another_processor(monkeypatch):
