@@ -44,20 +44,20 @@ def _with_two_taxa_swapped(tree: Tree) -> io.StringIO:
     return io.StringIO(tree.newick(spell=lambda name: swap.get(name, name)))
 
 
-def _trials(kind: str, sites: Array, tree: Tree) -> Iterator[tuple[str, dict[str, Any]]]:
+def _trials(scenario: str, sites: Array, tree: Tree) -> Iterator[tuple[str, dict[str, Any]]]:
     """What `calibrate` is told, as changes to the truth."""
-    yield "the truth", {"protein": kind == "protein"}
-    if kind in _WITHOUT_SHAPE:
+    yield "the truth", {"protein": scenario == "protein"}
+    if scenario in _WITHOUT_SHAPE:
         yield "no shape", {"shape": None}
-    if kind in _MISLED:
+    if scenario in _MISLED:
         yield "half the sites", {"sites": sites / 2}
         yield "twice the sites", {"sites": sites * 2}
         yield "shape 0.4", {"shape": 0.4}
         yield "shape 4", {"shape": 4}
         yield "two taxa swapped", {"species_tree": _with_two_taxa_swapped(tree)}
-    if kind == "protein":
+    if scenario == "protein":
         yield "it is DNA", {}
-    if kind == "fragments":
+    if scenario == "fragments":
         yield "sites less gaps", {"sites": 0.6 * sites}
 
 

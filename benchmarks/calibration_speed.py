@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument("--sizes", nargs="+", choices=SIZES, default=list(SIZES))
     print_row("taxa", "genes", "simulations", "core_seconds", "megabytes")
     with tempfile.TemporaryDirectory() as folder:
-        files = {kind: Path(folder) / f"{kind}.tre" for kind in ("genes", "species")}
+        files = {name: Path(folder) / f"{name}.tre" for name in ("genes", "species")}
         write_data(20, 30, files)
         measure(f"{COMMAND} --simulations 200", files)  # compiles whatever is missing
         for taxa, genes, simulations in map(SIZES.__getitem__, parser.parse_args().sizes):

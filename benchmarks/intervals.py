@@ -58,9 +58,9 @@ def _samplers(tallies: Tallies) -> Iterator[tuple[str, str, Sampler, float]]:
             yield metric[0], "value", partial(one_value, tally), tally.value
             before = earlier.get(metric) if earlier_key[:2] == key[:2] else None
             if before and np.array_equal(before.replicates, tally.replicates):
-                for kind in ("paired", "unpaired"):
-                    sampler = partial(one_change, before, tally, kind == "paired")
-                    yield metric[0], kind, sampler, tally.value - before.value
+                for interval in ("paired", "unpaired"):
+                    sampler = partial(one_change, before, tally, interval == "paired")
+                    yield metric[0], interval, sampler, tally.value - before.value
 
 
 def main() -> None:
@@ -72,13 +72,13 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=200, help="of each case and size")
     options, rng = parser.parse_args(), np.random.default_rng(1)
     groups = defaultdict(list)
-    for name, kind, sampler, truth in _samplers(
+    for name, interval, sampler, truth in _samplers(
         run_tallies(options.run, {options.experiment: (0.95, 0.99)})
     ):
         if not np.isnan(truth):
-            groups[name, kind].append((sampler, truth))
+            groups[name, interval].append((sampler, truth))
     print_row("measure", "interval", "replicates", "cases", "covered", "least_covered", "width")
-    for (name, kind), cases in sorted(groups.items()):
+    for (name, interval), cases in sorted(groups.items()):
         chosen = [cases[index] for index in rng.permutation(len(cases))[: options.cases]]
         for size in options.sizes:
             found = [
@@ -86,7 +86,7 @@ def main() -> None:
             ]
             covered, widths = (pd.Series(column) for column in np.transpose(found))
             summary = covered.mean(), covered.min(), widths.median()
-            print_row(name, kind, size, len(chosen), *map(float, summary))
+            print_row(name, interval, size, len(chosen), *map(float, summary))
 
 
 if __name__ == "__main__":

@@ -74,26 +74,26 @@ def main() -> None:
     logging.getLogger("localpp").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
         files = {name: Path(folder, f"{name}.tre") for name in ("genes", "species", "output")}
-        for kind, true, genes, sites in _sets(arguments.seed, arguments.replicates):
+        for gene_trees, true, genes, sites in _sets(arguments.seed, arguments.replicates):
             files["genes"].write_text(newick_lines(genes))
             files["species"].write_text(Tree.from_set(true).newick() + "\n")
             scored = localpp.score(
                 genes, true, length_units="substitutions", outgroup="outgroup", sites=sites
             )
             found = localpp.read_trees(io.StringIO(scored.to_newick()))
-            errors[kind, "localpp"].append(_errors(found, true))
-            if kind == "estimated":
-                errors[kind, "calibrate"].append(
+            errors[gene_trees, "localpp"].append(_errors(found, true))
+            if gene_trees == "estimated":
+                errors[gene_trees, "calibrate"].append(
                     _errors(_from_calibration(true, genes, sites), true)
                 )
             for name, command in arguments.peer:
                 measure(command.replace("{sites}", str(sites)), files)
-                errors[kind, name].append(_errors(localpp.read_trees(files["output"]), true))
+                errors[gene_trees, name].append(_errors(localpp.read_trees(files["output"]), true))
     counts = ("sets_where_ours_is_worse_terminal", "sets_where_ours_is_worse_internal")
     print_row("gene_trees", "program", "sets", "terminal", "internal", *counts)
-    for (kind, name), own in errors.items():
-        worse = np.greater(errors[kind, "localpp"], own).sum(axis=0)
-        print_row(kind, name, len(own), *np.mean(own, axis=0).tolist(), *worse.tolist())
+    for (gene_trees, name), own in errors.items():
+        worse = np.greater(errors[gene_trees, "localpp"], own).sum(axis=0)
+        print_row(gene_trees, name, len(own), *np.mean(own, axis=0).tolist(), *worse.tolist())
 
 
 if __name__ == "__main__":

@@ -13,11 +13,11 @@ _MOST_CONDITIONS_DRAWN = 9
 
 
 class Entry(NamedTuple):
-    kind: str  # `figure3` and its like answer to the paper's figures
+    figure: str  # `figure3` and its like answer to the paper's figures
     experiment: str
 
 
-def _kinds(design: Experiment) -> Iterator[str]:
+def _figures_of(design: Experiment) -> Iterator[str]:
     if design.sweep:
         yield "sweep"
     if len(design.all_conditions) > _MOST_CONDITIONS_DRAWN:
@@ -44,5 +44,5 @@ def figure_names(config: Config) -> dict[str, Entry]:
         return names
     for name, design in config.experiments.items():
         if name not in config.studies.values():  # a study has its own figure
-            names |= {f"{kind}_{name}": Entry(kind, name) for kind in _kinds(design)}
+            names |= {f"{figure}_{name}": Entry(figure, name) for figure in _figures_of(design)}
     return names | {"figure2": Entry("figure2", "")}

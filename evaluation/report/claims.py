@@ -28,9 +28,9 @@ def _settings(name: str, design: Experiment, folder: Path) -> Iterator[tuple[str
         own = {key[2:]: metrics for key, metrics in tallies.items() if key[1] == condition}
         for treatment, settings in design.gene_trees.items():
             if settings.error_model != "none" and not settings.missing:
-                kind = gene_trees_name(design, treatment) if len(design.gene_trees) > 1 else ""
+                trees = gene_trees_name(design, treatment) if len(design.gene_trees) > 1 else ""
                 yield (
-                    joined(condition_name(design, condition), kind),
+                    joined(condition_name(design, condition), trees),
                     Setting(own, design, treatment, max(design.genes)),
                 )
 

@@ -28,7 +28,7 @@ def what_was_run(config: Config, measures: pd.DataFrame | None) -> Iterator[str]
     for name, design in config.experiments.items():
         assert measures is not None
         replicates = measures[measures.experiment == name].groupby("condition").replicates.max()
-        kind = "published" if design.reads_folders else "simulated"
+        origin = "published" if design.reads_folders else "simulated"
         is_like = any(model.like for model in design.conditions.values())
         like = " like the given data" if is_like else ""
         conditions = len(design.all_conditions)
@@ -38,7 +38,7 @@ def what_was_run(config: Config, measures: pd.DataFrame | None) -> Iterator[str]
             dict.fromkeys(t.label for t in design.gene_trees.values() if t.label != "none")
         )
         trees = _in_words(list(map(error_model_name, errors or ["none"])))
-        count = f"{span(replicates, 0)} {kind} replicates{like}{each}"
+        count = f"{span(replicates, 0)} {origin} replicates{like}{each}"
         yield f"{name}: {count}, with {genes} genes. Gene trees were {trees}."
     for name, data in config.real_data.items():
         yield f"{name}: real gene trees, as given and collapsed below {data.collapse:g} support."

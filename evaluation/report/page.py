@@ -51,17 +51,17 @@ def _galleries(config: Config, files: list[Path]) -> dict[str, list[_Picture]]:
 def _data_sets(config: Config, folders: list[Path]) -> Iterator[dict[str, Any]]:
     for (name, data), folder in zip(config.real_data.items(), folders, strict=True):
         comparisons = {
-            kind: read_table(folder / kind / "paper_comparison.tsv")
-            for kind in data.normalizations
+            normalization: read_table(folder / normalization / "paper_comparison.tsv")
+            for normalization in data.normalizations
             if data.paper_dataset
         }
         table = None
-        for kind, cells in comparisons.items():
+        for normalization, cells in comparisons.items():
             table = cells.drop(columns="measured") if table is None else table
-            table[f"ours, {kind}"] = cells.measured
+            table[f"ours, {normalization}"] = cells.measured
         pictures = [
-            _picture(f"real_data/{name}/{kind}/tree.png", folder / kind / "tree.png")
-            for kind in data.normalizations
+            _picture(f"real_data/{name}/{part}/tree.png", folder / part / "tree.png")
+            for part in data.normalizations
         ]
         lengths = None
         if data.sites:

@@ -77,5 +77,5 @@ def findings(config: Config, results: Mapping[str, pd.DataFrame]) -> Iterator[st
             if scoring.length == scoring.external:
                 units = config.external[scoring.length].length_units
                 if units != "none":
-                    spelt = units.replace("coalescent", "coalescent units")
-                    yield f"{experiment}: {_of_lengths(tables, name, spelt)}"
+                    unit_name = units.replace("coalescent", "coalescent units")
+                    yield f"{experiment}: {_of_lengths(tables, name, unit_name)}"

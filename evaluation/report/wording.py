@@ -58,11 +58,12 @@ def species_tree_name(method: str) -> str:
 
 def error_model_name(label: str) -> str:
     """It completes `gene trees were ...`."""
-    kind, _, estimator = label.partition("/")
+    error_model, _, estimator = label.partition("/")
     if estimator:
         name = ESTIMATORS[estimator].label if estimator in ESTIMATORS else estimator
         return f"estimated from sequences by {name}"
-    return {"none": "true", "perturb": "perturbed at random", "published": "as published"}[kind]
+    names = {"none": "true", "perturb": "perturbed at random", "published": "as published"}
+    return names[error_model]
 
 
 def number(value: float) -> str:

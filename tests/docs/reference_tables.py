@@ -1,4 +1,4 @@
-"""Figures from the committed tables in results/reference, spelt as the manual spells them."""
+"""Figures from the committed tables in results/reference, rounded as the manual rounds them."""
 
 from functools import cache
 
@@ -27,14 +27,14 @@ def row(path, **labels):
     return found
 
 
-def spelt(value, digits=1, signed=False):
+def rounded(value, digits=1, signed=False):
     value *= 1 + 1e-12  # so that a half is rounded up
     return f"{value:{'+' if signed else ''}z.{digits}f}".replace("-", "−")
 
 
 def span(values, digits=1):
     """The least and the greatest, or one number if they round alike."""
-    return " to ".join(dict.fromkeys(spelt(end, digits) for end in (min(values), max(values))))
+    return " to ".join(dict.fromkeys(rounded(end, digits) for end in (min(values), max(values))))
 
 
 def absent_from(page, phrases):

@@ -1,6 +1,6 @@
 """What the manual says of calibration and of lengths in substitutions is what was measured."""
 
-from tests.docs.reference_tables import absent_from, row, rows, spelt, table
+from tests.docs.reference_tables import absent_from, rounded, row, rows, table
 
 MEASURES = "calibration/tables/measures"
 CASES = {
@@ -21,7 +21,7 @@ def preset_row(name):
 
     def change(metric, digits, scale=1):
         values = (of(metric, scoring).value * scale for scoring in ("default", "calibrated"))
-        return ", ".join(spelt(value, digits) for value in values)
+        return ", ".join(rounded(value, digits) for value in values)
 
     misfits = of("trees_not_fitting", "calibrated")
     trees = misfits.replicates / 100
@@ -35,8 +35,8 @@ def set_rows():
     for path in (fresh, seen):
         for found in rows(path, told="the truth").itertuples():
             errors = found.error_before, found.error_best_factor, found.error_calibrated
-            cells = [spelt(error, 2) for error in errors]
-            cells += [f"{found.covered} of {found.branches}", spelt(found.high_over_low)]
+            cells = [rounded(error, 2) for error in errors]
+            cells += [f"{found.covered} of {found.branches}", rounded(found.high_over_low)]
             cells.append("Yes" if isinstance(found.does_not_fit, str) else "No")
             yield found.set, f"| {' | '.join(cells)} |"
 
@@ -44,19 +44,19 @@ def set_rows():
 def test_calibration():
     phrases = [*map(preset_row, CASES), *(cells for _, cells in set_rows())]
     for cost in table("speed/calibration").itertuples(index=False):
-        phrases.append(f"| {' | '.join(spelt(value, 0) for value in cost)} |")
+        phrases.append(f"| {' | '.join(rounded(value, 0) for value in cost)} |")
     assert absent_from("docs/calibration.md", phrases) == []
 
 
 def test_substitutions():
     phrases = []
-    for kind in ("true", "estimated"):
-        both = rows("substitutions", gene_trees=kind).query("program != 'calibrate'")
-        cells = [", ".join(spelt(e, 2) for e in both[part]) for part in ("terminal", "internal")]
+    for gene_trees in ("true", "estimated"):
+        both = rows("substitutions", gene_trees=gene_trees).query("program != 'calibrate'")
+        cells = [", ".join(rounded(e, 2) for e in both[part]) for part in ("terminal", "internal")]
         cells.append(", ".join(map(str, both.filter(like="worse").iloc[-1])))
-        phrases.append(f"| {kind.capitalize()} | {' | '.join(cells)} |")
+        phrases.append(f"| {gene_trees.capitalize()} | {' | '.join(cells)} |")
     fit = row("substitutions", program="calibrate")
     phrases.append(
-        f"{spelt(fit.internal, 2)} on internal branches, and {spelt(fit.terminal, 2)} on"
+        f"{rounded(fit.internal, 2)} on internal branches, and {rounded(fit.terminal, 2)} on"
     )
     assert absent_from("docs/families.md", phrases) == []

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.docs.reference_tables import absent_from, row, rows, span, spelt
+from tests.docs.reference_tables import absent_from, rounded, row, rows, span
 
 MEASURES, CHANGES = "studies/tables/measures", "studies/tables/differences"
 LEVELS = ["med", "high"]
@@ -35,10 +35,10 @@ def change(experiment, scoring, metric, condition, **labels):
 def with_interval(found, digits=0, unit="", sign=1):
     value = found.value if hasattr(found, "value") else found.change
     ends = sign * found.ci_low, sign * found.ci_high
-    return f"{spelt(sign * value, digits)}{unit} ({span(ends, digits)})"
+    return f"{rounded(sign * value, digits)}{unit} ({span(ends, digits)})"
 
 
-def calibration():
+def reliability():
     def share_true(condition, genes, low):
         labels = {"condition": condition, "genes": genes, "bin_low": low, "gene_trees": "estimated"}
         return row(
@@ -52,15 +52,17 @@ def calibration():
     yield from (with_interval(share_true(level, 50, 0.75), 0, "%") for level in LEVELS)
     yield f"| {span([share_true(level, 50, 0.2).value for level in LEVELS], 0)}%: too bold"
     top = share_true("med", 200, 0.95)
-    yield f"{spelt(top.support / 100, 4)} on average, in the top bin | {with_interval(top, 2, '%')}"
+    mean = rounded(top.support / 100, 4)
+    yield f"{mean} on average, in the top bin | {with_interval(top, 2, '%')}"
     brier = [
-        spelt(on_true_tree("brier", "med", 50, kind).value, 3) for kind in ("true", "estimated")
+        rounded(on_true_tree("brier", "med", 50, gene_trees).value, 3)
+        for gene_trees in ("true", "estimated")
     ]
     yield f"from {' to '.join(brier)} at medium ILS"
     ideal = rows(MEASURES, experiment="calibration", metric="coverage", gene_trees="true")
     yield f"they cover {span(ideal.value, 0)}%"
     yield from (with_interval(on_true_tree("coverage", "med", n), 0, "%") for n in (50, 200))
-    high = [spelt(on_true_tree("coverage", "high", genes).value, 0) for genes in (50, 200)]
+    high = [rounded(on_true_tree("coverage", "high", genes).value, 0) for genes in (50, 200)]
     yield f"they cover {high[0]}% and {high[1]}%"
 
 
@@ -68,13 +70,13 @@ def prior():
     def auto(metric, condition, genes):
         return change("prior", "auto", metric, condition, genes=genes)
 
-    yield f"lowers log error by {spelt(-auto('log_error', 'yule-0.1', 20).change, 3)}"
+    yield f"lowers log error by {rounded(-auto('log_error', 'yule-0.1', 20).change, 3)}"
     recall, precision = (auto(metric, "yule-5", 200).change for metric in ("recall", "precision"))
-    yield f"costs {spelt(-recall)} points of recall for {spelt(precision)} of precision"
-    yield f"loses {spelt(-auto('recall', 'yule-5', 20).change)} points of recall"
-    yield f"log error rises by {spelt(auto('log_error', 'yule-5', 20).change, 2)}"
+    yield f"costs {rounded(-recall)} points of recall for {rounded(precision)} of precision"
+    yield f"loses {rounded(-auto('recall', 'yule-5', 20).change)} points of recall"
+    yield f"log error rises by {rounded(auto('log_error', 'yule-5', 20).change, 2)}"
     recall, precision = (auto(m, "birth-death-5", 20).change for m in ("recall", "precision"))
-    yield f"{spelt(precision)} points for {spelt(-recall)}"
+    yield f"{rounded(precision)} points for {rounded(-recall)}"
     for scoring in ("auto", "true-rate"):
         rates = [
             measure(
@@ -82,7 +84,7 @@ def prior():
             ).value
             for rate in (0.1, 0.5, 5)
         ]
-        yield f"{spelt(rates[0], 2)}, {spelt(rates[1], 2)} and {spelt(rates[2])}"
+        yield f"{rounded(rates[0], 2)}, {rounded(rates[1], 2)} and {rounded(rates[2])}"
 
 
 def collapsing():
@@ -100,7 +102,7 @@ def weighting():
     for scoring in ("collapse-33", "support", "length", "hybrid-gene"):
         med, high = (change("weighting", scoring, "recall", level).change for level in LEVELS)
         remark = ", within noise" if scoring == "support" else ""
-        yield f"| {spelt(med, signed=True)}{remark} | {spelt(high, signed=True)} |"
+        yield f"| {rounded(med, signed=True)}{remark} | {rounded(high, signed=True)} |"
     helpful = ("hybrid", "collapse-33", "support", "hybrid-gene")
     gains = [
         change("weighting", s, "recall_at_fpr", level).change for s in helpful for level in LEVELS
@@ -109,11 +111,13 @@ def weighting():
 
 
 def missing_data():
-    kinds = ("true", "random-50", "clade-50", "random-75", "clade-75")
-    recalls = (measure("missing_data", "recall", gene_trees=kind).value for kind in kinds)
-    yield "| " + " | ".join(f"{spelt(recall, 0)}%" for recall in recalls)
+    treatments = ("true", "random-50", "clade-50", "random-75", "clade-75")
+    recalls = (
+        measure("missing_data", "recall", gene_trees=gene_trees).value for gene_trees in treatments
+    )
+    yield "| " + " | ".join(f"{rounded(recall, 0)}%" for recall in recalls)
     gene, pooled = (
-        spelt(measure("missing_data", "precision", gene_trees="random-75", scoring=scoring).value)
+        rounded(measure("missing_data", "precision", gene_trees="random-75", scoring=scoring).value)
         for scoring in ("default", "pooled")
     )
     yield f"it is {gene}%, or {pooled}% under"
@@ -125,14 +129,14 @@ def gene_flow():
 
     for condition in ("none", "pulses-0.1"):
         flagged = with_interval(of("trees_flagged", condition), 0, "%")
-        yield f"| {spelt(of('confident_false', condition).value)}% | {flagged}"
+        yield f"| {rounded(of('confident_false', condition).value)}% | {flagged}"
     yield with_interval(of("confident_false", "pulses-0.3"), 1, "%")
     yield with_interval(of("confident_false", "pulses-0.5"), 0, "%")
     false, flagged = (of(m, "transfers-20").value for m in ("confident_false", "trees_flagged"))
-    yield f"| {spelt(false)}% | {spelt(flagged, 0)}%"
+    yield f"| {rounded(false)}% | {rounded(flagged, 0)}%"
     yield "at most " + with_interval(of("false_flagged", "pulses-0.5"), 0, "%")
     error = with_interval(of("species_tree_error", "transfers-20"), 1, "%")
-    yield f"from {spelt(of('species_tree_error', 'none').value)}% to {error}"
+    yield f"from {rounded(of('species_tree_error', 'none').value)}% to {error}"
 
 
 def genes_needed():
@@ -142,11 +146,11 @@ def genes_needed():
         )
 
     def resolved(found, words):
-        return f"{spelt(found.simulated, 0)}%{words} ({span([found.ci_low, found.ci_high], 0)})"
+        return f"{rounded(found.simulated, 0)}%{words} ({span([found.ci_low, found.ci_high], 0)})"
 
     many, few = short_branches(300, "true"), short_branches(30, "true")
-    yield f"predicts that {spelt(many.predicted, 0)}% reach 0.95, and {resolved(many, ' do')}"
-    yield f"predicts {spelt(few.predicted, 0)}%, and {spelt(few.simulated, 0)}% do"
+    yield f"predicts that {rounded(many.predicted, 0)}% reach 0.95, and {resolved(many, ' do')}"
+    yield f"predicts {rounded(few.predicted, 0)}%, and {rounded(few.simulated, 0)}% do"
     yield resolved(short_branches(300, "estimated"), " do")
     yield resolved(short_branches(1000, "estimated"), "")
     yield f"where it asks for {many.genes_needed}"
@@ -164,9 +168,9 @@ def paralogy():
         methods, scorings = ("quartet", "quartet-single-copy"), ("default", "single-copy")
         errors = (of("species_tree_error", level, species_tree=m).value for m in methods)
         recalls = (of("recall", level, species_tree="true", scoring=s).value for s in scorings)
-        pairs = (", ".join(spelt(value, 0) for value in pair) for pair in (errors, recalls))
+        pairs = (", ".join(rounded(value, 0) for value in pair) for pair in (errors, recalls))
         precision = with_interval(of("precision", level, species_tree="quartet"), 1)
-        yield f"| {name} | {spelt(single, 0)}% | {' | '.join(pairs)} | {precision} |"
+        yield f"| {name} | {rounded(single, 0)}% | {' | '.join(pairs)} | {precision} |"
 
 
 def error_models():
@@ -175,18 +179,18 @@ def error_models():
         for metric, digits in (("gene_tree_error", 1), ("recall", 0), ("log_error", 2)):
             own = rows("error-models/tables/measures", gene_trees=model, metric=metric)
             values = own[own.threshold != 0.99].set_index("condition").value
-            cells.append(", ".join(spelt(values[level], digits) for level in ("low", *LEVELS)))
+            cells.append(", ".join(rounded(values[level], digits) for level in ("low", *LEVELS)))
         yield f"| `{model}` | {' | '.join(cells)} |"
 
 
 def peers():
     for method in rows("peers/tables/methods").itertuples():
-        yield re.compile(rf"\| `{method.method}`[^|]*\| {spelt(method.species_tree_error)} \|")
+        yield re.compile(rf"\| `{method.method}`[^|]*\| {rounded(method.species_tree_error)} \|")
 
 
 @pytest.mark.parametrize(
     "study",
-    [calibration, prior, collapsing, weighting, missing_data, gene_flow, genes_needed, paralogy],
+    [reliability, prior, collapsing, weighting, missing_data, gene_flow, genes_needed, paralogy],
 )
 def test_the_studies(study):
     assert absent_from("docs/studies.md", study()) == []

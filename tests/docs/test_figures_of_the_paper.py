@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from tests.docs.reference_tables import REFERENCE, absent_from, row, rows, span, spelt, table
+from tests.docs.reference_tables import REFERENCE, absent_from, rounded, row, rows, span, table
 from tests.evaluation.conftest import ROOT
 
 CELLS, CLAIMS = "paper/tables/paper_comparison", "paper/tables/claims"
@@ -22,9 +22,9 @@ def verdicts():
 def agreement():
     yield f"**{count(pd.concat([table(CELLS), table(IN_PARENTHESES)]))} do**"
     for dataset, name in (("a200", "A-200"), ("avian", "Avian")):
-        for kind in ("true", "estimated"):
-            own = rows(CELLS, dataset=dataset, gene_trees=kind)
-            yield f"| {name}, with {kind} gene trees | {count(own)} |"
+        for gene_trees in ("true", "estimated"):
+            own = rows(CELLS, dataset=dataset, gene_trees=gene_trees)
+            yield f"| {name}, with {gene_trees} gene trees | {count(own)} |"
     yield f"in parentheses | {count(table(IN_PARENTHESES))} |"
     for reading in table("paper/tables/paper_readings").itertuples():
         yield f"| {reading.reading} | {reading.consistent_values} |"
@@ -47,7 +47,7 @@ def misses():
     ):
         own = missed.query(chosen)
         shown += len(own)
-        ours = ", ".join(spelt(value, digits) for value in own.measured)
+        ours = ", ".join(rounded(value, digits) for value in own.measured)
         yield f"| {ours} | {', '.join(f'{value:g}' for value in own.paper)} |"
     assert shown == len(missed)
 
@@ -59,7 +59,7 @@ def claims():
 
     def of(words, case, digits):
         found = row(CLAIMS, claim=claim(words), case=case)
-        return f"{spelt(found.value, digits)} ({span([found.ci_low, found.ci_high], digits)})"
+        return f"{rounded(found.value, digits)} ({span([found.ci_low, found.ci_high], digits)})"
 
     counts = verdicts()
     yield (
@@ -106,10 +106,12 @@ def test_the_coverage_of_intervals():
     phrases = [
         f"all {len(cells)} cells",
         f"{(cells.covered >= 90).sum()} cover 90% or more",
-        f"covered {spelt(cells.least_covered.min(), 0)}%",
+        f"covered {rounded(cells.least_covered.min(), 0)}%",
     ]
     for measure in ("recall", "log_error", "precision", "fpr"):
         own = rows("intervals", measure=measure, interval="value").itertuples()
-        shown = " | ".join(f"{spelt(cell.covered, 0)} ({spelt(float(cell.width))})" for cell in own)
+        shown = " | ".join(
+            f"{rounded(cell.covered, 0)} ({rounded(float(cell.width))})" for cell in own
+        )
         phrases.append(f"| `{measure}` | {shown} |")
     assert absent_from("docs/results.md", phrases) == []

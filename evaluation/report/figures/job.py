@@ -38,6 +38,8 @@ def run(
 ) -> None:
     results_of = cache(partial(Results, task.config, folder=branches.parent))
     files = zip(pictures, vector_copies, sources, captions, strict=True)
-    for (kind, experiment), own in zip(figure_names(task.config).values(), files, strict=True):
-        drawn = _DRAWERS[kind](results_of(experiment)) if experiment else support.posterior_curves()
+    for (figure, experiment), own in zip(figure_names(task.config).values(), files, strict=True):
+        drawn = (
+            _DRAWERS[figure](results_of(experiment)) if experiment else support.posterior_curves()
+        )
         drawn.save(*own)

@@ -62,8 +62,8 @@ class Results:
         """With a `series` for each number of genes, or else for each kind of gene tree."""
         if len(self.design.genes) == 1:
             return rows.assign(panel=rows.setting, series=rows.trees)
-        kinds = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
-        panels = list(map(wording.joined, rows.setting, kinds))
+        gene_trees = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
+        panels = list(map(wording.joined, rows.setting, gene_trees))
         return rows.assign(panel=panels, series=rows.genes.astype(str) + " genes")
 
     @property

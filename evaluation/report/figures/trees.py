@@ -56,8 +56,8 @@ def tree_error(results: Results) -> Drawing:
     rows = results.measures[results.measures.metric == _ERROR]
     rows = rows.assign(series=rows.species_tree)
     if len(results.design.genes) > 1:
-        kinds = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
-        table = rows.assign(panel=list(map(joined, rows.setting, kinds)), x=rows.genes)
+        gene_trees = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
+        table = rows.assign(panel=list(map(joined, rows.setting, gene_trees)), x=rows.genes)
         table = table.sort_values("x", kind="stable")
         axes = Axes("Genes", MEASURES[_ERROR], log_x=True, ticks_at_data=True)
     elif rows.trees.nunique() > 1:
@@ -78,9 +78,9 @@ def tree_error(results: Results) -> Drawing:
 def accuracy_against_time(results: Results) -> Drawing:
     rows = results.table("methods").dropna(subset=_ERROR)
     rows = rows[rows.genes == results.most_genes]
-    kinds = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
+    gene_trees = rows.trees if rows.trees.nunique() > 1 else [""] * len(rows)
     table = rows.assign(
-        panel=list(map(joined, rows.setting, kinds)),
+        panel=list(map(joined, rows.setting, gene_trees)),
         series=rows.method,
         x=rows.core_seconds.clip(lower=1e-4),
         value=rows[_ERROR],
