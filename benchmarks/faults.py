@@ -194,7 +194,7 @@ FAULTS = [
     ),
     Fault(
         "gamma categories are not equally likely",
-        "localpp/simulation/sequences.py",
+        "localpp/sequences/models.py",
         "np.linspace(0, 1, categories + 1)",
         "np.linspace(0, 1, categories + 1) ** 1.1",
         "sequences",

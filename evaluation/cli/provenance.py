@@ -1,7 +1,6 @@
 """`localpp-bench provenance`: which stored results come from other code than this."""
 
 import argparse
-import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
@@ -10,6 +9,7 @@ from typing import Any
 
 from evaluation.report import provenance
 from evaluation.storage import layout
+from evaluation.storage.checksums import digest
 from localpp import InputError
 from localpp.base.errors import counted
 
@@ -44,10 +44,6 @@ def _note_beside(table: Path) -> Path:
     return table.with_suffix(".code.json")
 
 
-def _checksum(table: Path) -> str:
-    return hashlib.sha256(table.read_bytes()).hexdigest()
-
-
 def _record(tables: list[Path]) -> None:
     from evaluation.storage.records import FORMAT_VERSION, write_text
 
@@ -55,7 +51,7 @@ def _record(tables: list[Path]) -> None:
         raise InputError(f"{others[0]}: --record takes .tsv files; a run records its own code")
     code = provenance.code_record(_SCRIPTS)
     for table in tables:
-        note = {"format": FORMAT_VERSION, "table": _checksum(table), "code": code}
+        note = {"format": FORMAT_VERSION, "table": digest(table), "code": code}
         write_text(json.dumps(note, indent=1) + "\n", _note_beside(table))
 
 
@@ -83,7 +79,7 @@ def _origin(result: Path) -> str:
         code = read_run(result / layout.RECORD).get("code")
         return _recorded(code, ()) if code else _unrecorded(result / layout.RECORD, ())
     note = read_run(_note_beside(result)) if _note_beside(result).exists() else {}
-    if note.get("table") != _checksum(result):
+    if note.get("table") != digest(result):
         return _unrecorded(result, _SCRIPTS)
     return _recorded(note.get("code", {}), _SCRIPTS)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from evaluation.storage import layout
+from evaluation.storage.checksums import files_in
 from evaluation.storage.records import read_records, read_table
 
 _NOT_RESULTS = (layout.WORK, "logs", layout.RECORD)
@@ -21,12 +22,11 @@ _NOT_PROSE = re.compile(r"(?s)<(head|h1|script|table|pre|footer)\b.*?</\1>")
 
 def result_files(run: Path) -> list[str]:
     """Whatever is not ruled out here counts, so a new table needs no entry anywhere."""
-    files = (path.relative_to(run) for path in run.rglob("*") if path.is_file())
+    files = (path.relative_to(run) for path in files_in(run))
     return sorted(
         file.as_posix()
         for file in files
         if file.parts[0] not in _NOT_RESULTS and file.suffix not in _PICTURES
-        if not any(part.startswith(".") for part in file.parts)
     )
 
 

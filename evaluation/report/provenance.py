@@ -9,13 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from evaluation.storage import layout
+from evaluation.storage.checksums import digest, files_in
 
-_PACKAGES = ("localpp", "evaluation")
+_PACKAGES = ("localpp", "evaluation", "snakemake_logger_plugin_localpp")
 _SUFFIXES = (".py", ".smk", ".html", ".css", ".js", ".rst")
-
-
-def _is_source(file: Path) -> bool:
-    return file.suffix in _SUFFIXES and not file.name.startswith(".")
 
 
 def source_files(more_folders: Sequence[str] = ()) -> dict[str, Path]:
@@ -24,17 +21,14 @@ def source_files(more_folders: Sequence[str] = ()) -> dict[str, Path]:
     files = {"Snakefile": layout.SNAKEFILE, "localpp_bench.py": root / "localpp_bench.py"}
     files |= {f"config/{file.name}": file for file in layout.CONFIG_FOLDER.glob("[!.]*.tsv")}
     for folder in (*_PACKAGES, *more_folders):
-        found = filter(_is_source, (root / folder).rglob("*"))
+        found = (file for file in files_in(root / folder) if file.suffix in _SUFFIXES)
         files |= {file.relative_to(root).as_posix(): file for file in found}
     return dict(sorted(files.items()))
 
 
 def sources_hash(more_folders: Sequence[str] = ()) -> str:
     """The SHA-256 of what `sha256sum` prints for the sources, in the order of their names."""
-    lines = (
-        f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {name}\n"
-        for name, file in source_files(more_folders).items()
-    )
+    lines = (f"{digest(file)}  {name}\n" for name, file in source_files(more_folders).items())
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 

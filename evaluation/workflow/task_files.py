@@ -15,6 +15,7 @@ from typing import Any
 
 from evaluation.external.dependencies import files_used
 from evaluation.external.programs import version_of
+from evaluation.report.provenance import source_files
 from evaluation.settings.tasks import Task
 from evaluation.storage import layout
 from evaluation.storage.checksums import digest
@@ -64,7 +65,7 @@ SOURCES = {  # in the order of the pipeline
     "claims": _REPORTING,
     "figures": _REPORTING,
     "study": _REPORTING,
-    "page": [*_REPORTING, layout.IMPORT_ROOT / "evaluation", layout.SNAKEFILE],
+    "page": [*_REPORTING, *source_files().values()],  # run.json has the hash of them all
 }
 _LIBRARIES = ("numpy", "numba", "scipy")  # whose random streams and arithmetic may change
 

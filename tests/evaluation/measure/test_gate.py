@@ -213,7 +213,8 @@ def test_our_baselines_are_of_this_release_and_of_todays_configs(baseline):
         assert list(record["config"][section]) == list(config.get(section, ()))
 
 
-def test_a_baseline_of_release_1_0_still_compares(capsys):
+def test_a_baseline_of_release_1_0_still_compares(monkeypatch, capsys):
+    monkeypatch.setattr("evaluation.cli.main.run_snakemake", lambda s, *_: not run_here(s))
     stored = DATA / "baseline-1.0"
     shutil.copytree(DATA / "untidy", "untidy")
     command = ["regression", "--one-process", "--configfile", str(stored / "config.yaml")]
