@@ -10,7 +10,7 @@ from evaluation.score.substitutions import judged
 from evaluation.trees.exchange import with_root_branch_once
 from localpp import InputError
 from localpp.base.arrays import Array
-from localpp.output.scored import is_asters
+from localpp.output.scored import has_aster_labels
 from localpp.reading.trees.nexus import is_nexus
 from localpp.trees.branches import internal_branches
 from localpp.trees.gene_tree import has_values
@@ -22,7 +22,7 @@ def supports(case: ScoredCase) -> Array:
     output, species = case.external_output, case.species_tree.taxa
     fields: tuple[str | None, ...] = (None,)
     if b"pp2=" in output.text and not output.external.support_field:
-        fields = ("pp1", "pp3", "pp2") if is_asters(output.text) else ("pp1", "pp2", "pp3")
+        fields = ("pp1", "pp3", "pp2") if has_aster_labels(output.text) else ("pp1", "pp2", "pp3")
     columns = [output.with_supports(field) for field in fields]
     by_node = np.column_stack([column.supports for column in columns])
     if not has_values(by_node):

@@ -98,10 +98,10 @@ def prepared(
     reason = "calibration learns each branch's substitutions from the gene trees' lengths"
     check_lengths(as_read, reason, are_true=bool(np.isinf(properties.sites).all()))
     rooted, scored = rerooted(tree, scored, options["outgroup"])
-    plain = as_estimated(scored, rooted, options)
+    estimated = as_estimated(scored, rooted, options)
     positions = {name: position for position, name in enumerate(as_read.names)}
-    kept = np.array([positions[name] for name in plain.trees.names])
-    return rooted, scored, plain, properties.take(kept)
+    kept = np.array([positions[name] for name in estimated.trees.names])
+    return rooted, scored, estimated, properties.take(kept)
 
 
 @lists_options
@@ -135,9 +135,9 @@ def calibrate(
             f"not {simulations}"
         )
     given = sites, shape, protein
-    tree, scored, plain, properties = prepared(gene_trees, species_tree, given, options)
+    tree, scored, estimated, properties = prepared(gene_trees, species_tree, given, options)
     values = score_tree(tree, scored, options | {"outgroup": ()})
     threads = thread_count(options["threads"])
-    calibration = calibrate_tree(values, plain, properties, simulations, int(seed), threads)
+    calibration = calibrate_tree(values, estimated, properties, simulations, int(seed), threads)
     log.info(summary(calibration))
     return CalibratedTree(calibration)

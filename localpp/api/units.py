@@ -49,5 +49,5 @@ class Units(NamedTuple):
         from localpp.scoring.substitutions import with_substitutions
 
         assert isinstance(self.sites, int | float)
-        plain = as_estimated(genes, table.tree, options)
-        return with_substitutions(table, plain, self.sites, thread_count(options["threads"]))
+        estimated = as_estimated(genes, table.tree, options)
+        return with_substitutions(table, estimated, self.sites, thread_count(options["threads"]))

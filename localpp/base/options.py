@@ -154,7 +154,7 @@ class Options(TypedDict, total=False):
 
 
 _DECLARED = {name: get_args(hint) for name, hint in Options.__annotations__.items()}
-TYPES: dict[str, Any] = {name: kind for name, (kind, _) in _DECLARED.items()}
+TYPES: dict[str, Any] = {name: annotation for name, (annotation, _) in _DECLARED.items()}
 OPTIONS: dict[str, Option] = {name: option for name, (_, option) in _DECLARED.items()}
 DEFAULTS = cast(Options, {name: option.default for name, option in OPTIONS.items()})
 

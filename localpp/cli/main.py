@@ -21,8 +21,8 @@ class _Messages(logging.Handler):
         self._seen: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        kind = "note" if record.levelno == logging.INFO else record.levelname.lower()
-        message = f"{kind}: {record.getMessage()}"
+        severity = "note" if record.levelno == logging.INFO else record.levelname.lower()
+        message = f"{severity}: {record.getMessage()}"
         if message not in self._seen:
             self._seen.add(message)
             print(message, file=sys.stderr)

@@ -78,24 +78,24 @@ class StandaloneKernel(Kernel):
         if not _IS_USED or modes.current != Mode.SHORTCUTS:
             return super().__call__(*arguments)
         scalars: list[Any] = []
-        kinds = _flatten(arguments, scalars)
-        if kinds not in self._linked:
+        signature = _flatten(arguments, scalars)
+        if signature not in self._linked:
             try:
-                self._link(kinds, arguments)
+                self._link(signature, arguments)
             except Exception as error:
                 modes.give_up(Mode.SHORTCUTS, error)
                 return super().__call__(*arguments)
-        return self._linked[kinds](scalars)
+        return self._linked[signature](scalars)
 
-    def _link(self, kinds: Any, arguments: tuple[Any, ...]) -> None:
+    def _link(self, signature: Any, arguments: tuple[Any, ...]) -> None:
         with _linking:
-            if kinds in self._linked:
+            if signature in self._linked:
                 return
-            path = cache_path(self.py_func, repr(kinds))
+            path = cache_path(self.py_func, repr(signature))
             code: ObjectCode | None = read_entry(path)
             if code is None:
                 from localpp.compiling.dispatchers import standalone_code
 
                 code = standalone_code(self.py_func, arguments)
                 write_entry(path, pickle.dumps(code))
-            self._linked[kinds] = _Linked(*code)
+            self._linked[signature] = _Linked(*code)

@@ -23,25 +23,25 @@ class VectorType(types.Type):  # type: ignore[misc]
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: VectorType) -> None:
-        element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+    def __init__(self, manager: Any, type_: VectorType) -> None:
+        element = manager.lookup(type_.dtype).get_value_type()
+        super().__init__(manager, type_, ir.VectorType(element, type_.width))
 
 
-def as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: VectorType) -> Any:
-    if kind == vector:
+def as_vector(context: Any, builder: Any, value: Any, type_: Any, vector: VectorType) -> Any:
+    if type_ == vector:
         return value
     empty = context.get_value_type(vector)(ir.Undefined)
-    number = context.cast(builder, value, kind, vector.dtype)
+    number = context.cast(builder, value, type_, vector.dtype)
     first = builder.insert_element(empty, number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), vector.width)(None))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, index_kind = signature.args[:2]
-    array = context.make_array(kind)(context, builder, arguments[0])
-    start = context.cast(builder, arguments[1], index_kind, types.intp)
-    vector = context.get_value_type(VectorType(kind.dtype))
+    type_, index_type = signature.args[:2]
+    array = context.make_array(type_)(context, builder, arguments[0])
+    start = context.cast(builder, arguments[1], index_type, types.intp)
+    vector = context.get_value_type(VectorType(type_.dtype))
     if context.enable_boundscheck:
         last = builder.add(start, start.type(vector.count - 1))
         cgutils.do_boundscheck(context, builder, last, array.nitems)
@@ -84,14 +84,14 @@ def define(operation: Callable[[Any, Any], Any], emit: Callable[[Any, Any, Any],
     """Let a function take two vectors, or a vector and a number that stands for every lane."""
 
     def result_type(left: Any, right: Any) -> Any:
-        vectors = {kind for kind in (left, right) if not isinstance(kind, types.Number)}
+        vectors = {type_ for type_ in (left, right) if not isinstance(type_, types.Number)}
         return next((v for v in vectors if len(vectors) == 1 and isinstance(v, VectorType)), None)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = signature.return_type
         operands = [
-            as_vector(context, builder, value, kind, vector)
-            for value, kind in zip(arguments, signature.args, strict=True)
+            as_vector(context, builder, value, type_, vector)
+            for value, type_ in zip(arguments, signature.args, strict=True)
         ]
         return emit(builder, *operands)
 

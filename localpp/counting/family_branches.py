@@ -73,15 +73,15 @@ def _unresolve(one: Array, two: Array, triples: Array, spanning: Array) -> None:
 
 
 @routine
-def _join(stack: _Stack, lower: int, kind: int, counts: Array) -> None:
+def _join(stack: _Stack, lower: int, action: int, counts: Array) -> None:
     one, two, triples = stack.species[lower], stack.species[lower + 1], stack.triples[lower]
-    if kind != DUPLICATION:
+    if action != DUPLICATION:
         _complete_triples(triples, two, counts)
         _complete_triples(stack.triples[lower + 1], one, counts)
         _add_pairs(one, two, triples, counts)
-        if kind == OPEN:
+        if action == OPEN:
             _clear(stack.spanning[lower])
-        if kind != FORK:
+        if action != FORK:
             _unresolve(one, two, triples, stack.spanning[lower])
         _add(one, two)
     for topology in range(4):
@@ -95,17 +95,17 @@ def _count_families(
     for family in range(len(counts)):
         top = -1
         for step in range(offsets[family], offsets[family + 1]):
-            kind = steps[step, 0]
-            if kind == LEAF:
+            action = steps[step, 0]
+            if action == LEAF:
                 top += 1
                 _clear(stack.species[top])
                 for topology in range(4):
                     _clear(stack.triples[top, topology])
-            if kind in (LEAF, EXTRA):
+            if action in (LEAF, EXTRA):
                 _add(stack.species[top], members[steps[step, 1]])
             else:
                 top -= 1
-                _join(stack, top, kind, counts[family])
+                _join(stack, top, action, counts[family])
 
 
 def classes_around(families: Families, chosen: tuple[int, int], members: Array) -> Array:

@@ -132,25 +132,25 @@ def _need_state(stack: _Stack, depth: int) -> None:
 
 
 @inlined
-def _join(stack: _Stack, lower: int, kind: int, scores: Array) -> None:
+def _join(stack: _Stack, lower: int, action: int, scores: Array) -> None:
     upper, species = lower + 1, (stack.species[lower], stack.species[lower + 1])
     one, two = stack.states[lower], stack.states[upper]
-    if kind != DUPLICATION:
+    if action != DUPLICATION:
         stack.species[lower] += species[1]
-    if kind in (OPEN, WIDEN):
+    if action in (OPEN, WIDEN):
         _need_state(stack, upper)
     if not stack.has_state[upper]:
-        if kind == FORK and stack.has_state[lower]:
+        if action == FORK and stack.has_state[lower]:
             _fork_with_outsiders(one, species[1], scores)
         return
     _need_state(stack, lower)
-    if kind == DUPLICATION:
+    if action == DUPLICATION:
         _add(one, two, _LACKS_X, _XX)
         return
     _fork(one, two, species, scores)
-    if kind == OPEN:
+    if action == OPEN:
         _clear(one, _XX, _END)
-    if kind != FORK:
+    if action != FORK:
         _unresolve(one, two, species)
 
 
@@ -161,18 +161,18 @@ def _score_block(
     for family in range(len(offsets) - 1):
         top = -1
         for step in range(offsets[family], offsets[family + 1]):
-            kind, species = steps[step, 0], steps[step, 1]
-            if kind == LEAF:
+            action, species = steps[step, 0], steps[step, 1]
+            if action == LEAF:
                 top += 1
                 stack.species[top], stack.has_state[top] = 0, False
-            if kind in (LEAF, EXTRA):
+            if action in (LEAF, EXTRA):
                 stack.species[top] += 1
                 if is_member[species]:
                     _need_state(stack, top)
                     _add(stack.states[top], members[species], _X, _LACKS_X)
             else:
                 top -= 1
-                _join(stack, top, kind, scores)
+                _join(stack, top, action, scores)
 
 
 class FamilyForest(NamedTuple):
@@ -193,25 +193,25 @@ class FamilyForest(NamedTuple):
 
 @standalone
 def _count_resolved(steps: Array, offsets: Array, stack: Array, totals: Array) -> None:
-    """As a join's score is found, with one kind of species."""
+    """As a join's score is found, with one class of species."""
     species, triples, spanning = stack[0], stack[1], stack[2]
     for family in range(len(totals)):
         top = -1
         for step in range(offsets[family], offsets[family + 1]):
-            kind = steps[step, 0]
-            if kind == LEAF:
+            action = steps[step, 0]
+            if action == LEAF:
                 top += 1
                 species[top], triples[top] = 1, 0
-            elif kind == EXTRA:
+            elif action == EXTRA:
                 species[top] += 1
-            elif kind == DUPLICATION:
+            elif action == DUPLICATION:
                 top -= 1
                 triples[top] += triples[top + 1]
             else:
                 top -= 1
                 one, two = species[top], species[top + 1]
                 pairs1, pairs2 = 0.5 * one * (one - 1), 0.5 * two * (two - 1)
-                if kind in (FORK, OPEN):
+                if action in (FORK, OPEN):
                     spanning[top] = 0
                 totals[family] += pairs1 * pairs2 + triples[top] * two + triples[top + 1] * one
                 triples[top] += triples[top + 1] + (pairs1 - spanning[top]) * two + pairs2 * one

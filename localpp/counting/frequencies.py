@@ -70,10 +70,10 @@ def quartet_frequencies(
 
         return sums, count_weighted_genes(trees.nodes, offsets, weights, rank, clades, out), scores
 
-    plain, weighted = np.zeros((2, len(clades.first), SUM_COLUMNS))
+    unweighted, weighted = np.zeros((2, len(clades.first), SUM_COLUMNS))
     totals = np.zeros(2, object)  # Python integers: sums over genes may pass 64 bits
     for parts in map_in_order(count, chunks(len(trees)), threads, "Counting quartets"):
-        plain += parts[0]
+        unweighted += parts[0]
         weighted += parts[1]
         totals += parts[2].astype(object).sum(axis=0)
 
@@ -83,11 +83,11 @@ def quartet_frequencies(
     columns = np.array([order for _, order in places], np.int64).reshape(-1, 3)
     return Frequencies(
         _normalized(weighted, normalization)[rows, columns],
-        _terminal_frequencies(tree, layout, genes, plain),
+        _terminal_frequencies(tree, layout, genes, unweighted),
         shares[:, rows, columns] if keep_per_gene else None,
         None if layout.polytomies else totals[0],
         totals[1],
-        Concordance(plain[rows, CONCORDANT + columns], plain[rows[:, 0], DECISIVE]),
+        Concordance(unweighted[rows, CONCORDANT + columns], unweighted[rows[:, 0], DECISIVE]),
     )
 
 

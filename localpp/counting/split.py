@@ -59,7 +59,7 @@ def _add_fork(counts: Counts, one: Side, two: Side, above: Side, is_root: bool) 
     if is_root:
         around_x = add_binary(around_x, a, b, c, d)
         return Counts(around_x, around_y, agreeing + agreeing_binary(x, y, outside))
-    # Most nodes have only x or only y below them. Spelling out their zeros lets the compiler drop
+    # Most nodes have only x or only y below them. Writing out their zeros lets the compiler drop
     # four fifths of the arithmetic.
     if y[0] + y[1] == 0:
         y = (0, 0, y[2])

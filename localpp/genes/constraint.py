@@ -10,7 +10,7 @@ from localpp.trees.tree import Tree
 
 
 def read_constraint(source: TreeSource, names: list[str]) -> Tree | None:
-    """With its leaves spelt as in `names`. None if every tree agrees with it."""
+    """With its leaves named as in `names`. None if every tree agrees with it."""
     trees, species = load_trees(source), NameIndex(names)
     if len(trees) > 1:
         raise InputError(f"{trees.place(1)}: a constraint is one tree, and this has {len(trees):,}")

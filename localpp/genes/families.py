@@ -17,7 +17,7 @@ from localpp.genes.rooting import link, rooted_and_tagged
 from localpp.trees.edit import leaf_counts
 from localpp.trees.treeset import TreeSet
 
-# A step's kind, in its first column. The second has the species of a LEAF or an EXTRA.
+# A step's action, in its first column. The second has the species of a LEAF or an EXTRA.
 #   LEAF         starts a subtree.
 #   FORK         joins the top two at a speciation.
 #   OPEN, WIDEN  do the same for the second child of a polytomy, and for each later one.
@@ -36,8 +36,8 @@ class Families(NamedTuple):
 
 
 @routine
-def _put(steps: Array, size: int, kind: int, species: int) -> int:
-    steps[size, 0], steps[size, 1] = kind, species
+def _put(steps: Array, size: int, action: int, species: int) -> int:
+    steps[size, 0], steps[size, 1] = action, species
     return size + 1
 
 

@@ -9,7 +9,7 @@ from localpp.base.errors import InputError, counted, log
 from localpp.base.options import Options
 from localpp.genes.families import Families, families_of, single_copy_pieces
 from localpp.genes.weights import BranchWeights, branch_weights
-from localpp.trees.edit import leaf_counts
+from localpp.trees.edit import with_quartets
 from localpp.trees.treeset import TreeSet
 
 
@@ -35,14 +35,13 @@ class Genes(NamedTuple):
 
 
 def _without_small_trees(trees: TreeSet) -> TreeSet:
-    has_quartet = leaf_counts(trees.nodes, trees.offsets) >= 4
-    if has_quartet.all():
-        return trees
-    if not has_quartet.any():
-        where = f"{trees.files[0][1]}: " if trees.files else ""
-        raise InputError(f"{where}no gene tree has four taxa, so there is no quartet to count")
-    log.info(f"skipped {counted(int((~has_quartet).sum()), 'tree')} with fewer than four taxa")
-    return trees.take(np.flatnonzero(has_quartet))
+    kept = with_quartets(trees)
+    if skipped := len(trees) - len(kept):
+        if not len(kept):
+            where = f"{trees.files[0][1]}: " if trees.files else ""
+            raise InputError(f"{where}no gene tree has four taxa, so there is no quartet to count")
+        log.info(f"skipped {counted(skipped, 'tree')} with fewer than four taxa")
+    return kept
 
 
 def countable_genes(trees: TreeSet, species: Array, names: list[str], options: Options) -> Genes:

@@ -41,15 +41,17 @@ def _report_families(trees: TreeSet, species_names: list[str]) -> None:
     log.info(f"read {families}, {species:,} species, {copies:,} copies")
 
 
-def _with_plain_names(
+def _with_clean_names(
     trees: TreeSet, options: Options, reference: NameIndex | None
 ) -> tuple[TreeSet, SampleMap | None]:
     known = set(map(name_key, reference.names)) if reference else set()
     trees = leaf_names.without_reversed_marks(trees, known)
     if options["species_pattern"] is None:
         if options["samples"] is None:
-            are_strangers = 2 * len(known.intersection(map(name_key, trees.taxa))) < len(trees.taxa)
-            if are_strangers and leaf_names.names_are_of_genes(trees):
+            are_mostly_unknown = 2 * len(known.intersection(map(name_key, trees.taxa))) < len(
+                trees.taxa
+            )
+            if are_mostly_unknown and leaf_names.names_are_of_genes(trees):
                 raise leaf_names.gene_ids_error(trees)
             leaf_names.refuse_marked_paralogs(trees, known)
         return trees, options["samples"]
@@ -71,7 +73,7 @@ def _read_genes(source: TreeSource, options: Options, species_trees: TreeSet | N
     species_files = [name for _, name in species_trees.files] if species_trees else []
     trees, titles = load_unchecked(source, field if needs_supports else None, species_files)
     reference = NameIndex(species_trees.taxa) if species_trees else None
-    trees, samples = _with_plain_names(trees, options, reference)
+    trees, samples = _with_clean_names(trees, options, reference)
     check_trees(trees, options["families"])
     trees, species_names = name_species(trees, samples, reference)
     if options["families"]:

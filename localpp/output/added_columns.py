@@ -12,7 +12,7 @@ from localpp.reading.text import joined_text
 from localpp.scoring.table import BranchTable, Cell
 
 
-def column_of(cells: list[Cell]) -> Array:
+def _column(cells: list[Cell]) -> Array:
     return np.array(cells, object if any(isinstance(cell, str) for cell in cells) else float)
 
 
@@ -48,7 +48,7 @@ def with_columns_from(table: BranchTable, path: str) -> BranchTable:
     own = [rows.get(name, [""] * len(header)) for name in table.ids]
     # The tree's own columns win: another rooting would number the two alternatives otherwise.
     added = {
-        name: column_of([_cell(cells[index], separator != ",") for cells in own])
+        name: _column([_cell(cells[index], separator != ",") for cells in own])
         for index, name in enumerate(header)
         if name and index != key and name not in table
     }

@@ -13,7 +13,7 @@ LEVELS = (0, 1, 2, 3, 4, 8, 10, 16, 32)
 FREQ_QUAD_LEVELS = (16, 32)
 
 
-def _full(value: float) -> str:
+def _exact(value: float) -> str:
     """Every digit, with exponents as Java writes them: 3.2E-9."""
     text = repr(float(value))
     if "e" not in text:
@@ -26,8 +26,8 @@ def _rounded(value: float, decimals: int = 2) -> str:
     return "NA" if math.isnan(value) else f"{value:.{decimals}f}".rstrip("0").rstrip(".")
 
 
-def _three(name: str, values: list[float], formatted: Callable[[float], str]) -> str:
-    return ";".join(f"{name}{number}={formatted(value)}" for number, value in enumerate(values, 1))
+def _three(name: str, values: list[float], as_text: Callable[[float], str]) -> str:
+    return ";".join(f"{name}{number}={as_text(value)}" for number, value in enumerate(values, 1))
 
 
 def _quartets_around(table: BranchTable) -> list[int]:
@@ -45,7 +45,7 @@ def _added_fields(table: BranchTable, row: int) -> str:
     added = {n: table[n] for n in table.columns if n in COLUMNS and COLUMNS[n].in_label}
     columns = {"coalescent_length": table["length"], **added} if added else {}
     known = {name: own[row] for name, own in columns.items() if not math.isnan(own[row])}
-    return "".join(f";{name}={_full(value)}" for name, value in known.items())
+    return "".join(f";{name}={_exact(value)}" for name, value in known.items())
 
 
 def _labeller(table: BranchTable, level: int) -> Callable[[int], str]:
@@ -55,9 +55,9 @@ def _labeller(table: BranchTable, level: int) -> Callable[[int], str]:
     if level == 2:
         around = _quartets_around(table)
         return lambda row: (
-            f"'[{_three('q', q[row], _full)};{_three('f', f[row], _full)};"
-            f"{_three('pp', pp[row], _full)};QC={around[row]};"
-            f"EN={_full(round(table['effective_genes'][row], 10))}{_added_fields(table, row)}]'"
+            f"'[{_three('q', q[row], _exact)};{_three('f', f[row], _exact)};"
+            f"{_three('pp', pp[row], _exact)};QC={around[row]};"
+            f"EN={_exact(round(table['effective_genes'][row], 10))}{_added_fields(table, row)}]'"
         )
     if level == 3:
         return lambda row: _rounded(pp[row][0])
@@ -111,7 +111,7 @@ def node_lengths(
 def _labelled(tree: Tree, labels: dict[int, str], lengths: dict[int, float]) -> str:
     def suffix(node: int) -> str:
         label = labels.get(node, "")
-        return f"{label}:{_full(lengths[node])}" if node in lengths else label
+        return f"{label}:{_exact(lengths[node])}" if node in lengths else label
 
     return tree.newick(suffix)
 
@@ -147,14 +147,14 @@ def aster_newick(table: BranchTable, terminal_length: float | None) -> str:
 
 
 def with_percentages(tree: Tree, percentages: dict[int, float], lengths: dict[int, float]) -> str:
-    labels = {node: _full(round(percentage, 4)) for node, percentage in percentages.items()}
+    labels = {node: _exact(round(percentage, 4)) for node, percentage in percentages.items()}
     return _labelled(tree, labels, lengths)
 
 
 def freq_quad(table: BranchTable, level: int) -> str:
     """Node, topology, groups, posterior (level 16) or quartet support (32), f, effective genes."""
     tree, names = table.tree, _node_names(table)
-    shown = table.triple("pp" if level == 16 else "q")
+    shown, frequencies = table.triple("pp" if level == 16 else "q"), table.frequencies
     lines = []
     for row, branch in enumerate(table.branches):
         if not table.has_values[row]:
@@ -165,12 +165,7 @@ def freq_quad(table: BranchTable, level: int) -> str:
         ]
         for column, pairs in enumerate(TOPOLOGIES):
             split = "#".join(f"{groups[one]}|{groups[other]}" for one, other in pairs)
-            numbers = (
-                shown[row, column],
-                table.frequencies[row, column],
-                table["effective_genes"][row],
-            )
-            lines.append(
-                "\t".join([names[branch.node], f"t{column + 1}", split, *map(_full, numbers)])
-            )
+            numbers = shown[row, column], frequencies[row, column], table["effective_genes"][row]
+            cells = [names[branch.node], f"t{column + 1}", split, *map(_exact, numbers)]
+            lines.append("\t".join(cells))
     return "".join(line + "\n" for line in lines)

@@ -27,7 +27,7 @@ from localpp.trees.gene_tree import GeneTree, has_values
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet
 
-_LABEL = re.compile(rb"\[(?=(?:[^]]*[&;,])?(?:q1|f1|pp1|CULength|branch_id)=)[^]]*\]")
+_LABEL = re.compile(rb'\[(?=(?:[^]]*[&;,])?(?:(?:q1|f1|pp1|CULength)=|branch_id="b))[^]]*\]')
 _FIELD = re.compile(r"(\w+)=([^;,\]]+)")
 _NOTE = re.compile(rb'[&,]note="([^"]*)"')
 _RESULT = re.compile(rb"(?i)\bbegin\s+localpp\s*;\s*(?:result\s*'([^']*)')?")
@@ -37,7 +37,7 @@ _ASTERS_ORDER = {f"{name}{2 + i}": f"{name}{3 - i}" for name in ("q", "f", "pp")
 _NEEDS_FREQUENCIES = "write it with -t 2 (ASTER: -u 2), or give the gene trees with -i"
 
 
-def is_asters(text: bytes) -> bool:
+def has_aster_labels(text: bytes) -> bool:
     """ASTER's second topology pairs the left child with the sister, and ASTRAL's the right."""
     return bool(re.search(rb"[\[;](?:localPP|CULength)=", text))
 
@@ -74,15 +74,13 @@ def _is_bootstrapped(trees: TreeSet) -> bool:
     return [has_values(trees.lengths[trees.span(tree)]) for tree in last][1:] == [False, True]
 
 
-class _Written:
+class _ScoredFile:
     """The main tree of a file, and what stands on each of its internal branches."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         text = joined_text(path)
-        names, self._is_nexus = (
-            _OUR_NAMES | (_ASTERS_ORDER if is_asters(text) else {}),
-            is_nexus(text),
-        )
+        names = _OUR_NAMES | (_ASTERS_ORDER if has_aster_labels(text) else {})
+        self._is_nexus = is_nexus(text)
         labels: list[bytes] = []
 
         def numbered(label: re.Match[bytes]) -> bytes:
@@ -114,13 +112,9 @@ class _Written:
 
     def lengths(self, is_root_written_twice: bool) -> Array:
         def length(node: int, twin: int) -> float:
-            own = {
-                n: self.tree.lengths[n]
-                for n in (node, twin)
-                if not math.isnan(self.tree.lengths[n])
-            }
-            is_twice = is_root_written_twice and not self._is_nexus and len({*own.values()}) == 1
-            return math.nan if not own else max(own.values()) if is_twice else sum(own.values())
+            own = [x for n in {node, twin} if not math.isnan(x := self.tree.lengths[n])]
+            is_twice = is_root_written_twice and not self._is_nexus and len(set(own)) == 1
+            return math.nan if not own else max(own) if is_twice else sum(own)
 
         return np.array([length(branch.node, branch.twin) for branch in self.branches])
 
@@ -152,7 +146,7 @@ class _Written:
         return columns, {"coalescent": measured}
 
 
-def _whole(written: _Written) -> BranchTable:
+def _whole(written: _ScoredFile) -> BranchTable:
     """From our NEXUS, which leaves nothing to derive."""
     result, absent = dict(written.result), np.full(len(written.branches), np.nan)
     columns = {name: written.columns.get(name, absent) for name in result.pop("columns")}
@@ -160,7 +154,7 @@ def _whole(written: _Written) -> BranchTable:
     return BranchTable(written.tree, written.branches, columns | {"note": written.notes}, **result)
 
 
-def _completed(written: _Written, path: object, prior_rate: float | None) -> BranchTable:
+def _completed(written: _ScoredFile, path: object, prior_rate: float | None) -> BranchTable:
     """From a file that does not say its prior's rate, which is recovered from its values."""
     (columns, terminal), frequencies = written.with_units(), written.frequencies
     # These lengths of ours need an outgroup. ASTER gives substitutions without one.
@@ -186,7 +180,7 @@ def read_table(path: str | os.PathLike[str], prior_rate: float | None = None) ->
 
     A `prior_rate` asks for posteriors and coalescent lengths to be found again with it.
     """
-    written = _Written(path)
+    written = _ScoredFile(path)
     if not written.columns and not written.result:
         raise InputError(f"{path}: the tree has no values on its branches; {_NEEDS_FREQUENCIES}")
     table = _whole(written) if written.result else _completed(written, path, prior_rate)

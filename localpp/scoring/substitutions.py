@@ -14,16 +14,14 @@ from localpp.scoring.columns import SUBSTITUTIONS
 from localpp.scoring.table import BranchTable, terminal_lengths
 from localpp.statistics.substitutions import Lengths, substitution_lengths
 from localpp.trees.edges import Edges, binary
-from localpp.trees.edit import leaf_counts
+from localpp.trees.edit import with_quartets
 
 
 def _estimated(
     edges: Edges, is_resolved: Array, genes: Genes, sites: float, threads: int
 ) -> Lengths:
     genes = genes.single_copy()
-    has_quartet = leaf_counts(genes.trees.nodes, genes.trees.offsets) >= 4
-    if not has_quartet.all():
-        genes = genes._replace(trees=genes.trees.take(np.flatnonzero(has_quartet)))
+    genes = genes._replace(trees=with_quartets(genes.trees))
     shares = quartet_frequencies(edges.tree, edges.branches, genes, "gene", True, threads).per_gene
     assert shares is not None
     discordance = shares[:, :, 1:].sum(axis=2)

@@ -64,7 +64,7 @@ class AllowedClades(dict[Clade, bool]):
         above = {clade for clade in clades if clade & sister == sister}
         return (clades - above) | {clade | new for clade in above} | {sister, new}
 
-    def mended(self, tree: Collection[Clade], rng: np.random.Generator) -> set[Clade]:
+    def made_to_agree(self, tree: Collection[Clade], rng: np.random.Generator) -> set[Clade]:
         """The clades of a tree that agrees, and differs from `tree` by a few species' places.
 
         The constraint's species stay, in random order, for as long as they cause no conflict. So

@@ -24,7 +24,7 @@ from localpp.search.constraint import AllowedClades
 from localpp.search.join_scores import Clade, Forest, JoinScores, Topology, join_of
 from localpp.search.moves import walk_subtrees
 from localpp.search.njst import InternodeDistances
-from localpp.search.plain_forest import PlainForest
+from localpp.search.unweighted_forest import UnweightedForest
 from localpp.search.weighted_scores import WeightedForest
 from localpp.trees.edit import leaf_counts
 from localpp.trees.tree import Tree, postorder
@@ -92,7 +92,7 @@ def _forest(genes: Genes) -> Forest:
     if genes.families:
         return FamilyForest(genes.families)
     if genes.weights is None:
-        return PlainForest.of(genes.trees)
+        return UnweightedForest.of(genes.trees)
     return WeightedForest.of(genes.trees, genes.weights)
 
 
@@ -166,7 +166,7 @@ class _Search:
         self.add_trees(self.distances.resampled_trees(self.effort.resampled_trees, rng))
         if self.allowed is not None:
             for _ in range(_MENDED_TREES):
-                if clades := self.allowed.mended(self.unconstrained_tree, rng):
+                if clades := self.allowed.made_to_agree(self.unconstrained_tree, rng):
                     self.join_scores.add(joins_among(clades))
                     self.in_trees.update(clades)
 

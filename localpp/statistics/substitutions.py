@@ -69,7 +69,7 @@ def _median_above_zero(mean: float, deviation: float) -> float:
 
 
 def _length_error(substitutions: float) -> float:
-    """The doubt about coalescent lengths, as a share, given a gene's substitutions in one unit."""
+    """The relative error of coalescent lengths, given a gene's substitutions in one unit."""
     return 0.1 + 0.8 / math.sqrt(1 + substitutions)
 
 
@@ -119,11 +119,11 @@ def _corrections(
 
     of_contrasts = -shifts[internal]
     of_contrasts[np.arange(len(nodes)), column[nodes]] += lengths
-    doubt = branches.length_variances + (_length_error(sites * typical) * lengths) ** 2
+    spread = branches.length_variances + (_length_error(sites * typical) * lengths) ** 2
     noise = np.where(
         lengths > _LONG,
-        np.maximum(contrast.value[internal] / np.maximum(lengths, _LONG), typical) ** 2 * doubt,
-        typical**2 * doubt + contrast.variance[internal],
+        np.maximum(contrast.value[internal] / np.maximum(lengths, _LONG), typical) ** 2 * noise,
+        typical**2 * spread + contrast.variance[internal],
     )
     wait_weights = evidence / (1 + _WAIT_ERROR**2 * evidence) / typical**2
     rates, covariance = _least_squares(

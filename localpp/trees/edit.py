@@ -13,6 +13,12 @@ def leaf_counts(nodes: Array, offsets: Array) -> Array:
     return np.diff(np.searchsorted(np.flatnonzero(nodes >= 0), offsets))
 
 
+def with_quartets(trees: TreeSet) -> TreeSet:
+    """The trees that have four leaves or more."""
+    has_quartet = leaf_counts(trees.nodes, trees.offsets) >= 4
+    return trees if has_quartet.all() else trees.take(np.flatnonzero(has_quartet))
+
+
 @kernel
 def parents_of(nodes: Array) -> Array:
     """Each node's parent, or -1 for a root."""

@@ -118,7 +118,7 @@ class Tree:
         return Tree([count or self.name(node) for (node, _), count in postorder((-1, -1), onward)])
 
     def newick(
-        self, suffix: Callable[[int], str] = lambda _: "", spell: Callable[[str], str] = quoted
+        self, suffix: Callable[[int], str] = lambda _: "", quote: Callable[[str], str] = quoted
     ) -> str:
         """The tree as text; `suffix` gives what follows each node: its label and length."""
         opened = [0] * len(self.taxa)
@@ -130,6 +130,6 @@ class Tree:
                 parts.append(")")
             else:
                 leaf = self.leaf_range[node][0]
-                parts.append("," * (leaf > 0) + "(" * opened[leaf] + spell(self.taxa[leaf]))
+                parts.append("," * (leaf > 0) + "(" * opened[leaf] + quote(self.taxa[leaf]))
             parts.append(suffix(node))
         return "".join(parts) + ";"

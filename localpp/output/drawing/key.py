@@ -41,8 +41,8 @@ class Key:
         swatches = []
         if any(marks.pies):
             swatches = [_Item(marks.pie_subject), *map(_Item, marks.pie_names, COLOURS)]
-        for kind in sorted(set(marks.highlights.values())):
-            swatches.append(_Item(f"support {kind}", HIGHLIGHTS[kind], is_ring=True))
+        for change in sorted(set(marks.highlights.values())):
+            swatches.append(_Item(f"support {change}", HIGHLIGHTS[change], is_ring=True))
         words = list(map(_Item, " ".join([marks.caption, *sentences]).split()))
         self._lines = [*_wrapped(swatches, width), *_wrapped(words, width)]
         self._unit_name, self._width = unit_name, width

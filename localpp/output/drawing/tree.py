@@ -51,6 +51,7 @@ class Drawing:
         self._view, self._marks, self._unit = view, marks or marks_of(table, view), view.unit(table)
         self._root = sketch(table, view, display_names(table, view))
         self._is_rooted = table.is_rooted or bool(view.outgroup)
+        self._height = _HEIGHT if view.height is None else view.height * POINTS_A_MILLIMETRE
 
     def _name(self, tip: Node) -> str:
         return f"{tip.name} ({tip.taxa:,} taxa)" if tip.is_folded else tip.name
@@ -133,8 +134,10 @@ class Drawing:
             if shares := self._marks.pies[node.row]:
                 patches += _pie(x, y, radius, shares)
                 after = max(after, radius)
-            if kind := self._marks.highlights.get(node.row):
-                patches.append(Wedge((x, y), radius + 1.5, 0, 360, width=1.2, fc=HIGHLIGHTS[kind]))
+            if change := self._marks.highlights.get(node.row):
+                patches.append(
+                    Wedge((x, y), radius + 1.5, 0, 360, width=1.2, fc=HIGHLIGHTS[change])
+                )
                 after += 1
             if label := self._label(node):
                 write(axes, x + after + 1.2, y, label, SMALLEST_TYPE)
@@ -173,29 +176,28 @@ class Drawing:
     def _needed(self, key: Key, row: float) -> float:
         return rows_of(self._root) * row + key.height + 2 * _MARGIN
 
+    def _one_page(self, key: Key, width: float, height: float) -> Picture:
+        """Of this height if the user gave it, and otherwise no taller than the tree needs."""
+        if self._view.height is None:
+            height = min(height, self._needed(key, _USUAL_ROW))
+        return self._figure(self._root, (width, height), key)
+
     def whole(self) -> Picture:
         """On one page, however tall."""
-        key = self._key(width := self._width([self._root]))
+        key, height = self._key(width := self._width([self._root])), self._height
         if self._view.height is None:
-            tallest = max(_HEIGHT, self._needed(key, _PAGED_ROW))
-            return self._figure(
-                self._root, (width, min(self._needed(key, _USUAL_ROW), tallest)), key
-            )
-        height, least = self._view.height * POINTS_A_MILLIMETRE, self._needed(key, _LEAST_ROW)
-        if height < least:
+            height = max(height, self._needed(key, _PAGED_ROW))
+        elif height < (least := self._needed(key, _LEAST_ROW)):
             raise InputError(
                 f"at {SMALLEST_TYPE} points the tree needs a height of "
                 f"{math.ceil(least / POINTS_A_MILLIMETRE):,} mm; fold clades, or draw a subtree"
             )
-        return self._figure(self._root, (width, height), key)
+        return self._one_page(key, width, height)
 
     def pages(self, most: int | None = None) -> list[Picture]:
-        key = self._key(self._width([self._root]))
-        height = _HEIGHT if self._view.height is None else self._view.height * POINTS_A_MILLIMETRE
+        key, height = self._key(width := self._width([self._root])), self._height
         if self._needed(key, _LEAST_ROW) <= height:
-            usual = min(height, self._needed(key, _USUAL_ROW))
-            size = self._width([self._root]), usual if self._view.height is None else height
-            return [self._figure(self._root, size, key)]
+            return [self._one_page(key, width, height)]
         rows = int((height - key.height - 2 * _MARGIN - _TITLE) / _PAGED_ROW)
         if rows < FEWEST_ROWS:
             raise InputError("the height leaves no room for a tree above its key")

@@ -78,8 +78,8 @@ def fingerprint(trees: TreeSet, tree: int) -> bytes:
     """Its terminal lengths, if they are varied enough to tell it from any other gene's tree."""
     span = trees.span(tree)
     lengths = np.sort(trees.lengths[span][trees.nodes[span] >= 0]).round(6)
-    is_telling = np.count_nonzero(np.diff(lengths) > 0) >= 2 and (lengths % 1).any()
-    return lengths.tobytes() if is_telling else b""
+    is_distinctive = np.count_nonzero(np.diff(lengths) > 0) >= 2 and (lengths % 1).any()
+    return lengths.tobytes() if is_distinctive else b""
 
 
 def without_copies(files: list[TreeFile]) -> list[TreeFile]:
@@ -93,11 +93,15 @@ def without_copies(files: list[TreeFile]) -> list[TreeFile]:
     holders: dict[bytes, TreeFile] = {}
     copies = {}
     for file in sorted(files, key=merit, reverse=True):
-        telling = [m for tree in range(len(file.trees)) if (m := fingerprint(file.trees, tree))]
-        if telling and all(m in holders and merit(holders[m]) > merit(file) for m in telling):
-            copies[file.name] = f"{file.name} (in {holders[telling[0]].name})"
+        fingerprints = [
+            m for tree in range(len(file.trees)) if (m := fingerprint(file.trees, tree))
+        ]
+        if fingerprints and all(
+            m in holders and merit(holders[m]) > merit(file) for m in fingerprints
+        ):
+            copies[file.name] = f"{file.name} (in {holders[fingerprints[0]].name})"
         else:
-            for mark in telling:
+            for mark in fingerprints:
                 holders.setdefault(mark, file)
     if copies:
         log.info(

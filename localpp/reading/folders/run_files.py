@@ -36,7 +36,7 @@ _ONE_OF_SEVERAL_RUNS = re.compile(r"\.(?:RUN\.|PARTITION\.|run)\d+$")
 # IQ-TREE names a summary after the file of trees that it summarises.
 _SUMMARISED = re.compile(r"\.(?:boottrees|ufboot|treefile)$")
 # Logs, reports and checkpoints, some of which quote trees.
-_RECORDS = re.compile(
+_LOGS = re.compile(
     r"(?i).*\.(?:log|err|iqtree|ckp~?|mldist|model|sh|py|r|md|raxml\.(?:mlTrees|rba|bestModel|\w+\.TMP))"
     r"|RAxML_(?:info|log|checkpoint)\..*|.*_phyml_\w*stats.*|slurm-\d+\.out|nohup\.out|readme.*"
 )
@@ -53,11 +53,11 @@ def _split(path: str) -> tuple[str, str]:
 
 def _identify(path: str) -> _TreeFile | None:
     folder, name = _split(path)
-    for rank, kind in enumerate(_TREE_FILES):
-        start, _, end = kind.partition("*")
-        if len(name) >= len(kind) and name.startswith(start) and name.endswith(end):
+    for rank, pattern in enumerate(_TREE_FILES):
+        start, _, end = pattern.partition("*")
+        if len(name) >= len(pattern) and name.startswith(start) and name.endswith(end):
             run = name.removeprefix(start).removesuffix(end)
-            if kind in ("*.t", "RAxML_result.*", "RAxML_parsimonyTree.*"):
+            if pattern in ("*.t", "RAxML_result.*", "RAxML_parsimonyTree.*"):
                 run = _ONE_OF_SEVERAL_RUNS.sub("", run)
             return _TreeFile(os.path.join(folder, _SUMMARISED.sub("", run)), rank)
     return None
@@ -69,11 +69,11 @@ def holds_replicates(path: str) -> bool:
     return file is not None and _TREE_FILES[file.rank] in _SAMPLES
 
 
-def is_record(path: str) -> bool:
-    return bool(_RECORDS.fullmatch(_split(path)[1]))
+def is_log(path: str) -> bool:
+    return bool(_LOGS.fullmatch(_split(path)[1]))
 
 
-def _kind(path: str) -> str:
+def _name_pattern(path: str) -> str:
     if file := _identify(path):
         return _TREE_FILES[file.rank]
     name = _split(path)[1]
@@ -93,7 +93,7 @@ def _is_named_after(path: str, loci: set[str]) -> bool:
 def one_for_each_locus(paths: Sequence[str]) -> list[str]:
     """The files to read. What is left out is reported."""
     known = {path: file for path in paths if (file := _identify(path))}
-    others = [p for p in paths if p not in known and not is_record(p)]
+    others = [p for p in paths if p not in known and not is_log(p)]
     ranks = defaultdict(list)
     for file in known.values():
         ranks[file.locus].append(file.rank)
@@ -106,11 +106,11 @@ def one_for_each_locus(paths: Sequence[str]) -> list[str]:
     chosen.update(p for p in others if not _is_named_after(p, loci))
     if not chosen:
         return list(paths)
-    if left_out := Counter(_kind(path) for path in paths if path not in chosen):
-        kinds = [f"{kind} ({count:,})" for kind, count in left_out.most_common()]
+    if left_out := Counter(_name_pattern(path) for path in paths if path not in chosen):
+        tallies = [f"{pattern} ({count:,})" for pattern, count in left_out.most_common()]
         log.info(
             f"left out {counted(left_out.total(), 'file')} besides each locus's tree: "
-            + listing(kinds, 12)
+            + listing(tallies, 12)
         )
     named = loci | {TREE_SUFFIXES.sub("", path) for path in plain}
     if unfinished := [locus for locus in ranks if not _is_named_after(locus, named)]:

@@ -18,11 +18,11 @@ MOST_PAIRS, _COMPARISONS = 30, 8
 _SAME_LENGTHS = 0.1
 
 
-def spread_over(items: Sequence[Item], most: int) -> Sequence[Item]:
+def evenly_spaced(items: Sequence[Item], most: int) -> Sequence[Item]:
     return items[:: math.ceil(len(items) / most) or 1]
 
 
-class Likeness:
+class TreeProfile:
     """What is compared of a tree: its taxa, its splits and its terminal lengths."""
 
     def __init__(self, trees: TreeSet, index: int = 0) -> None:
@@ -45,7 +45,7 @@ class Likeness:
         tips = [depth for depth, below in zip(depths, tree.children, strict=True) if not below]
         return min(tips) > 0.99 * max(tips)
 
-    def length_gap(self, other: "Likeness") -> float:
+    def length_gap(self, other: "TreeProfile") -> float:
         """From 0 to 1; NaN if there are no lengths to compare."""
         pairs = [
             (own, other.terminal[t]) for t, own in self.terminal.items() if t in other.terminal
@@ -53,7 +53,7 @@ class Likeness:
         total = sum(abs(one) + abs(two) for one, two in pairs)
         return sum(abs(one - two) for one, two in pairs) / total if total else math.nan
 
-    def distance(self, other: "Likeness") -> float:
+    def distance(self, other: "TreeProfile") -> float:
         shared = self.terminal.keys() & other.terminal.keys()
         taxa = 1 - len(shared) / len(self.terminal.keys() | other.terminal.keys())
         splits = len(self._splits(shared) ^ other._splits(shared)) / (2 * max(len(shared) - 3, 1))
@@ -61,32 +61,32 @@ class Likeness:
         return taxa + splits + (0 if math.isnan(lengths) else 3 * lengths)
 
 
-def _distances(one: Likeness, others: Sequence[Likeness]) -> list[float]:
-    return [one.distance(other) for other in spread_over(others, _COMPARISONS)]
+def _distances(one: TreeProfile, others: Sequence[TreeProfile]) -> list[float]:
+    return [one.distance(other) for other in evenly_spaced(others, _COMPARISONS)]
 
 
-def are_alike(pairs: Sequence[tuple[Likeness, Likeness]], in_doubt: bool) -> bool:
+def are_alike(pairs: Sequence[tuple[TreeProfile, TreeProfile]], if_unclear: bool) -> bool:
     """Whether each tree is nearer to its partner than to the partners of the others.
 
-    `in_doubt` is the answer where there are too few pairs, or the trees are all the same.
+    `if_unclear` is the answer where there are too few pairs, or the trees are all the same.
     """
     if len(pairs) < 4:
-        return in_doubt
-    ranks, tie = [], 0 if in_doubt else 0.5
+        return if_unclear
+    ranks, tie = [], 0 if if_unclear else 0.5
     for index, (one, partner) in enumerate(pairs):
         own = one.distance(partner)
         gaps = _distances(one, [other for _, other in (*pairs[index + 1 :], *pairs[:index])])
         ranks.append(np.mean([tie if gap == own else gap < own for gap in gaps]))
     # By chance the mean rank is a half, and each rank's deviation is 0.3.
-    errors = 2 if in_doubt else 3
+    errors = 2 if if_unclear else 3
     return float(np.mean(ranks)) < min(0.3, 0.5 - errors * 0.3 / math.sqrt(len(pairs)))
 
 
-def is_near_copy(one: Likeness, partner: Likeness, others: Sequence[Likeness]) -> bool:
+def is_near_copy(one: TreeProfile, partner: TreeProfile, others: Sequence[TreeProfile]) -> bool:
     return bool(others) and one.distance(partner) < 0.25 * float(np.median(_distances(one, others)))
 
 
-def look_like_replicates(trees: Sequence[Likeness]) -> bool:
+def look_like_replicates(trees: Sequence[TreeProfile]) -> bool:
     """They have the same taxa and nearly the same lengths, though no clock makes them so."""
     return (
         len(trees) >= 4

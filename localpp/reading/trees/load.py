@@ -11,7 +11,7 @@ from localpp.base import limits
 from localpp.base.errors import InputError, counted, listing, log
 from localpp.reading.folders.choice import each_locus_once, warn_about_named
 from localpp.reading.folders.not_genes import TreeFile, without_species_trees
-from localpp.reading.folders.run_files import TREE_SUFFIXES, is_record, one_for_each_locus
+from localpp.reading.folders.run_files import TREE_SUFFIXES, is_log, one_for_each_locus
 from localpp.reading.text import Text, expanded, read_texts
 from localpp.reading.trees import foreign, nexus
 from localpp.reading.trees.gene_names import distinct_names
@@ -39,7 +39,7 @@ def _other_format(utf8: bytes) -> str | None:
     if b"\0" in utf8:
         return "binary data"
     head = utf8[:2000]
-    return next((kind for pattern, kind in _OTHER_FORMATS if re.match(pattern, head)), None)
+    return next((name for pattern, name in _OTHER_FORMATS if re.match(pattern, head)), None)
 
 
 def _parse(text: Text, support_field: SupportField | None) -> list[TreeSet]:
@@ -56,8 +56,8 @@ def _parse(text: Text, support_field: SupportField | None) -> list[TreeSet]:
 
 
 def _no_trees(text: Text) -> InputError:
-    kind = _other_format(text.utf8)
-    cause = f"this looks like {kind}, not Newick, NEXUS or NeXML trees" if kind else None
+    name = _other_format(text.utf8)
+    cause = f"this looks like {name}, not Newick, NEXUS or NeXML trees" if name else None
     return InputError(f"{text.file}: {cause or 'the file holds no tree'}")
 
 
@@ -118,7 +118,7 @@ def _read_source(
     return files
 
 
-def _is_a_folder_spelt_out(paths: list[str]) -> bool:
+def _is_a_whole_folder(paths: list[str]) -> bool:
     """As the shell does with `folder/*`: it has logs, or else leaves none of the files out."""
     if len(paths) < 2:
         return False
@@ -126,14 +126,14 @@ def _is_a_folder_spelt_out(paths: list[str]) -> bool:
     folders = {os.path.dirname(path) or "." for path in given}
     present = (entry for folder in folders for entry in os.scandir(folder) if entry.is_file())
     visible = (os.path.normpath(entry) for entry in present if not entry.name.startswith("."))
-    return any(map(is_record, paths)) or given.issuperset(visible)
+    return any(map(is_log, paths)) or given.issuperset(visible)
 
 
 def _read_files(source: TreeSource, field: SupportField | None) -> tuple[list[TreeFile], bool]:
     """Also says whether the files that were named seem to be a whole folder."""
     items = [os.fspath(i) if isinstance(i, os.PathLike) else i for i in _separate_sources(source)]
     paths = [item for item in items if isinstance(item, str) and os.path.isfile(item)]
-    is_folder = _is_a_folder_spelt_out(paths)
+    is_folder = _is_a_whole_folder(paths)
     left_out = set(paths) - set(one_for_each_locus(paths)) if is_folder else set()
     files = []
     for item in items:

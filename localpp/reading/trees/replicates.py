@@ -9,7 +9,7 @@ import numpy as np
 from localpp.base.errors import counted, listing, log
 from localpp.reading.folders.not_genes import fingerprint
 from localpp.reading.folders.run_files import holds_replicates
-from localpp.reading.folders.same_locus import Likeness, look_like_replicates, spread_over
+from localpp.reading.folders.same_locus import TreeProfile, evenly_spaced, look_like_replicates
 from localpp.trees.treeset import TreeSet
 
 # How MrBayes and BEAST name the steps of a chain, and the numbers before a tree in RevBayes's.
@@ -23,18 +23,18 @@ def _holds_one_locus(trees: TreeSet, titles: Sequence[str], file: str, own: rang
     if holds_replicates(file) or _CHAIN_STEP.match(titles[own[-1]]):
         return True
     # Most files are settled by this alone, since genes differ in their taxa or their rates.
-    tried = spread_over(own, _TREES_TRIED)
+    tried = evenly_spaced(own, _TREES_TRIED)
     totals = [np.nansum(trees.lengths[trees.span(tree)]) for tree in tried]
     if not 0 < max(totals) < 1.5 * min(totals):
         return False
-    return look_like_replicates([Likeness(trees, tree) for tree in tried])
+    return look_like_replicates([TreeProfile(trees, tree) for tree in tried])
 
 
 def _warn_about_samples(trees: TreeSet, titles: Sequence[str]) -> bool:
     files = trees.files or ((0, "the input"),)
     ends = [*(first for first, _ in files[1:]), len(trees)]
     spans = [(name, range(first, end)) for (first, name), end in zip(files, ends, strict=True)]
-    for file, own in spread_over([span for span in spans if len(span[1]) > 1], _FILES_TRIED):
+    for file, own in evenly_spaced([span for span in spans if len(span[1]) > 1], _FILES_TRIED):
         if _holds_one_locus(trees, titles, file, own):
             log.warning(
                 f"{file} looks like a posterior or bootstrap sample of one gene, yet each tree "

@@ -34,9 +34,7 @@ RESULTS = {
     "no internal branch": lambda: localpp.infer(
         io.StringIO("((a,a2),(b,c));"), samples={"a": ["a", "a2"], "b": ["b"], "c": ["c"]}
     ),
-    "misfit": lambda: localpp.calibrate(
-        GENES, SPECIES, outgroup="Mus", sites=20, simulations=200
-    ),
+    "misfit": lambda: localpp.calibrate(GENES, SPECIES, outgroup="Mus", sites=20, simulations=200),
 }
 
 

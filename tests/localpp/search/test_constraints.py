@@ -77,7 +77,7 @@ def test_a_mended_tree_is_binary_and_agrees(seed):
     rng, names = np.random.default_rng(seed), list("abcdefghijk")
     constraint, bits = random_constraint(names, rng), {n: i for i, n in enumerate(names)}
     tree = [sum(1 << bits[n] for n in c) for c in oracles.clades(random_tree(names[1:], rng))]
-    mended = AllowedClades(Tree.from_set(read(constraint)), bits).mended(tree, rng)
+    mended = AllowedClades(Tree.from_set(read(constraint)), bits).made_to_agree(tree, rng)
     assert len(mended) == 19
     assert all(one & other in (0, one, other) for one in mended for other in mended)
     clades = [{n for n in names if clade >> bits[n] & 1} for clade in mended]

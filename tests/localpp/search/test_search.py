@@ -11,8 +11,8 @@ from localpp.genes.gene_set import Genes
 from localpp.genes.weights import branch_weights
 from localpp.search.combining import joins_among
 from localpp.search.join_scores import JoinScores, join_of
-from localpp.search.plain_forest import PlainForest
 from localpp.search.quartet import njst_tree
+from localpp.search.unweighted_forest import UnweightedForest
 from localpp.search.weighted_scores import WeightedForest
 from localpp.trees.edit import remove_nodes
 from tests import oracles
@@ -76,7 +76,7 @@ def test_scores_equal_brute_force_on_restricted_gene_trees(weight, kept):
     texts, branches = oracles.weighted_genes(genes, rng)
     trees = read(*texts)
     weights = branch_weights(trees, weight)
-    forest = WeightedForest.of(trees, weights) if weights else PlainForest.of(trees)
+    forest = WeightedForest.of(trees, weights) if weights else UnweightedForest.of(trees)
     forest = forest.restricted((np.arange(11) < kept).astype(np.uint8))
     scores, expected = JoinScores(forest, np.arange(11), 11, 1), {}
     for colours in rng.integers(3, size=(6, kept)):
@@ -104,7 +104,7 @@ def test_the_joins_of_a_gene_tree_earn_all_its_quartets_without_overflow(taxa):
     joins, trees = [], read(("t0", named(gene)))
     bits(gene)
     bit_of_taxon = np.array([int(name[1:]) for name in trees.taxa])
-    scores = JoinScores(PlainForest.of(trees), bit_of_taxon, taxa, 1)
+    scores = JoinScores(UnweightedForest.of(trees), bit_of_taxon, taxa, 1)
     scores.add(joins)
     assert sum(scores.values()) == math.comb(taxa, 4)
 

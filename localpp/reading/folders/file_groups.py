@@ -1,4 +1,4 @@
-"""Kinds of file: paths that share a pattern, in which the locus is the part that varies."""
+"""Groups of files: paths that share a pattern, in which the locus is the part that varies."""
 
 import glob
 import os
@@ -13,18 +13,18 @@ _BETWEEN_WORDS = re.compile(r"([^\w]|_|(?<=\d)(?=[a-z]{3}))")
 _LOCUS = "\0"
 # What tells batches, chromosomes or runs apart: a number or a lone letter.
 _COUNTER = re.compile(r"\d+|(?<![A-Z])[A-Z](?![A-Za-z])|(?<![A-Za-z])[a-z](?![A-Za-z])")
-_MOST_WORDS, _MOST_KINDS = 6, 50
+_MOST_WORDS, _MOST_GROUPS = 6, 50
 
 
-class Kind(NamedTuple):
+class FileGroup(NamedTuple):
     pattern: str
     paths: dict[str, str]  # by locus
 
-    def shared_with(self, other: "Kind") -> list[str]:
+    def shared_with(self, other: "FileGroup") -> list[str]:
         """The loci for which each has a file of its own."""
         return [locus for locus, path in other.paths.items() if self.paths.get(locus, path) != path]
 
-    def differs_only_in_counters(self, other: "Kind") -> bool:
+    def differs_only_in_counters(self, other: "FileGroup") -> bool:
         return _COUNTER.sub("#", self.pattern) == _COUNTER.sub("#", other.pattern)
 
     def globs(self, among: Sequence[str]) -> list[str]:
@@ -46,18 +46,18 @@ def _common_start(texts: list[str]) -> str:
     return os.path.commonprefix(texts)  # noqa: RUF071 - letter by letter is what is meant
 
 
-def kind_of(paths: Sequence[str]) -> Kind:
+def group_of(paths: Sequence[str]) -> FileGroup:
     """All that the paths do not share, and at least one letter, is taken for the locus."""
     if len(paths) == 1:
-        return Kind(paths[0], {paths[0]: paths[0]})
+        return FileGroup(paths[0], {paths[0]: paths[0]})
     start = _common_start([path[:-1] for path in paths])
     end = _common_start([path[len(start) + 1 :][::-1] for path in paths])[::-1]
-    return Kind(
+    return FileGroup(
         start + _LOCUS + end, {path[len(start) :].removesuffix(end): path for path in paths}
     )
 
 
-def _readings(parts: list[str], in_every_path: set[str]) -> Iterator[tuple[str, str]]:
+def _possible_loci(parts: list[str], in_every_path: set[str]) -> Iterator[tuple[str, str]]:
     """Each run of words that may be the locus, with the pattern that is left around it."""
     varying = [i for i in range(0, len(parts), 2) if parts[i] and parts[i] not in in_every_path]
     for position, first in enumerate(varying):
@@ -71,55 +71,55 @@ def _readings(parts: list[str], in_every_path: set[str]) -> Iterator[tuple[str, 
                 yield locus, re.sub(rf"(?<![^\W_]){re.escape(locus)}(?![^\W_])", _LOCUS, pattern)
 
 
-def _kinds(paths: Sequence[str]) -> list[Kind]:
+def _groups(paths: Sequence[str]) -> list[FileGroup]:
     """Those with numbered loci first, and the larger before the smaller."""
     split = [_BETWEEN_WORDS.split(path) for path in paths]
     counts = Counter(word for parts in split for word in set(parts[::2]))
     in_every_path = {word for word, count in counts.items() if count == len(paths)}
     found: dict[str, dict[str, str]] = defaultdict(dict)
     for path, parts in zip(paths, split, strict=True):
-        for locus, pattern in _readings(parts, in_every_path):
+        for locus, pattern in _possible_loci(parts, in_every_path):
             found[pattern][locus] = path
 
-    def likelihood(kind: Kind) -> tuple[bool, int]:
-        is_numbered = len(kind.paths) > 1 and all(re.search(r"\d", name) for name in kind.paths)
-        return is_numbered, len(kind.paths)
+    def priority(group: FileGroup) -> tuple[bool, int]:
+        is_numbered = len(group.paths) > 1 and all(re.search(r"\d", name) for name in group.paths)
+        return is_numbered, len(group.paths)
 
-    return sorted(map(Kind._make, found.items()), key=likelihood, reverse=True)
+    return sorted(map(FileGroup._make, found.items()), key=priority, reverse=True)
 
 
-def rival_kinds(paths: Sequence[str]) -> Iterator[list[Kind]]:
-    """Each kind of several files, followed by the other kinds that have some of its loci."""
-    kinds = _kinds(paths)
+def rival_groups(paths: Sequence[str]) -> Iterator[list[FileGroup]]:
+    """Each group of several files, followed by the other groups that have some of its loci."""
+    groups = _groups(paths)
     seen: set[str] = set()
     holders = defaultdict(list)
-    for kind in kinds:
-        for locus in kind.paths:
-            holders[locus].append(kind)
-    for kind in [kind for kind in kinds if len(kind.paths) > 1][:_MOST_KINDS]:
-        if kind.pattern in seen:
+    for group in groups:
+        for locus in group.paths:
+            holders[locus].append(group)
+    for group in [group for group in groups if len(group.paths) > 1][:_MOST_GROUPS]:
+        if group.pattern in seen:
             continue
-        others = {other.pattern: other for locus in kind.paths for other in holders[locus]}
+        others = {other.pattern: other for locus in group.paths for other in holders[locus]}
         rivals = []
         explained: set[str] = set()
         for other in sorted(others.values(), key=lambda other: -len(other.paths)):
-            # A small kind may be only another way to read part of a larger one.
-            paths_of_shared = {other.paths[locus] for locus in kind.shared_with(other)}
+            # A small group may be only another way to read part of a larger one.
+            paths_of_shared = {other.paths[locus] for locus in group.shared_with(other)}
             if paths_of_shared - explained:
                 rivals.append(other)
                 explained |= paths_of_shared
         if rivals:
             seen.update(others)
-            yield [kind, *rivals]
+            yield [group, *rivals]
 
 
-def disjoint(kinds: list[Kind]) -> list[Kind]:
-    """`*.tre` also fits `a_pruned.tre`. Such a file goes to the kind that says more of its name."""
+def disjoint(groups: list[FileGroup]) -> list[FileGroup]:
+    """`*.tre` also fits `a_pruned.tre`. Such a file goes to the group with the longer pattern."""
     owner: dict[str, str] = {}
-    for kind in sorted(kinds, key=lambda kind: len(kind.pattern)):
-        owner |= dict.fromkeys(kind.paths.values(), kind.pattern)
+    for group in sorted(groups, key=lambda group: len(group.pattern)):
+        owner |= dict.fromkeys(group.paths.values(), group.pattern)
     own = (
-        Kind(pattern, {locus: path for locus, path in paths.items() if owner[path] == pattern})
-        for pattern, paths in kinds
+        FileGroup(pattern, {locus: path for locus, path in paths.items() if owner[path] == pattern})
+        for pattern, paths in groups
     )
-    return [kind for kind in own if kind.paths]
+    return [group for group in own if group.paths]

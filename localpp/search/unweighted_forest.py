@@ -7,7 +7,7 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
-from localpp.search.plain_scores import ABOVE, CODE, SIDE, block_scores
+from localpp.search.unweighted_scores import ABOVE, CODE, SIDE, block_scores
 from localpp.trees.treeset import TreeSet
 
 
@@ -58,7 +58,7 @@ def _restrict(
         out_offsets[gene + 1] = size
 
 
-class PlainForest(NamedTuple):
+class UnweightedForest(NamedTuple):
     """Gene trees, restricted to the taxa that some joins hold."""
 
     rows: Array
@@ -80,8 +80,8 @@ class PlainForest(NamedTuple):
 
     def scores(self, members: Array) -> Array:
         """`members` has a row for each taxon: whether it is in X of each join, then in Y."""
-        kind = self._number_type(int(members.any(axis=1).sum()))
-        return block_scores(self.rows, self.offsets, self.leaves == len(members), members, kind)
+        dtype = self._number_type(int(members.any(axis=1).sum()))
+        return block_scores(self.rows, self.offsets, self.leaves == len(members), members, dtype)
 
     def _number_type(self, members: int) -> type:
         """Small integers fill twice the lanes of a vector, if one gene's score fits in them."""

@@ -201,16 +201,17 @@ def _score_genes(
 
 
 def block_scores(
-    nodes: Array, offsets: Array, is_complete: Array, members: Array, kind: type
+    nodes: Array, offsets: Array, is_complete: Array, members: Array, dtype: type
 ) -> Array:
-    """`members` is each taxon's tally. `kind` is a type of number that holds one gene's score."""
+    """`members` is each taxon's tally. `dtype` is a type of number that holds one gene's score."""
     taxa = len(members)
-    tallies, sums = aligned_empty(2 * taxa + 1, 2 * LANES, kind), aligned_empty(6, 2 * LANES, kind)
+    tallies = aligned_empty(2 * taxa + 1, 2 * LANES, dtype)
+    sums = aligned_empty(6, 2 * LANES, dtype)
     tallies[:taxa], sums[:] = members, 0
     block = _Block(
         tallies=tallies,
         tally_of_taxon=np.where(members.any(axis=1), np.arange(taxa), _NO_TALLY),
-        all_taxa=members.sum(axis=0, dtype=kind),
+        all_taxa=members.sum(axis=0, dtype=dtype),
         gene=sums[0],
         doubled_scores=sums[1],
         polytomy=sums[2:],
