@@ -115,11 +115,12 @@ def _by_label(table: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
 
 
 def _have_moved(old: pd.Series, new: pd.Series, tolerance: dict[str, Any]) -> Array:
+    same: Array
     if all(map(pd.api.types.is_numeric_dtype, (old, new))):
         same = np.isclose(old.astype(float), new.astype(float), **tolerance, equal_nan=True)
     else:
         same = _as_text(old).to_numpy() == _as_text(new).to_numpy()
-    return np.logical_not(same)
+    return ~same
 
 
 def _largest_moves(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
