@@ -119,11 +119,11 @@ def _corrections(
 
     of_contrasts = -shifts[internal]
     of_contrasts[np.arange(len(nodes)), column[nodes]] += lengths
-    spread = branches.length_variances + (_length_error(sites * typical) * lengths) ** 2
+    variances = branches.length_variances + (_length_error(sites * typical) * lengths) ** 2
     noise = np.where(
         lengths > _LONG,
-        np.maximum(contrast.value[internal] / np.maximum(lengths, _LONG), typical) ** 2 * noise,
-        typical**2 * spread + contrast.variance[internal],
+        np.maximum(contrast.value[internal] / np.maximum(lengths, _LONG), typical) ** 2 * variances,
+        typical**2 * variances + contrast.variance[internal],
     )
     wait_weights = evidence / (1 + _WAIT_ERROR**2 * evidence) / typical**2
     rates, covariance = _least_squares(
