@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from evaluation.cli import provenance
 from evaluation.cli.supervisor import run_snakemake
 from evaluation.external.machine import processor_name
 from evaluation.settings.config import Config
@@ -49,6 +50,8 @@ def _parser() -> argparse.ArgumentParser:
     export = command("export", "Write a run's replicates as Newick files, in the A-200 layout.")
     export.add_argument("run_dir", metavar="RUN_DIR", help="a run's folder, or its name")
     export.add_argument("out", metavar="OUT", type=Path, help="a new or empty folder")
+
+    provenance.add_arguments(command("provenance", "Say which results come from other code."))
 
     gate = command("regression", "Fail unless a seeded run repeats its baseline.")
     gate.add_argument("--configfile", type=Path, default=PRESETS["regression"])
@@ -111,12 +114,12 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
         gate.accept(folder, arguments.baseline)
         print(f"{arguments.baseline} is now this run.")
         return 0
-    if unchecked := gate.unchecked_experiments(arguments.baseline, folder):
-        print(f"Not checked, since the baseline lacks them: {', '.join(unchecked)}.")
+    if unchecked := gate.unchecked(arguments.baseline, folder):
+        print(f"Not checked, since the baseline lacks them: {'; '.join(unchecked)}.")
     if changes := gate.changes(arguments.baseline, folder):
         print(*changes, "FAILED. If the change is meant, accept it with --accept.", sep="\n")
         return 1
-    print("Every measure and every branch matches the baseline.")
+    print("The run matches the baseline.")
     return 0
 
 
@@ -156,7 +159,12 @@ def _export(arguments: argparse.Namespace) -> None:
 
 
 _STARTERS = {"run": _run, "regression": _regression}
-_OTHER_COMMANDS = {"init": _init, "compare": _compare, "export": _export}
+_OTHER_COMMANDS = {
+    "init": _init,
+    "compare": _compare,
+    "export": _export,
+    "provenance": provenance.run,
+}
 
 
 def main(argv: Sequence[str]) -> int:

@@ -37,7 +37,7 @@ def _matched(trees: TreeSet, number: int, species: NameIndex) -> Tree | None:
 
 
 def read_constraint(source: TreeSource, names: list[str]) -> Tree | None:
-    """With its leaves spelt as in `names`. None if every tree agrees with it.
+    """With its leaves named as in `names`. None if every tree agrees with it.
 
     Several trees give their `Supertree`.
     """

@@ -13,22 +13,15 @@ from localpp.reading.text import joined_text
 from localpp.scoring.table import BranchTable, Cell
 
 
-def column_of(cells: list[Cell]) -> Array:
-    return np.array(cells, object if any(isinstance(cell, str) for cell in cells) else float)
+def _cell(text: str, number: float | None) -> Cell:
+    if number is not None:
+        return number
+    return math.nan if text.strip() in ("", "NA") else text.removeprefix("'")
 
 
 def _column(texts: list[str], place: str) -> Array:
-    numbers = column_numbers(texts, [place] * len(texts))
-    return column_of(
-        [
-            math.nan
-            if text.strip() in ("", "NA")
-            else text.removeprefix("'")
-            if number is None
-            else number
-            for text, number in zip(texts, numbers, strict=True)
-        ]
-    )
+    cells = list(map(_cell, texts, column_numbers(texts, [place] * len(texts))))
+    return np.array(cells, object if any(isinstance(cell, str) for cell in cells) else float)
 
 
 def with_columns_from(table: BranchTable, path: str) -> BranchTable:

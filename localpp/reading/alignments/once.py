@@ -17,8 +17,8 @@ from localpp.reading.alignments.found import Found, Shelf
 from localpp.reading.alignments.names import distinct_locus_names, without_codon_position
 from localpp.reading.alignments.rows import Matrix
 from localpp.reading.alignments.same_locus import are_one_locus, joins_several
-from localpp.reading.folders.layouts import Kind, disjoint, rival_kinds
-from localpp.reading.folders.same_locus import spread_over
+from localpp.reading.folders.file_groups import FileGroup, disjoint, rival_groups
+from localpp.reading.folders.same_locus import evenly_spaced
 
 Files = Mapping[str, Found]  # by path
 _MOST_MATRICES, _MOST_PARTS, _MOST_PAIRS, _MOST_RIVALS = 6, 40, 5, 12
@@ -37,7 +37,7 @@ def _without_matrices(found: list[Found], shelf: Shelf) -> list[Found]:
     for whole in islice((one for one in by_size if not one.title), _MOST_MATRICES):
         shorter = [one for one in found if one.stored.sites < whole.stored.sites]
         is_their_sum = len(shorter) >= 8 and 2 * whole.stored.sites == total
-        parts = map(shelf.get, spread_over(shorter, _MOST_PARTS))
+        parts = map(shelf.get, evenly_spaced(shorter, _MOST_PARTS))
         if is_their_sum or (len(shorter) > 1 and joins_several(shelf.get(whole), parts)):
             spare.append(whole)
     paths = dict.fromkeys(one.path for one in spare)
@@ -52,52 +52,54 @@ def _digest(matrix: Matrix) -> bytes:
     return hashlib.sha1(b"\n".join(sorted(row for row in rows if row.strip(b"-")))).digest()
 
 
-def _pairs(kind: Kind, rival: Kind, files: Files) -> list[tuple[Found, Found]]:
-    return [(files[kind.paths[n]], files[rival.paths[n]]) for n in kind.shared_with(rival)]
+def _pairs(group: FileGroup, rival: FileGroup, files: Files) -> list[tuple[Found, Found]]:
+    return [(files[group.paths[n]], files[rival.paths[n]]) for n in group.shared_with(rival)]
 
 
-def _clash(files: Files, shelf: Shelf) -> list[Kind]:
-    """Kinds of file that hold the same loci; none if every locus stands once."""
+def _clash(files: Files, shelf: Shelf) -> list[FileGroup]:
+    """Groups of files that hold the same loci; none if every locus stands once."""
 
-    def has_the_same_loci(kind: Kind, rival: Kind) -> bool:
-        pairs = spread_over(_pairs(kind, rival, files), _MOST_PAIRS)
+    def has_the_same_loci(group: FileGroup, rival: FileGroup) -> bool:
+        pairs = evenly_spaced(_pairs(group, rival, files), _MOST_PAIRS)
         return 2 * sum(are_one_locus(*map(shelf.get, pair)) for pair in pairs) > len(pairs)
 
-    for kind, *rivals in rival_kinds(list(files)):
-        if same := [rival for rival in rivals[:_MOST_RIVALS] if has_the_same_loci(kind, rival)]:
-            return disjoint([kind, *same])
+    for group, *rivals in rival_groups(list(files)):
+        if same := [rival for rival in rivals[:_MOST_RIVALS] if has_the_same_loci(group, rival)]:
+            return disjoint([group, *same])
     return []
 
 
-def _preferred(kinds: list[Kind], files: Files, shelf: Shelf) -> Kind | None:
-    """The only kind that is aligned, or the only one that is trimmed. Copies count as one."""
+def _preferred(groups: list[FileGroup], files: Files, shelf: Shelf) -> FileGroup | None:
+    """The only group that is aligned, or the only one that is trimmed. Copies count as one."""
 
-    def is_copy(kind: Kind, rival: Kind) -> bool:
-        digests = ({_digest(shelf.get(one)) for one in pair} for pair in _pairs(kind, rival, files))
-        return bool(kind.shared_with(rival)) and all(len(pair) == 1 for pair in digests)
+    def is_copy(group: FileGroup, rival: FileGroup) -> bool:
+        digests = (
+            {_digest(shelf.get(one)) for one in pair} for pair in _pairs(group, rival, files)
+        )
+        return bool(group.shared_with(rival)) and all(len(pair) == 1 for pair in digests)
 
-    left: list[Kind] = []
-    for kind in sorted(kinds, key=lambda kind: -len(kind.paths)):
-        is_aligned = 2 * sum(bool(files[p].fault) for p in kind.paths.values()) <= len(kind.paths)
-        if is_aligned and not any(is_copy(earlier, kind) for earlier in left):
-            left.append(kind)
-    marks = [len(_TRIMMED.findall(kind.pattern)) for kind in left]
+    left: list[FileGroup] = []
+    for group in sorted(groups, key=lambda group: -len(group.paths)):
+        is_aligned = 2 * sum(bool(files[p].fault) for p in group.paths.values()) <= len(group.paths)
+        if is_aligned and not any(is_copy(earlier, group) for earlier in left):
+            left.append(group)
+    marks = [len(_TRIMMED.findall(group.pattern)) for group in left]
     left = [
-        kind for kind, count in zip(left, marks, strict=True) if count == min(marks) + 1
+        group for group, count in zip(left, marks, strict=True) if count == min(marks) + 1
     ] or left
     # A few trimmed files beside many others are a trial, and not the study.
-    is_whole = len(left) == 1 and 2 * len(left[0].paths) >= max(len(k.paths) for k in kinds)
+    is_whole = len(left) == 1 and 2 * len(left[0].paths) >= max(len(g.paths) for g in groups)
     return left[0] if is_whole and max(marks) <= min(marks) + 1 else None
 
 
-def _table(kinds: list[Kind], files: Files) -> str:
+def _table(groups: list[FileGroup], files: Files) -> str:
     folders = {os.path.dirname(path) for path in files if os.path.isfile(path)}
     beside = [*files, *(os.path.join(f, name) for f in folders for name in os.listdir(f or "."))]
     lines = []
-    for kind in kinds:
-        loci = [files[path] for path in kind.paths.values()]
+    for group in groups:
+        loci = [files[path] for path in group.paths.values()]
         sites = np.median([locus.stored.sites for locus in loci])
-        names = sorted({locus.file for locus in loci}) if loci[0].title else kind.globs(beside)
+        names = sorted({locus.file for locus in loci}) if loci[0].title else group.globs(beside)
         shown = shlex.join(names[:8]) + " ..." * (len(names) > 8)
         lines.append(
             f"  {counted(len(loci), 'locus', 'loci')} of about {sites:,.0f} sites: {shown}"
@@ -107,30 +109,30 @@ def _table(kinds: list[Kind], files: Files) -> str:
 
 def _one_version_of_each(found: list[Found], shelf: Shelf) -> list[Found]:
     files = {one.path: one for one in found}
-    while len(kinds := _clash(files, shelf)) > 1:
-        table = _table(kinds, files)
-        sources = [{files[path].source for path in kind.paths.values()} for kind in kinds]
+    while len(groups := _clash(files, shelf)) > 1:
+        table = _table(groups, files)
+        sources = [{files[path].source for path in group.paths.values()} for group in groups]
         if not set.intersection(*sources):
             log.warning(
                 "these seem to be alignments of the same loci. Each counts, since you named it, "
                 f"and that inflates support:\n{table}"
             )
             break
-        if (chosen := _preferred(kinds, files, shelf)) is None:
-            is_packed = not os.path.exists(files[next(iter(kinds[0].paths.values()))].file)
+        if (chosen := _preferred(groups, files, shelf)) is None:
+            is_packed = not os.path.exists(files[next(iter(groups[0].paths.values()))].file)
             raise InputError(
                 "several kinds of file seem to hold the same loci, and counting a locus twice "
                 f"would inflate support. {'Unpack the archive, and give' if is_packed else 'Give'} "
                 f"one:\n{table}\nIf they are different loci, give each kind in quotes of its own"
             )
-        others = [kind for kind in kinds if kind is not chosen]
+        others = [group for group in groups if group is not chosen]
         log.info(
             f"of several versions of the same loci, read\n{_table([chosen], files)}\n"
             f"and left out\n{_table(others, files)}"
         )
-        if lacking := sorted({n for kind in others for n in kind.paths} - chosen.paths.keys()):
+        if lacking := sorted({n for group in others for n in group.paths} - chosen.paths.keys()):
             log.warning(f"found only a version that was left out for {listing(lacking)}")
-        spare = {path for kind in others for path in kind.paths.values()}
+        spare = {path for group in others for path in group.paths.values()}
         files = {path: one for path, one in files.items() if path not in spare}
     return list(files.values())
 
