@@ -15,7 +15,6 @@ from localpp.base.parallel import thread_count
 DataType = Literal["dna", "protein"]
 LengthEstimate = Literal["map", "ml"]
 LengthUnits = Literal["coalescent", "substitutions"]
-ProteinModel = Literal["LG", "JTT", "WAG"]
 Normalization = Literal["gene", "pooled", "wastral"]
 # One number for all genes, a path, a number for each in order, or numbers by the genes' names.
 PerGene = float | str | os.PathLike[str] | Iterable[float] | Mapping[str, float]

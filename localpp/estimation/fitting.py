@@ -23,7 +23,7 @@ from localpp.sequences.models import category_rates
 from localpp.sequences.patterns import Patterns
 
 CATEGORIES = 4
-_LOG_SHAPES = np.linspace(np.log(0.02), np.log(1000), 400)  # IQ-TREE's range
+_LOG_SHAPES = np.linspace(np.log(0.02), np.log(1000), 1000)  # IQ-TREE's range
 _SLOWEST = 1e-6  # a category's rate; slower ones would only make numbers too small for float32
 _LEAST_EXCHANGE = 1e-4  # against the greatest, in DNA
 _NUDGE = 0.004  # of a parameter, to find its slope: well above the rounding of float32

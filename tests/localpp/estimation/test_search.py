@@ -185,18 +185,6 @@ def test_hopeless_alignments_get_a_finite_fit(alphabet, kind):
     assert 0.0199 < found.shape < 1001
 
 
-def test_a_fragment_that_starts_far_from_its_place_is_brought_there():
-    """Distances mislead, as the fragments share few sites or none with each other."""
-    rng, errors = np.random.default_rng(19), np.zeros(2)
-    for _ in range(5):
-        truth = random_tree(30, rng, inner=(0.04, 0.1))
-        codes = evolve(truth, MODEL, 3000, rng)
-        for row in range(0, 30, 2):
-            codes[row, np.arange(3000) // 600 != rng.integers(5)] = DNA.gap
-        errors += [missed(estimated(codes, s, rng).tree.nodes, truth) for s in ("fast", "thorough")]
-    assert errors[1] <= 3 < errors[0]
-
-
 def test_a_supermatrix_gives_the_true_tree_where_neighbour_joining_does_not():
     rng = np.random.default_rng(15)
     truth = random_tree(30, rng, terminal=(0.02, 0.6), inner=(0.004, 0.01))
