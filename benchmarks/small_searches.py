@@ -21,7 +21,7 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.exchange import newick_lines
-from localpp.genes.gene_set import Genes
+from evaluation.trees.genes import Genes
 
 _OUTCOMES = {-1: "lower", 0: "equal", 1: "higher"}
 

@@ -17,8 +17,8 @@ from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import gene_trees
 from evaluation.trees.exchange import newick_lines
+from evaluation.trees.genes import Genes
 from localpp import TreeSet
-from localpp.genes.gene_set import Genes
 from localpp.trees.tree import Tree
 
 SPECIES = (

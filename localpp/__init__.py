@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from localpp.base.errors import InputError
 
 if TYPE_CHECKING:
+    from localpp.api.bootstrapping import BootstrappedTree, bootstrap
     from localpp.api.calibrating import CalibratedTree, calibrate
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
     from localpp.sequences.models import SubstitutionModel
     from localpp.simulation.gene_flow import GeneFlow
     from localpp.statistics.posterior import coalescent_length, local_posterior
-    from localpp.statistics.power import genes_needed
+    from localpp.statistics.power import genes_needed, resolution_probability
     from localpp.trees.treeset import TreeSet
 
 __version__ = "1.1.0"
 __all__ = [
     "Alignment",
     "Alignments",
+    "BootstrappedTree",
     "CalibratedTree",
     "EstimatedTrees",
     "GeneFlow",
@@ -34,6 +36,7 @@ __all__ = [
     "ScoredTree",
     "SubstitutionModel",
     "TreeSet",
+    "bootstrap",
     "calibrate",
     "coalescent_length",
     "estimate",
@@ -42,6 +45,7 @@ __all__ = [
     "local_posterior",
     "read_scored",
     "read_trees",
+    "resolution_probability",
     "score",
     "simulate_alignments",
     "simulate_gene_trees",
@@ -50,12 +54,14 @@ __all__ = [
 _HOMES = {
     "Alignment": "sequences.alignment",
     "Alignments": "sequences.alignment",
+    "BootstrappedTree": "api.bootstrapping",
     "CalibratedTree": "api.calibrating",
     "EstimatedTrees": "api.estimating",
     "GeneFlow": "simulation.gene_flow",
     "ScoredTree": "api.result",
     "SubstitutionModel": "sequences.models",
     "TreeSet": "trees.treeset",
+    "bootstrap": "api.bootstrapping",
     "calibrate": "api.calibrating",
     "coalescent_length": "statistics.posterior",
     "estimate": "api.estimating",
@@ -64,6 +70,7 @@ _HOMES = {
     "local_posterior": "statistics.posterior",
     "read_scored": "api.result",
     "read_trees": "reading.trees.load",
+    "resolution_probability": "statistics.power",
     "score": "api.functions",
     "simulate_alignments": "api.simulating",
     "simulate_gene_trees": "api.simulating",

@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 
 import pytest
 
+import localpp
 from evaluation.settings import methods
 from tests.evaluation.conftest import ROOT
 
@@ -93,6 +94,25 @@ def test_no_modules_import_each_other_in_a_cycle(package):
         module = ".".join(file.relative_to(ROOT).with_suffix("").parts)
         graph[module] |= {name, name.rpartition(".")[0]}
     assert len(list(TopologicalSorter(graph).static_order())) > 100
+
+
+def test_the_benchmark_reaches_at_most_a_dozen_modules_besides_the_public_api():
+    sources = [
+        *ROOT.glob("evaluation/**/*.py"),
+        *ROOT.glob("evaluation/**/*.smk"),
+        ROOT / "Snakefile",
+    ]
+    text = "\n".join(file.read_text() for file in sources)
+    reached = set(re.findall(r"(?m)^\s*(?:from|import) (localpp\.[\w.]+)", text))
+    assert 0 < len(reached) <= 12, sorted(reached)
+    # `from localpp.trees import edit` would hide several behind one name.
+    assert [name for name in reached if (ROOT / name.replace(".", "/")).is_dir()] == []
+    names = {
+        name.split(".")[1]
+        for _, name in imports_in(ROOT / "evaluation")
+        if re.fullmatch(r"localpp\.\w+", name)
+    }
+    assert names <= {*localpp.__all__, "__version__"}
 
 
 def test_the_core_does_not_import_the_benchmark():

@@ -6,8 +6,8 @@ import numpy as np
 
 import localpp
 from evaluation.settings.variants import Treatment
+from evaluation.trees.arrays import Array
 from localpp import Alignment, Alignments
-from localpp.base.arrays import Array
 from localpp.trees.gene_tree import GeneTree
 
 

@@ -11,8 +11,8 @@ from evaluation.external.output import Output
 from evaluation.settings.external import External
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
+from evaluation.trees.arrays import Array
 from localpp import Alignment
-from localpp.base.arrays import Array
 from localpp.trees.gene_tree import GeneTree
 
 

@@ -17,10 +17,10 @@ from evaluation.settings.variants import Treatment
 from evaluation.simulate.alignments import alignments, site_counts
 from evaluation.storage.archives import Archives, Writer, compact, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import Alignment, Alignments, InputError, TreeSet
-from localpp.base.arrays import Array
 from localpp.base.files import replacing
-from localpp.genes.gene_set import Genes
 from localpp.trees.edit import leaf_counts
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 

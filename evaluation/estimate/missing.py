@@ -4,9 +4,9 @@ import numpy as np
 
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import TreeSet
-from localpp.base.arrays import Array
-from localpp.genes.gene_set import Genes
 from localpp.trees.edit import remove_nodes
 from localpp.trees.tree import Tree
 

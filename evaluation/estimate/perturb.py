@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from evaluation.settings.seeds import Identity
+from evaluation.trees.arrays import Array
 from evaluation.trees.resolve import resolved
 from evaluation.trees.shuffle import with_children_shuffled
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.edit import remove_nodes, root_edges, unrooted_values
 from localpp.trees.gene_tree import GeneTree, tree_set
 

@@ -12,9 +12,9 @@ from evaluation.external.running import run_program
 from evaluation.settings.methods import FASTTREE, IQTREE, RAXML
 from evaluation.settings.seeds import program_seed
 from evaluation.settings.variants import Treatment
+from evaluation.trees.arrays import Array
 from evaluation.trees.resolve import resolved
 from localpp import Alignment, read_trees
-from localpp.base.arrays import Array
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.splits import with_bootstrap_supports
 

@@ -8,8 +8,8 @@ from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
 from evaluation.simulate.alignments import alignments
+from evaluation.trees.arrays import Array
 from localpp import Alignment, TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.gene_tree import GeneTree, tree_set
 
 

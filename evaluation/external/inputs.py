@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from evaluation.trees.exchange import newick_lines, samples_by_species, supermatrix
+from evaluation.trees.exchange import newick_lines, supermatrix, underscored
+from evaluation.trees.genes import Genes
 from localpp import Alignment, Alignments, TreeSet
-from localpp.genes.gene_set import Genes
 from localpp.trees.tree import Tree
-from localpp.trees.treeset import name_key
 
 
 class Inputs(NamedTuple):
@@ -21,10 +20,10 @@ class Inputs(NamedTuple):
     tree: TreeSet | None  # the one to score, or the backbone
 
     def _fasta(self, alignment: Alignment) -> bytes:
-        return replace(alignment, taxa=list(map(name_key, alignment.taxa))).to_fasta().encode()
+        return replace(alignment, taxa=list(map(underscored, alignment.taxa))).to_fasta().encode()
 
     def _text(self, placeholder: str) -> str:
-        samples = samples_by_species(self.genes, self.species).items()
+        samples = self.genes.samples(self.species).items()
         if placeholder == "mapping":
             return "".join(f"{one}\t{name}\n" for name, own in samples for one in own)
         if placeholder == "astral_mapping":

@@ -8,9 +8,9 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from evaluation.external.machine import processor
 from evaluation.settings.methods import FASTTREE, Program
 from localpp import InputError
-from localpp.compiling.cache_files import processor
 
 # What a build needs of the processor, by the end of its name.
 _FEATURES_NEEDED = {"AVX2": {"+avx2", "+fma"}, "AVX": {"+avx"}, "SSE3": {"+sse3"}}

@@ -20,8 +20,8 @@ from evaluation.settings.seeds import Identity
 from evaluation.simulate.alignments import site_counts
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.simulate.replicate import simulate
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.splits import robinson_foulds
 
 # Rate, terminal factor and shape. The upper bound on the shape keeps the clock relaxed.

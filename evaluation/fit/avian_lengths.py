@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 
+from evaluation.trees.arrays import Array
 from localpp import TreeSet, read_trees
-from localpp.base.arrays import Array
 from localpp.trees.edit import root_edges
 
 _PERCENTILES = (0, 1, 2.5, *range(5, 100, 5), 97.5, 99, 99.9, 100)

@@ -1,35 +1,40 @@
 """Multi-locus bootstrapping (Seo 2008): a species tree from each replicate of all the genes."""
 
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+import localpp
 from evaluation.settings.tasks import Bootstrap
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import StoredReplicate
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import TreeSet
-from localpp.base.arrays import Array
-from localpp.genes.gene_set import Genes
-from localpp.search.quartet import QUICK, quartet_tree
 
 
-def resampled(trees: Array, resampling: str, rng: np.random.Generator) -> Iterator[Array]:
-    """Each replicate's gene trees, from an array of gene, site replicate and node."""
-    genes, replicates, _ = trees.shape
-    for replicate in range(replicates):
-        if resampling == "sites":
-            yield trees[:, replicate]
-        else:
-            yield trees[rng.integers(genes, size=genes), rng.integers(replicates, size=genes)]
-
-
-def _species_nodes(rows: Array, like: Genes, species: Sequence[str]) -> Array:
-    genes = like._replace(trees=TreeSet.from_arrays(like.trees.taxa, rows))
-    return quartet_tree(genes, species, effort=QUICK).to_set(species).nodes
+def _species_nodes(
+    best: Genes, species: Sequence[str], bootstrap: Array, resampling: str, rng: np.random.Generator
+) -> Array:
+    """A row for each replicate, from an array of gene, site replicate and node."""
+    found = localpp.bootstrap(
+        best.trees,
+        [TreeSet.topologies(best.trees.taxa, own) for own in bootstrap],
+        replicates=bootstrap.shape[1],
+        resample_genes=resampling != "sites",
+        seed=rng,
+        search="fast",
+        species_order=species,
+        samples=best.samples(species),
+        threads=1,
+    )
+    return found.replicates.nodes.reshape(bootstrap.shape[1], -1)
 
 
 def run(task: Bootstrap, truth: Path, genes: list[Path], species: Path) -> None:
+    logging.getLogger("localpp").setLevel(logging.ERROR)  # its notes are for a user's own files
     archives = Archives([truth, *genes])
     with writing(species) as store:
         for identity in task.identities:
@@ -39,8 +44,8 @@ def run(task: Bootstrap, truth: Path, genes: list[Path], species: Path) -> None:
                 if (best := replicate.genes(task.name, count)) is None:
                     continue
                 trees = archives.array(keys.bootstrap_gene_trees(task.name))[:count]
-                sets = resampled(trees, task.resampling, identity.rng("resampled genes"))
+                rng = identity.rng("resampled genes")
                 store.array(
                     keys.bootstrap_species_trees(task.resampling, task.name, count),
-                    np.stack([_species_nodes(rows, best, names) for rows in sets]),
+                    _species_nodes(best, names, trees, task.resampling, rng),
                 )

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from evaluation.settings.external import External
 from evaluation.settings.seeds import Identity, program_seed
+from evaluation.trees.genes import Genes
 from localpp import Alignments, TreeSet
-from localpp.base.options import DEFAULTS
-from localpp.genes.gene_set import Genes, countable_genes
 
 
 class Evidence(NamedTuple):
@@ -18,13 +17,6 @@ class Evidence(NamedTuple):
     external: External | None
     are_families: bool = False  # so that a species' leaves are gene copies, and not individuals
     backbone: TreeSet | None = None  # the true tree on some species, if the method takes one
-
-    def countable(self) -> Genes:
-        """The genes as the library's searches take them: families are rooted and tagged."""
-        if not self.are_families:
-            return self.genes
-        options = DEFAULTS | {"families": True}
-        return countable_genes(self.genes.trees, self.genes.species, list(self.species), options)
 
     @property
     def seed(self) -> int:

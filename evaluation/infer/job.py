@@ -14,10 +14,10 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Infer
 from evaluation.storage.archives import Archives, Writer, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
+from evaluation.trees.genes import Genes
 from evaluation.trees.resolve import resolved
 from evaluation.trees.shuffle import with_children_shuffled
 from localpp import Alignment, Alignments, InputError, TreeSet
-from localpp.genes.gene_set import Genes
 from localpp.trees.edit import keep_taxa
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 from localpp.trees.tree import Tree

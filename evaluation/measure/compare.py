@@ -14,7 +14,6 @@ from evaluation.measure.tally import Tally
 from evaluation.storage import layout
 from evaluation.storage.records import CASE, read_run
 from localpp import InputError
-from localpp.statistics.hypotheses import holm_adjusted
 
 _NO_CHANGE = 1e-9
 # The best value of each measure. The others describe the data, and have none.
@@ -70,7 +69,10 @@ def compare_tallies(old: Tallies, new: Tallies, paired: bool) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=[*CASE, "metric", "threshold", *numbers])
     table = table.astype({"threshold": float, "change": float, "p_holm": float})
     is_tested = table.change.abs() >= _NO_CHANGE
-    table.loc[is_tested, "p_holm"] = holm_adjusted(table.p_holm[is_tested].to_numpy())
+    rising = table.p_holm[is_tested].sort_values()
+    table.loc[is_tested, "p_holm"] = (
+        (rising * range(len(rising), 0, -1)).cummax(skipna=False).clip(upper=1)
+    )
     table.loc[~is_tested, "p_holm"] = 1
     table.insert(table.columns.get_loc("p_holm"), "verdict", list(_verdicts(table)))
     return table

@@ -27,8 +27,8 @@ from evaluation.storage.records import (
     write_table,
     write_text,
 )
+from evaluation.trees.arrays import Array
 from localpp import InputError
-from localpp.base.arrays import Array
 from localpp.base.errors import counted
 from localpp.base.files import replacing
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from evaluation.measure.tally import Tally
-from localpp.base.arrays import Array
+from evaluation.trees.arrays import Array
 
 _TAIL = 0.025
 # Replicates are far from normal: a few have much of the error. Their variance is then known less

@@ -11,7 +11,7 @@ import pandas as pd
 from evaluation.measure.tally import Tally, percent, ratio, root_mean, share_tally
 from evaluation.storage import layout
 from evaluation.storage.records import CASE, LABELS, SUPPORT_COLUMNS, read_records
-from localpp.base.arrays import Array
+from evaluation.trees.arrays import Array
 
 ROC_THRESHOLDS = np.sort([*np.arange(201) / 200, *(1 - 10.0 ** -np.arange(3, 9))])
 LOW_FPR = 0.01

@@ -8,8 +8,7 @@ from evaluation.measure.metrics import CONFIDENT, cases
 from evaluation.measure.tally import percent
 from evaluation.settings.experiment import DEFAULT, TRUE
 from evaluation.storage.records import LABELS
-from localpp import genes_needed
-from localpp.statistics.power import resolution_probability
+from localpp import genes_needed, resolution_probability
 
 _EDGES = np.array([0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6])
 _GRID = np.geomspace(_EDGES[0], _EDGES[-1], 60)

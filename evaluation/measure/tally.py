@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localpp.base.arrays import Array
+from evaluation.trees.arrays import Array
 
 
 def ratio(sums: Array) -> Array:

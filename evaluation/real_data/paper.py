@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from evaluation.storage.layout import CONFIG_FOLDER
-from localpp.scoring.table import BranchTable
-from localpp.trees.treeset import name_key
+from evaluation.trees.exchange import underscored
+from localpp import ScoredTree
 
 LARGE_MOVE = 10  # points of posterior
 _OF_A_BRANCH = {
@@ -17,11 +17,11 @@ _OF_A_BRANCH = {
 }
 
 
-def _row_of_ancestor(values: BranchTable, taxa: set[str]) -> int | None:
+def _row_of_ancestor(scored: ScoredTree, taxa: set[str]) -> int | None:
     """The branch above the smallest clade that has these taxa."""
-    tree = values.tree
-    has_them = (n for n in range(len(tree)) if taxa <= set(map(name_key, tree.clade(n))))
-    return values.row_of_node.get(next(has_them, -1))
+    tree = scored.table.tree
+    has_them = (n for n in range(len(tree)) if taxa <= set(map(underscored, tree.clade(n))))
+    return scored.table.row_of_node.get(next(has_them, -1))
 
 
 def _cells(dataset: str) -> pd.DataFrame:
@@ -29,18 +29,18 @@ def _cells(dataset: str) -> pd.DataFrame:
     return cells[cells.dataset == dataset]
 
 
-def named_branches(dataset: str, values: BranchTable) -> dict[str, int]:
+def named_branches(dataset: str, scored: ScoredTree) -> dict[str, int]:
     """The row of each branch that the paper discusses, if the tree has it."""
     rows = {
-        cell.branch: _row_of_ancestor(values, set(cell.ancestor_of.split()))
+        cell.branch: _row_of_ancestor(scored, set(cell.ancestor_of.split()))
         for cell in _cells(dataset).itertuples()
         if cell.ancestor_of
     }
     return {name: row for name, row in rows.items() if row is not None}
 
 
-def beside_paper(dataset: str, values: BranchTable, branches: pd.DataFrame) -> pd.DataFrame:
-    """`branches` has a row for each branch of `values`, whose tree is rooted on its outgroup."""
+def beside_paper(dataset: str, scored: ScoredTree, branches: pd.DataFrame) -> pd.DataFrame:
+    """`branches` has a row for each branch of `scored`, whose tree is rooted on its outgroup."""
     counts = {
         "rises on collapsing": (branches.change >= LARGE_MOVE).sum(),
         "falls on collapsing": (branches.change <= -LARGE_MOVE).sum(),
@@ -49,7 +49,7 @@ def beside_paper(dataset: str, values: BranchTable, branches: pd.DataFrame) -> p
     def measured(ancestor_of: str, measure: str) -> float:
         if measure in counts:
             return float(counts[measure])
-        row = _row_of_ancestor(values, set(ancestor_of.split()))
+        row = _row_of_ancestor(scored, set(ancestor_of.split()))
         return math.nan if row is None else float(_OF_A_BRANCH[measure](branches.iloc[row]))
 
     cells = _cells(dataset)

@@ -6,7 +6,6 @@ import numpy as np
 
 import localpp
 from evaluation.score.case import Lengths, ScoredCase
-from localpp.calibration.shapes import estimated_shape
 
 _COLUMNS = (
     "length_calibrated",
@@ -17,17 +16,14 @@ _COLUMNS = (
 
 
 def lengths(case: ScoredCase) -> Lengths:
-    genes = case.whole_genes
-    sites, shapes = [np.inf] * len(genes), [1.0] * len(genes)
-    if case.treatment.has_sequences:
-        for gene, alignment in enumerate(case.alignments()):
-            sites[gene], shapes[gene] = alignment.sites, estimated_shape(alignment.codes)
+    genes = case.whole_genes.trees
+    loci = case.alignments() if case.treatment.has_sequences else None
     calibrated = localpp.calibrate(
         # The parts of a replicate that was estimated in several jobs each number from 1.
-        replace(genes, names=tuple(map(str, range(len(genes))))),
+        replace(genes, names=tuple(loci.names if loci else map(str, range(len(genes))))),
         case.species_tree,
-        sites=sites,
-        shape=shapes,
+        sites=loci or np.inf,
+        shape=None if loci else 1.0,
         simulations=case.scoring.simulations,
         seed=int(case.identity.rng("calibration").integers(2**31)),
         samples=case.samples,
@@ -36,7 +32,7 @@ def lengths(case: ScoredCase) -> Lengths:
     )
     values = calibrated.table
     row_of = {branch: row for row, branch in enumerate(values.ids)}
-    rows = [row_of[branch] for branch in case.values.ids]
+    rows = [row_of[branch] for branch in case.ours.table.ids]
     length, low, high, asymmetry_p = (values[name][rows] for name in _COLUMNS)
     misfit = float(not calibrated.fits)
     return Lengths(length, low, high, {"asymmetry_p_holm": asymmetry_p, "misfit": misfit})

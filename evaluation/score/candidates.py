@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.branches import Branch
 from localpp.trees.edit import unrooted_values
 from localpp.trees.splits import NO_SPLIT, split_keys, taxon_keys

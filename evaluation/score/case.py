@@ -20,12 +20,10 @@ from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity, program_seed
 from evaluation.settings.variants import Scoring, Treatment
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.trees.copies import single_copy_genes
-from evaluation.trees.exchange import samples_by_species
-from localpp import Alignments, TreeSet
-from localpp.base.arrays import Array
-from localpp.genes.gene_set import Genes
-from localpp.scoring.table import BranchTable
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
+from localpp import Alignments, ScoredTree, TreeSet
+from localpp.trees.edit import remove_nodes, unrooted_values
 from localpp.trees.tree import Tree
 
 
@@ -44,12 +42,6 @@ class Lengths(NamedTuple):
         return dict(zip(self._fields[:3], self[:3], strict=True)) | dict(self.further)
 
 
-def chosen_genes(replicate: StoredReplicate, case: Case, scoring: Scoring) -> Genes | None:
-    genes = replicate.genes(case.gene_trees, case.genes)
-    wants_orthologs = scoring.copies == "single" and replicate.are_families
-    return single_copy_genes(genes) if genes and wants_orthologs else genes
-
-
 @dataclass(frozen=True)
 class ScoredCase:
     labels: Case
@@ -57,7 +49,7 @@ class ScoredCase:
     model: Model
     treatment: Treatment
     prior_rate: float | Literal["auto"]
-    genes: Genes  # already collapsed, if the scoring asks for that
+    whole_genes: Genes
     species_tree: TreeSet
     replicate: StoredReplicate
     identity: Identity
@@ -66,15 +58,19 @@ class ScoredCase:
     @property
     def samples(self) -> dict[str, list[str]] | None:
         """Each species' leaves; None where the leaves are the species themselves."""
-        samples = samples_by_species(self.genes, self.species_tree.taxa)
-        return samples if len(self.genes.species) > len(samples) else None
+        samples = self.whole_genes.samples(self.species_tree.taxa)
+        return samples if len(self.whole_genes.species) > len(samples) else None
 
-    @property
-    def whole_genes(self) -> TreeSet:
-        """The same genes, with no branch collapsed."""
-        genes = chosen_genes(self.replicate, self.labels, self.scoring)
-        assert genes is not None
-        return genes.trees
+    @cached_property
+    def genes(self) -> Genes:
+        """Collapsed as the scoring asks, for the methods that cannot do that themselves."""
+        trees, scoring = self.whole_genes.trees, self.scoring
+        if scoring.collapse is None and scoring.collapse_length is None:
+            return self.whole_genes
+        least_support, least_length = np.array([scoring.collapse, scoring.collapse_length], float)
+        lengths, supports = unrooted_values(trees)
+        is_weak = (supports < least_support) | (lengths < least_length)
+        return self.whole_genes._replace(trees=remove_nodes(trees, is_weak))
 
     @property
     def outgroup(self) -> list[str]:
@@ -106,24 +102,27 @@ class ScoredCase:
         return run_external(self.external, inputs.write, species, seed, checked)
 
     @cached_property
-    def values(self) -> BranchTable:
+    def ours(self) -> ScoredTree:
         """localpp's own result, whose order of branches every method follows."""
-        scored = localpp.score(
-            self.genes.trees,
+        return localpp.score(
+            self.whole_genes.trees,
             self.species_tree,
             samples=self.samples,
             families=self.replicate.are_families,
             prior_rate=self.prior_rate,
             normalization=self.scoring.normalization,
             weight=self.scoring.weight,
+            collapse=self.scoring.collapse,
+            collapse_length=self.scoring.collapse_length,
             threads=1,
         )
-        return scored.table
 
     @cached_property
     def candidates(self) -> Array:
         """The split keys of each branch's three topologies."""
-        return candidate_keys(self.values.tree, self.values.branches, self.species_tree.taxa)
+        return candidate_keys(
+            self.ours.table.tree, self.ours.table.branches, self.species_tree.taxa
+        )
 
     def lengths_in(self, tree: TreeSet) -> Array:
         """The length that another tree on the same taxa gives to each branch, or NaN."""

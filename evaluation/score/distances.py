@@ -7,9 +7,8 @@ import numpy as np
 from evaluation.settings.experiment import TRUE, Case
 from evaluation.settings.tasks import Score
 from evaluation.storage.replicate import StoredReplicate
-from evaluation.trees.copies import single_copy_genes
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.splits import robinson_foulds
 
 Distances = Iterator[tuple[Case, str, Array]]  # with the measure's name
@@ -34,7 +33,7 @@ def _of_gene_trees(task: Score, replicate: StoredReplicate, name: str) -> Distan
         trees = TreeSet.from_arrays(genes.trees.taxa, first_of_each_gene)
         yield case, "bootstrap_discordance", robinson_foulds(trees, species_tree)
     if replicate.are_families and name == TRUE:
-        is_single = np.arange(len(genes.trees)) < len(single_copy_genes(genes).trees)
+        is_single = np.arange(len(genes.trees)) < len(genes.single_copy().trees)
         yield case, "single_copy_genes", is_single.astype(float)
 
 

@@ -1,5 +1,6 @@
 """Supports and lengths from a user's own method."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,11 +8,10 @@ import numpy as np
 from evaluation.score.candidates import candidate_keys, looked_up
 from evaluation.score.case import Lengths, ScoredCase
 from evaluation.score.substitutions import judged
+from evaluation.trees.arrays import Array
 from evaluation.trees.exchange import with_root_branch_once
 from localpp import InputError
-from localpp.base.arrays import Array
-from localpp.output.scored import has_aster_labels
-from localpp.reading.trees.nexus import is_nexus
+from localpp.reading.text import is_nexus
 from localpp.trees.branches import internal_branches
 from localpp.trees.gene_tree import has_values
 from localpp.trees.tree import Tree
@@ -22,7 +22,8 @@ def supports(case: ScoredCase) -> Array:
     output, species = case.external_output, case.species_tree.taxa
     fields: tuple[str | None, ...] = (None,)
     if b"pp2=" in output.text and not output.external.support_field:
-        fields = ("pp1", "pp3", "pp2") if has_aster_labels(output.text) else ("pp1", "pp2", "pp3")
+        is_aster = re.search(rb"localPP=|CULength=", output.text)  # which swaps the alternatives
+        fields = ("pp1", "pp3", "pp2") if is_aster else ("pp1", "pp2", "pp3")
     columns = [output.with_supports(field) for field in fields]
     by_node = np.column_stack([column.supports for column in columns])
     if not has_values(by_node):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from evaluation.external.usage import attempting
 from evaluation.score.candidates import looked_up, true_lengths
-from evaluation.score.case import Lengths, ScoredCase, chosen_genes
+from evaluation.score.case import Lengths, ScoredCase
 from evaluation.score.distances import distances as tree_distances
 from evaluation.settings.experiment import DEFAULT, TRUE, Case
 from evaluation.settings.methods import length_method, support_method
@@ -21,10 +21,9 @@ from evaluation.settings.variants import Scoring
 from evaluation.storage import records
 from evaluation.storage.archives import Archives
 from evaluation.storage.replicate import StoredReplicate
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import InputError
-from localpp.base.arrays import Array
-from localpp.genes.collapsing import collapsed
-from localpp.genes.gene_set import Genes
 from localpp.trees.gene_tree import has_values
 
 
@@ -81,9 +80,11 @@ class _Recorder:
         replicate, scoring = self.replicate, self.task.scorings[name]
         key = replicate.keys.species_tree(case.species_tree, case.inferred_from, case.genes)
         tree = replicate.species_tree if case.species_tree == TRUE else replicate.trees(key)
-        genes = chosen_genes(replicate, case, scoring)
+        genes = replicate.genes(case.gene_trees, case.genes)
         if tree is None or genes is None:
             return None
+        if scoring.copies == "single" and replicate.are_families:
+            genes = genes.single_copy()
         external = self.task.external.get(scoring.external or "")
         treatment = self.task.treatments[case.gene_trees]
         if external and external.reads_sequences and not treatment.has_sequences:
@@ -93,7 +94,6 @@ class _Recorder:
                 f"`{name}` on {case.gene_trees} genes is left out: it needs {lacking}"
             )
             return None
-        trees = collapsed(genes.trees, scoring.collapse, scoring.collapse_length)
         return ScoredCase(
             labels=case,
             scoring=scoring,
@@ -102,7 +102,7 @@ class _Recorder:
             prior_rate=self._oracle_rate()
             if scoring.prior_rate == "oracle"
             else scoring.prior_rate,
-            genes=genes._replace(trees=trees),
+            whole_genes=genes,
             species_tree=tree,
             replicate=replicate,
             identity=self.identity,
@@ -124,18 +124,18 @@ class _Recorder:
         found = self._by_its_methods(scored, name) if scored else None
         if scored is None or found is None:
             return
-        supports, lengths = found
+        (supports, lengths), table = found, scored.ours.table
         is_true = np.isin(scored.candidates, list(self.true_lengths))
         columns = {
-            "branch": scored.values.ids,
+            "branch": table.ids,
             "true_topology": is_true @ np.arange(1, 4),
             "true_length": looked_up(scored.candidates[:, 0], self.true_lengths),
             **dict(zip(records.SUPPORT_COLUMNS, supports.T, strict=True)),
-            **{column: scored.values[column] for column in records.BRANCH_NUMBERS},
+            **{column: table[column] for column in records.BRANCH_NUMBERS},
             "misfit": np.nan,
             "terminal_log_error": np.nan,
             **lengths.columns,
-            "prior_rate": scored.values.prior_rate,
+            "prior_rate": table.prior_rate,
         }
         self.branches.append(self._rows(case, name, columns))
 

@@ -1,7 +1,7 @@
 """Multi-locus bootstrap support: the share of bootstrap species trees that have a split."""
 
 from evaluation.score.case import ScoredCase
-from localpp.base.arrays import Array
+from evaluation.trees.arrays import Array
 from localpp.trees.splits import split_percentages, taxon_keys
 
 

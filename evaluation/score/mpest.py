@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 
 from evaluation.score.candidates import lengths_by_split, looked_up
 from evaluation.score.case import Lengths, ScoredCase
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel, routine
 from localpp.trees.tree import Tree
 

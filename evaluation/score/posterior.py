@@ -5,16 +5,16 @@ from typing import Literal
 import numpy as np
 
 from evaluation.score.case import Lengths, ScoredCase
+from evaluation.trees.arrays import Array
 from localpp import coalescent_length
-from localpp.base.arrays import Array
 
 
 def supports(case: ScoredCase) -> Array:
-    return np.nan_to_num(case.values.triple("pp"), nan=1 / 3)  # no evidence leaves the prior
+    return np.nan_to_num(case.ours.table.triple("pp"), nan=1 / 3)  # no evidence leaves the prior
 
 
 def lengths(case: ScoredCase, estimate: Literal["map", "ml"]) -> Lengths:
-    values = case.values
+    values = case.ours.table
     found = coalescent_length(
         values.frequencies, prior_rate=values.required_rate, estimate=estimate
     )

@@ -7,9 +7,9 @@ import numpy as np
 import localpp
 from evaluation.score.case import Lengths, ScoredCase
 from evaluation.simulate.alignments import site_counts
+from evaluation.trees.arrays import Array
 from evaluation.trees.exchange import on_taxa
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.edit import root_edges
 
 _AS_GOOD_AS_TRUE = 10**6  # sites
@@ -50,7 +50,7 @@ def _sites(case: ScoredCase) -> float | None:
 
 def lengths(case: ScoredCase) -> Lengths:
     scored = localpp.score(
-        case.whole_genes,
+        case.whole_genes.trees,
         case.species_tree,
         length_units="substitutions",
         sites=_sites(case),

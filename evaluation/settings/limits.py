@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from evaluation.settings.base import NUMBER
-from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
+from localpp.base.options import FEWEST_SIMULATIONS, MOST_SIMULATIONS
 
 GeneCount = Annotated[int, Field(ge=1, le=1_000_000), NUMBER]
 ReplicateCount = Annotated[int, Field(ge=1, le=100_000), NUMBER]

@@ -145,10 +145,13 @@ SPECIES_TREE_METHODS = {
         "evaluation.infer.quartet:from_single_copy_genes", seconds_per_leaf=2e-5
     ),
     "quartet-backbone": SpeciesTreeMethod(
-        "evaluation.infer.quartet:on_backbone", seconds_per_leaf=5e-5, takes_backbone=True
+        "evaluation.infer.quartet:species_tree", seconds_per_leaf=5e-5, takes_backbone=True
     ),
     "njst": SpeciesTreeMethod(
-        "evaluation.infer.njst:species_tree", seconds_per_leaf=2e-6, in_paper="NJst"
+        "evaluation.infer.quartet:species_tree",
+        arguments={"search": "njst"},
+        seconds_per_leaf=2e-6,
+        in_paper="NJst",
     ),
     "concatenation": SpeciesTreeMethod(
         "evaluation.infer.concatenation:species_tree",

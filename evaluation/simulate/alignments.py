@@ -8,8 +8,8 @@ import localpp
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
+from evaluation.trees.arrays import Array
 from localpp import Alignment, Alignments, SubstitutionModel, TreeSet
-from localpp.base.arrays import Array
 from localpp.calibration.model import shape_or_usual
 
 _LEAST_SHAPE = 0.1

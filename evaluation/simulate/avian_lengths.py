@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 
 from evaluation.storage.layout import CONFIG_FOLDER
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.edit import root_edges, unrooted_values
 
 DATA_FILE = CONFIG_FOLDER / "avian-lengths.tsv"

@@ -5,8 +5,8 @@ import numpy as np
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.replicate import Truth
 from evaluation.storage.archives import Archives
+from evaluation.trees.arrays import Array
 from evaluation.trees.shuffle import with_taxa_shuffled
-from localpp.base.arrays import Array
 from localpp.calibration.model import Model
 
 

@@ -11,9 +11,9 @@ from evaluation.settings.seeds import Identity
 from evaluation.simulate.avian_lengths import RANKED_GENES, with_avian_lengths
 from evaluation.simulate.copies import with_copies_named
 from evaluation.simulate.species import birth_death_tree
+from evaluation.trees.arrays import Array
 from evaluation.trees.shuffle import with_taxa_shuffled
 from localpp import TreeSet
-from localpp.base.arrays import Array
 
 
 class Truth(NamedTuple):

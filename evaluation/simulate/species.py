@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.trees.gene_tree import binary_postorder
 
 

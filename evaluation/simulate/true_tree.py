@@ -4,6 +4,7 @@ import io
 import re
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,8 @@ from evaluation.settings.model import LengthUnits
 from evaluation.storage.archives import Archives, Writer
 from evaluation.storage.replicate import MODEL_TREE
 from evaluation.trees.exchange import with_root_branch_once
-from localpp import InputError, TreeSet
-from localpp.reading.text import read_texts
-from localpp.reading.trees.load import TreeSource, load_trees
-from localpp.reading.trees.nexus import is_nexus
-from localpp.reading.trees.supports import LAST_FIELD
+from localpp import InputError, TreeSet, read_trees
+from localpp.reading.text import is_nexus, read_texts
 
 _PLACE = ("facts",)
 
@@ -26,12 +24,12 @@ class TrueTree(NamedTuple):
     place: str
 
     @classmethod
-    def read(cls, source: TreeSource) -> "TrueTree":
+    def read(cls, source: str | Path | io.BytesIO | io.StringIO) -> "TrueTree":
         texts = list(read_texts(source))
         # The NA of `-t 10` is a label like any other here.
         text = io.BytesIO(b"\n".join(part.utf8 for part in texts).replace(b")NA:", b")0:"))
         text.name = texts[0].file if texts else str(source)
-        tree = load_trees(text)
+        tree = read_trees(text, supports=False)
         if len(tree) > 1 or len(tree.taxa) < 4:
             raise InputError(
                 f"{text.name}: a true tree's file holds one tree, of at least four taxa"
@@ -40,7 +38,7 @@ class TrueTree(NamedTuple):
             field = re.search(rb"[\[;](pp1|q1)=", text.getvalue())
             with suppress(InputError):  # labels need not be supports
                 text.seek(0)
-                tree = load_trees(text, field[1].decode() if field else LAST_FIELD)
+                tree = read_trees(text, support_field=field[1].decode() if field else None)
         return cls(tree, text.name)
 
     def store(self, store: Writer) -> None:

@@ -1,5 +1,6 @@
 """Whether a true tree's lengths can be coalescent units, by the discordance of its gene trees."""
 
+import logging
 import math
 from contextlib import suppress
 
@@ -7,11 +8,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 import localpp
-from evaluation.trees.exchange import samples_by_species
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import TreeSet
-from localpp.base.arrays import Array
-from localpp.base.parallel import silenced
-from localpp.genes.gene_set import Genes
 
 _MOST_GENES = 1000
 # Lengths are doubted only if they are wrong by more than this factor, by this many standard errors.
@@ -31,15 +30,18 @@ def _excess(shares: Array, lengths: Array) -> float:
 
 def misfit(tree: TreeSet, genes: Genes, are_true: bool, are_families: bool) -> str:
     """How the gene trees contradict the tree's lengths. Empty if they do not."""
-    with silenced():
+    logging.disable(logging.WARNING)  # the advice of `score` is for a user's own call
+    try:
         scored = localpp.score(
             genes.trees.first(min(len(genes.trees), _MOST_GENES)),
             tree,
-            samples=samples_by_species(genes, tree.taxa),
+            samples=genes.samples(tree.taxa),
             families=are_families,
             per_gene=True,
             threads=1,
         )
+    finally:
+        logging.disable(logging.NOTSET)
     values = scored.table
     assert values.per_gene is not None
     by_node = np.nan_to_num(values.tree.lengths)

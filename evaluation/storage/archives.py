@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.base.files import replacing
 
 Key = tuple[object, ...]

@@ -9,8 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from localpp import InputError
-from localpp.base.files import replacing
-from localpp.output.table import table_text
+from localpp.base.files import replacing, table_text
 
 FORMAT_VERSION = 1
 _VERSION_KEY = b"localpp_format"

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from evaluation.storage.archives import Archives, Key
+from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import TreeSet
-from localpp.base.arrays import Array
-from localpp.genes.gene_set import Genes
 
 MODEL_TREE = ("model",)
 

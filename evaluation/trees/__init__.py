@@ -1,1 +1,1 @@
-"""Trees on their way to and from other programs."""
+"""Gene trees with their species, random edits, and the forms that other programs take."""

@@ -7,28 +7,24 @@ import numpy as np
 
 from localpp import Alignment, InputError, TreeSet
 from localpp.base.errors import listing
-from localpp.genes.gene_set import Genes
 from localpp.trees.edit import root_edges
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
-from localpp.trees.treeset import name_key
 
 
-def samples_by_species(genes: Genes, species: Sequence[str]) -> dict[str, list[str]]:
-    samples: dict[str, list[str]] = {name: [] for name in species}
-    for sample, number in zip(genes.trees.taxa, genes.species, strict=True):
-        samples[species[number]].append(sample)
-    return samples
+def underscored(name: str) -> str:
+    """As a program may write it: in Newick, an underscore stands for a space."""
+    return name.replace(" ", "_")
 
 
 def on_taxa(tree: TreeSet, taxa: Sequence[str]) -> TreeSet:
     """Trees that a program wrote, with their leaves numbered as in `taxa`."""
-    index = {name_key(name): position for position, name in enumerate(taxa)}
+    index = {underscored(name): position for position, name in enumerate(taxa)}
     if differing := index.keys() ^ {
-        name_key(tree.taxa[i]) for i in np.unique(tree.nodes) if i >= 0
+        underscored(tree.taxa[i]) for i in np.unique(tree.nodes) if i >= 0
     }:
         raise InputError(f"its tree lacks or adds the taxa {listing(sorted(differing))}")
-    nodes = tree.recoded([index.get(name_key(name), 0) for name in tree.taxa])
+    nodes = tree.recoded([index.get(underscored(name), 0) for name in tree.taxa])
     return replace(tree, taxa=tuple(taxa), nodes=nodes)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from localpp.base.arrays import Array
+from evaluation.trees.arrays import Array
 from localpp.compiling.jit import kernel
 from localpp.trees.gene_tree import GeneTree, binary_postorder
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
 
 

@@ -11,8 +11,6 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.resolve import resolved
-from localpp.genes.gene_set import Genes
-from localpp.search.quartet import quartet_tree
 from localpp.trees.gene_tree import GeneTree
 
 _IDENTITY = Identity(0, "warm", "warm", 1)
@@ -21,7 +19,7 @@ _IDENTITY = Identity(0, "warm", "warm", 1)
 def warm_species_trees() -> None:
     trees = localpp.TreeSet.from_arrays("abcde", np.array([0, 1, -2, 2, 3, -2, 4, -3]))
     localpp.score(trees, trees).to_dataframe()
-    quartet_tree(Genes(trees, np.arange(len(trees.taxa))), trees.taxa)
+    localpp.infer(trees)
     resolved(GeneTree.of(trees, 0), _IDENTITY.rng("warm"))
 
 

@@ -10,8 +10,14 @@ import numpy as np
 from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
 from localpp.base.errors import InputError, log
-from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
-from localpp.base.options import SIMULATIONS, Options, PerGene, checked_options
+from localpp.base.options import (
+    FEWEST_SIMULATIONS,
+    MOST_SIMULATIONS,
+    SIMULATIONS,
+    Options,
+    PerGene,
+    checked_options,
+)
 from localpp.base.parallel import thread_count
 from localpp.calibration.calibrate import Calibration, calibrate_tree
 from localpp.calibration.sources import locus_properties
@@ -19,13 +25,15 @@ from localpp.calibration.templates import LocusProperties
 from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
 from localpp.genes.prepare import as_estimated, genes_to_score
-from localpp.output.calibration_words import summary
+from localpp.output.calibration_words import doubtful_rows, summary
 from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.score import rerooted, score_tree
+from localpp.sequences.alignment import Alignments
 from localpp.trees.tree import Tree
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class CalibratedTree(ScoredTree):
@@ -39,6 +47,22 @@ class CalibratedTree(ScoredTree):
     def fits(self) -> bool:
         """Whether the simulation resembles the gene trees. If not, `warnings` says why."""
         return all(check.fits for check in self._calibration.checks)
+
+    @property
+    def summary(self) -> str:
+        """A sentence on how much of the discordance is error, and what that does to the lengths."""
+        return summary(self._calibration)
+
+    @property
+    def doubtful_branches(self) -> list[str]:
+        """Those with a posterior of 0.95 or more, whose lead is no more than error can give."""
+        return [self.table.ids[row] for row in doubtful_rows(self._calibration)]
+
+    def plot_lengths(self) -> Figure:
+        """Each branch's calibrated length and interval, against its plain length."""
+        from localpp.output.calibration_figures import lengths_figure
+
+        return lengths_figure(self.table)
 
     def checks(self) -> pd.DataFrame:
         """A row for each comparison of the real gene trees with the simulated ones."""
@@ -55,7 +79,7 @@ class CalibratedTree(ScoredTree):
 
 
 def calibration_of(calibrated: CalibratedTree) -> Calibration:
-    """The arrays behind a result, for the benchmark."""
+    """The fitted model behind a result, on which the benchmark simulates. It is not public."""
     return calibrated._calibration
 
 
@@ -72,7 +96,7 @@ def _check_root(tree: Tree, place: str) -> None:
 def prepared(
     gene_trees: TreeSource,
     species_tree: TreeSource,
-    given: tuple[PerGene, PerGene | None, bool],
+    given: tuple[PerGene | Alignments, PerGene | None, bool],
     options: Options,
 ) -> tuple[Tree, Genes, Genes, LocusProperties]:
     """The rooted tree, its genes to score and to simulate, and what is known of the latter.
@@ -109,7 +133,7 @@ def calibrate(
     gene_trees: TreeSource,
     species_tree: TreeSource,
     *,
-    sites: PerGene,
+    sites: PerGene | Alignments,
     shape: PerGene | None = None,
     protein: bool = False,
     simulations: int = SIMULATIONS,
@@ -120,9 +144,9 @@ def calibrate(
 
     The gene trees need lengths in substitutions a site. `sites` gives each alignment's length and
     `shape` its gamma shape: one number, a list in the order of the genes, a dictionary by their
-    names, or a file with either. `sites` may also be a folder of alignments or of IQ-TREE's or
-    RAxML's output, which gives both, and tells DNA from `protein`. `simulations` is the number of
-    genes to simulate. The same `seed` gives the same result on any number of threads.
+    names, or a file with either. `sites` may also be `Alignments`, or a folder of alignments or of
+    IQ-TREE's or RAxML's output, which gives both, and tells DNA from `protein`. `simulations` is
+    the number of genes to simulate. The same `seed` gives the same result on any threads.
 
     Collapsing and weighting change only the columns that `score` gives.
     """

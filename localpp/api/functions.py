@@ -1,6 +1,6 @@
 """`score` and `infer`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Unpack
 
 from localpp.api.keywords import lists_options
@@ -11,7 +11,7 @@ from localpp.base.options import LengthUnits, Options, PerGene, checked_options
 from localpp.genes.constraint import read_constraint
 from localpp.genes.prepare import genes_to_score, genes_to_search
 from localpp.reading.trees.load import TreeSource, load_trees
-from localpp.scoring.infer import infer_tree
+from localpp.scoring.infer import Search, infer_tree
 from localpp.scoring.score import score_tree
 from localpp.trees.treeset import TreeSet
 
@@ -57,6 +57,8 @@ def infer(
     gene_trees: TreeSource,
     *,
     seed: int = 0,
+    search: Search = "thorough",
+    species_order: Sequence[str] | None = None,
     constraint: TreeSource | None = None,
     length_units: LengthUnits = "coalescent",
     sites: PerGene | None = None,
@@ -67,11 +69,13 @@ def infer(
     With `weight`, the search maximises the weighted score. The same input and `seed` give the same
     tree. If `outgroup` is not a clade of that tree, it is rooted on the first name, with a warning.
     `constraint` is a tree that the result must agree with. It may lack species and have polytomies.
+    The `"fast"` search only climbs from the NJst tree, and `"njst"` gives that tree itself.
+    Ties between trees go by `species_order`, which is by default that of the alphabet.
     """
     options, units = checked_options(options), Units(length_units, sites)
     units.check(options)
-    genes, names = genes_to_search(gene_trees, options)
+    genes, names = genes_to_search(gene_trees, options, species_order)
     units = units.with_median_sites(genes)
     backbone = None if constraint is None else read_constraint(constraint, names)
-    table = infer_tree(genes, names, options, seed, backbone)
+    table = infer_tree(genes, names, options, seed, backbone, search)
     return ScoredTree(units.applied(table, genes, options))

@@ -95,6 +95,9 @@ class ScoredTree:
         pies: bool = True,
         width: float | None = None,
         height: float | None = None,
+        texts: Mapping[str, str] | None = None,
+        rings: Mapping[str, Literal["rises", "falls"]] | None = None,
+        caption: str | None = None,
     ) -> Figure:
         """Draw the tree in a new Matplotlib figure, or in `ax`, and return the figure.
 
@@ -108,7 +111,10 @@ class ScoredTree:
         length_units: which lengths to draw; by default those of `to_newick`.
         cladogram, pies: whether to ignore lengths, and whether to draw the shares of quartets.
         width, height: in millimetres. By default it is 170 wide, and as tall as the tree needs.
+        texts, rings: by branch id, your own labels, and which branches to ring in green or red.
+        caption: your own words on what the labels mean.
         """
+        from localpp.output.drawing.marks import own_marks
         from localpp.output.drawing.tree import Drawing
         from localpp.output.drawing.view import View
 
@@ -128,7 +134,8 @@ class ScoredTree:
             width=width,
             height=height,
         )
-        drawing = Drawing(self.table, view)
+        marks = own_marks(self.table, view, texts, rings or {}, caption)
+        drawing = Drawing(self.table, view, marks)
         return drawing.whole() if ax is None else drawing.into(ax)
 
     def _repr_png_(self) -> bytes:

@@ -1,10 +1,23 @@
-"""Writing files so that a failure never leaves a partial one."""
+"""Writing files so that a failure never leaves a partial one, and text stays text."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MONTH = "(?:jan|feb|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug|sept?|oct|nov|dec)"
+# What a spreadsheet would turn into a formula, a number or a date. Whole numbers
+# of up to 11 digits come back as they were, so they are left alone.
+_NOT_KEPT_AS_TEXT = (
+    rf"(?is)[=+\-@\t\r].*|(?![1-9]\d{{0,10}}$)\.?\d[\d.,:/ %-]*(?:e[+-]?\d+)?"
+    rf"|{_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]?{_MONTH}"
+)
 
 
 @contextmanager
@@ -23,3 +36,16 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def table_text(table: "pd.DataFrame", separator: str = "\t", digits: int = 10) -> str:
+    """A table as text. A cell that a spreadsheet would reinterpret gets a leading apostrophe."""
+    guarded, is_altered = table.copy(), re.compile(_NOT_KEPT_AS_TEXT).fullmatch
+    for name, column in table.items():
+        if column.dtype.kind not in "biufc":
+            texts = [text for text in column.dropna().unique() if isinstance(text, str)]
+            if risky := {text: "'" + text for text in texts if is_altered(text)}:
+                guarded[name] = column.astype(object).replace(risky)
+    return str(
+        guarded.to_csv(sep=separator, index=False, float_format=f"%.{digits}g", lineterminator="\n")
+    )

@@ -23,6 +23,7 @@ Weight = Literal["none", "support", "length", "hybrid"]
 
 DEFAULT_PRIOR_RATE = 0.5
 SIMULATIONS = 4000  # the genes that a calibration simulates
+FEWEST_SIMULATIONS, MOST_SIMULATIONS = 200, 1_000_000
 
 
 class Option(NamedTuple):

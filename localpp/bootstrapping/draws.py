@@ -1,7 +1,11 @@
-"""Which gene trees go into each replicate. A seed draws the same ones as in ASTRAL 5.7.8."""
+"""Which gene trees go into each replicate. `JavaRandom` draws the same as ASTRAL 5.7.8."""
 
-from collections import Counter
+import itertools
+from collections.abc import Sequence
 
+import numpy as np
+
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError
 
 ASTRAL_SEED = 692
@@ -32,20 +36,47 @@ class JavaRandom:
         return order
 
 
-def drawn_genes(genes: int, replicates: int, random: JavaRandom | None) -> list[list[int]]:
-    """The genes of each replicate: drawn with replacement, or without `random` each gene once."""
-    if random is None:
-        return [list(range(genes))] * replicates
-    return [[random.below(genes) for _ in range(genes)] for _ in range(replicates)]
+Random = JavaRandom | np.random.Generator
 
 
-def check_supply(draws: list[list[int]], files: list[str], counts: list[int]) -> None:
-    """No bootstrap tree is used twice, so a gene needs as many as the times that it is drawn."""
-    needed = Counter(gene for genes in draws for gene in genes)
-    gene = max(needed, key=lambda gene: needed[gene] - counts[gene])
+def drawn_genes(genes: int, replicates: int, random: Random) -> list[list[int]]:
+    """The genes of each replicate, with replacement."""
+    if isinstance(random, JavaRandom):
+        return [[random.below(genes) for _ in range(genes)] for _ in range(replicates)]
+    return [random.integers(genes, size=genes).tolist() for _ in range(replicates)]
+
+
+def kept_trees(count: int, replicates: int, resample_genes: bool, random: Random) -> Sequence[int]:
+    """Those of a gene's bootstrap trees that may be drawn; the rest would only fill memory."""
+    if isinstance(random, JavaRandom):  # no gene is drawn more often than this
+        return random.permutation(count)[: 2 * replicates + 50 if resample_genes else replicates]
+    return range(count if resample_genes else min(count, replicates))
+
+
+def _check_supply(draws: list[list[int]], sources: list[str], counts: Array) -> None:
+    needed = np.bincount(np.ravel(draws), minlength=len(counts))
+    gene = int(np.argmax(needed - counts))
     if needed[gene] > counts[gene]:
-        why = "; with -g some genes are drawn more often than that" * (needed[gene] != len(draws))
+        why = "; with -g some genes are drawn more often than that" * int(
+            needed[gene] != len(draws)
+        )
         raise InputError(
-            f"{files[gene]}: {len(draws):,} replicates need {needed[gene]:,} of its trees{why}, "
+            f"{sources[gene]}: {len(draws):,} replicates need {needed[gene]:,} of its trees{why}, "
             f"and it has {counts[gene]:,}. Ask for fewer with -r"
         )
+
+
+def drawn_trees(
+    sources: list[str], counts: Array, replicates: int, resample_genes: bool, random: Random
+) -> list[list[int]]:
+    """Each replicate's trees, by their positions among the `counts` of all the genes."""
+    genes, starts = len(counts), np.cumsum(counts) - counts
+    if resample_genes and not isinstance(random, JavaRandom):
+        drawn = (random.integers(genes, size=genes) for _ in range(replicates))
+        return [(starts[own] + random.integers(counts[own])).tolist() for own in drawn]
+    draws = [list(range(genes))] * replicates
+    if resample_genes:
+        draws = drawn_genes(genes, replicates, random)
+    _check_supply(draws, sources, counts)
+    unused = list(map(itertools.count, starts.tolist()))  # no tree is dealt twice
+    return [[next(unused[gene]) for gene in own] for own in draws]

@@ -1,26 +1,30 @@
-"""The gene trees of every replicate, from ASTRAL's file of file names or from the genes alone."""
+"""The gene trees of every replicate, from each gene's bootstrap trees."""
 
 import os
-from itertools import accumulate
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from localpp.base.arrays import Array
 from localpp.base.errors import InputError, counted, log
 from localpp.base.parallel import progress
-from localpp.bootstrapping.draws import JavaRandom, check_supply, drawn_genes
+from localpp.bootstrapping.draws import Random, drawn_trees, kept_trees
 from localpp.genes import leaf_names
 from localpp.genes.species import NameIndex
 from localpp.reading.text import read_texts
-from localpp.reading.trees.load import load_trees
+from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.reading.trees.newick import clean_name
 from localpp.trees.treeset import TreeSet, name_key
 
 
 class Replicates(NamedTuple):
-    pool: TreeSet  # on the taxa of the main gene trees
+    pool: TreeSet  # on the taxa of the main gene trees, and in the smallest integers that hold them
     chosen: list[list[int]]  # each replicate's trees in the pool
+
+    def trees(self, number: int) -> TreeSet:
+        trees = self.pool.take(self.chosen[number])
+        return replace(trees, nodes=trees.nodes.astype(np.int32))
 
 
 def listed_files(path: str) -> list[str]:
@@ -67,43 +71,30 @@ def _on_main_taxa(trees: TreeSet, main: NameIndex, species_pattern: str | None) 
     return TreeSet.from_arrays(main.names, trees.recoded(taxa), trees.offsets)
 
 
-def _topologies(taxa: tuple[str, ...], nodes: list[Array], sizes: list[Array]) -> TreeSet:
-    """A set whose absent lengths and supports take no memory."""
-    joined, offsets = np.concatenate(nodes), np.cumsum(np.concatenate([[0], *sizes]))
-    unknown = np.broadcast_to(np.nan, len(joined))
-    return TreeSet(taxa, joined, offsets, unknown, unknown, ("",) * (len(offsets) - 1))
-
-
 def site_replicates(
-    files: list[str],
+    sources: Sequence[TreeSource],
     genes: TreeSet,
     species_pattern: str | None,
     replicates: int,
     resample_genes: bool,
-    random: JavaRandom,
+    random: Random,
 ) -> Replicates:
-    """Each gene's bootstrap trees are shuffled, and dealt out to the replicates that draw it."""
-    main, nodes, sizes = NameIndex(genes.taxa), [], []
-    # No gene is drawn this often, and the trees past it would only fill memory.
-    most = 2 * replicates + 50 if resample_genes else replicates
+    """`sources` has each gene's bootstrap trees."""
+    main, names, nodes, sizes = NameIndex(genes.taxa), [], [], []
+    smallest = np.min_scalar_type(-len(genes.taxa) - 1)
     with progress() as show:
-        for done, file in enumerate(files):
-            show(f"Reading bootstrap trees: {done / len(files):.0%}")
-            trees = _on_main_taxa(load_trees(file), main, species_pattern)
-            trees = trees.take(random.permutation(len(trees))[:most])
-            nodes.append(trees.nodes)
+        for gene, source in enumerate(sources, 1):
+            show(f"Reading bootstrap trees: {gene / len(sources):.0%}")
+            trees = load_trees(source)
+            names.append(trees.files[0][1] if trees.files else f"gene {gene}")
+            if trees.taxa != genes.taxa:
+                trees = _on_main_taxa(trees, main, species_pattern)
+            trees = trees.take(kept_trees(len(trees), replicates, resample_genes, random))
+            nodes.append(trees.nodes.astype(smallest))
             sizes.append(np.diff(trees.offsets))
-    counts = list(map(len, sizes))
-    log.info(f"read the bootstrap trees of {counted(len(files), 'gene')}")
-    draws = drawn_genes(len(files), replicates, random if resample_genes else None)
-    check_supply(draws, files, counts)
-    starts = [0, *accumulate(counts)]
-    unused = [
-        iter(range(start, start + count)) for start, count in zip(starts, counts, strict=False)
-    ]
-    chosen = [[next(unused[gene]) for gene in drawn] for drawn in draws]
-    return Replicates(_topologies(genes.taxa, nodes, sizes), chosen)
-
-
-def gene_replicates(genes: TreeSet, replicates: int, random: JavaRandom) -> Replicates:
-    return Replicates(genes, drawn_genes(len(genes), replicates, random))
+    log.info(f"read the bootstrap trees of {counted(len(sources), 'gene')}")
+    chosen = drawn_trees(names, np.array(list(map(len, sizes))), replicates, resample_genes, random)
+    joined, offsets = np.concatenate(nodes), np.cumsum(np.concatenate([[0], *sizes]))
+    unknown = np.broadcast_to(np.nan, len(joined))  # which takes no memory
+    pool = TreeSet(genes.taxa, joined, offsets, unknown, unknown, ("",) * (len(offsets) - 1))
+    return Replicates(pool, chosen)

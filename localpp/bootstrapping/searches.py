@@ -17,8 +17,8 @@ from localpp.base.errors import log
 from localpp.base.options import Options
 from localpp.base.parallel import progress, silenced, thread_count
 from localpp.bootstrapping.replicates import Replicates
-from localpp.genes.gene_set import countable_genes
-from localpp.scoring.infer import infer_tree
+from localpp.genes.gene_set import Genes, countable_genes
+from localpp.scoring.infer import Search, rooted_if_possible, score_found, searched
 from localpp.scoring.table import BranchTable
 from localpp.trees.tree import Tree
 
@@ -29,16 +29,24 @@ class Searches(NamedTuple):
     names: list[str]
     options: Options
     seed: int
-    constraint: Tree | None = None
+    constraint: Tree | None
+    search: Search
 
-    def run(self, number: int) -> BranchTable:
-        trees = self.replicates.pool.take(self.replicates.chosen[number])
-        options = self.options | {"threads": 1, "per_gene": False}
+    def _genes(self, number: int) -> Genes:
+        return countable_genes(
+            self.replicates.trees(number), self.species, self.names, self.options
+        )
+
+    def run(self, number: int) -> Tree:
         with silenced():  # what is worth saying about the input was said for the main tree
-            genes = countable_genes(trees, self.species, self.names, options)
-            return infer_tree(
-                genes, self.names, options, self.seed, self.constraint, is_replicate=True
-            )
+            settings = self.names, self.constraint, self.seed, 1, self.search
+            tree, _ = searched(self._genes(number), *settings, is_replicate=True)
+            return rooted_if_possible(tree, self.options["outgroup"])[0]
+
+    def scored(self, number: int, tree: Tree) -> BranchTable:
+        with silenced():
+            options = self.options | {"per_gene": False}
+            return score_found(tree, self._genes(number), self.names, options)
 
 
 _searches: Searches  # of a worker
@@ -50,12 +58,12 @@ def _start_worker(searches: Searches) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
 
 
-def _run_in_worker(number: int) -> BranchTable:
+def _run_in_worker(number: int) -> Tree:
     return _searches.run(number)
 
 
 @contextmanager
-def _mapper(searches: Searches, workers: int) -> Iterator[Callable[[range], Iterator[BranchTable]]]:
+def _mapper(searches: Searches, workers: int) -> Iterator[Callable[[range], Iterator[Tree]]]:
     if workers == 1:
         yield lambda numbers: map(searches.run, numbers)
         return
@@ -70,12 +78,12 @@ def _mapper(searches: Searches, workers: int) -> Iterator[Callable[[range], Iter
         pool.shutdown(cancel_futures=True)
 
 
-def replicate_trees(searches: Searches) -> list[BranchTable]:
+def replicate_trees(searches: Searches) -> list[Tree]:
     total, found = len(searches.replicates.chosen), []
     workers = min(total, thread_count(searches.options["threads"]))
     with _mapper(searches, workers) as run_all, progress() as show:
-        for done, values in enumerate(run_all(range(total)), 1):
-            found.append(values)
+        for done, tree in enumerate(run_all(range(total)), 1):
+            found.append(tree)
             status = f"{done:,} of {total:,} bootstrap replicates done"
             if sys.stderr.isatty():
                 show(status)

@@ -9,8 +9,9 @@ from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.calibration.branches import Estimates, estimates_of, tilt
 from localpp.calibration.checks import Check, checks_of, misfit_messages, of_topologies
+from localpp.calibration.model import Model
 from localpp.calibration.rounds import Fit, fit
-from localpp.calibration.templates import LocusProperties
+from localpp.calibration.templates import LocusProperties, Templates
 from localpp.genes.gene_set import Genes
 from localpp.scoring.columns import CALIBRATED_DISCORDANCE, CALIBRATED_LENGTH
 from localpp.scoring.table import BranchTable
@@ -33,6 +34,8 @@ class Calibration(NamedTuple):
     checks: list[Check]
     properties: LocusProperties
     tilt: float  # see `branches.tilt`
+    model: Model
+    templates: Templates
 
 
 def _as_dna(genes: Genes, properties: LocusProperties) -> tuple[Genes, Array]:
@@ -92,4 +95,4 @@ def calibrate_tree(
     checks = checks_of(found, trees) + of_topologies(asymmetric, outvoted, len(values.branches))
     calibrated = replace(values, is_rooted=True).with_columns(columns).with_notes(remarks)
     calibrated = calibrated.with_warnings(misfit_messages(checks))
-    return Calibration(calibrated, checks, properties, tilt(found))
+    return Calibration(calibrated, checks, properties, tilt(found), found.model, found.templates)

@@ -21,6 +21,7 @@ from localpp.reading.alignments.formats import parse_alignment
 from localpp.reading.alignments.run_logs import Record, parse_log
 from localpp.reading.tables.gene_values import GeneValues, parse_gene_values
 from localpp.reading.text import Text, read_texts
+from localpp.sequences.alignment import Alignments
 from localpp.sequences.alphabets import DNA, PROTEIN, Alphabet
 from localpp.trees.treeset import TreeSet
 
@@ -125,8 +126,13 @@ def _usable(paths: Sequence[str]) -> list[str]:
     return [path for path in paths if not _PASSED_OVER.search(path)]
 
 
-def _read(given: PerGene, kind: str, trees: TreeSet, wants_shape: bool) -> Array | list[Record]:
-    """A value for each tree, or from a folder a record for each."""
+def _read(
+    given: PerGene | Alignments, kind: str, trees: TreeSet, wants_shape: bool
+) -> Array | list[Record]:
+    """A value for each tree, or from alignments a record for each."""
+    if isinstance(given, Alignments):
+        loci = map(given.__getitem__, paired(trees, given.names, "the alignments"))
+        return [_record(locus.codes, locus.alphabet, wants_shape) for locus in loci]
     if isinstance(given, str | os.PathLike):
         texts = read_texts(given, _usable)
         first = next(texts, None)
@@ -187,7 +193,7 @@ def sites_of(trees: TreeSet, sites: PerGene) -> Array:
 
 
 def locus_properties(
-    trees: TreeSet, sites: PerGene, shape: PerGene | None, protein: bool
+    trees: TreeSet, sites: PerGene | Alignments, shape: PerGene | None, protein: bool
 ) -> LocusProperties:
     """For `trees` as they were read, before any is left out."""
     found = _read(sites, "sites", trees, shape is None)

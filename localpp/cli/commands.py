@@ -64,7 +64,7 @@ def _separator(path: str | None) -> str:
 def _table_text(path: str | None, tables: list[Any]) -> str:
     import pandas as pd
 
-    from localpp.output.table import table_text
+    from localpp.base.files import table_text
 
     table = tables[0]
     if len(tables) > 1:
@@ -139,14 +139,27 @@ def infer(arguments: Namespace) -> None:
 
 
 def _infer_with_bootstrap(arguments: Namespace) -> None:
+    from localpp.api.bootstrapping import REPLICATES, bootstrap
     from localpp.bootstrapping.replicates import listed_files
-    from localpp.cli.bootstrap import bootstrap
 
     options = _options(arguments)
     files = listed_files(arguments.bootstraps) if arguments.bootstraps else []
     _check_outputs(arguments, [arguments.bootstraps, *files])
-    found = bootstrap(arguments, options, files)
-    _write(arguments, [found.main], found.text)
+    if arguments.bootstraps and arguments.gene_only:
+        raise InputError("--gene-only resamples the trees of -i, so it cannot go with -b; use -g")
+    if arguments.format != "newick" or arguments.aster_labels:
+        raise InputError("bootstrapping writes ASTRAL's Newick, and no NEXUS or ASTER labels")
+    own = ("seed", "constraint", "length_units", "sites")
+    found = bootstrap(
+        arguments.input,
+        files or None,
+        replicates=REPLICATES if arguments.reps is None else arguments.reps,
+        resample_genes=arguments.gene_resampling,
+        **{name: getattr(arguments, name) for name in own},
+        **options,
+    )
+    text = found.to_astral(arguments.branch_annotate, terminal_length=arguments.terminal_length)
+    _write(arguments, [found], text)
 
 
 def calibrate(arguments: Namespace) -> None:

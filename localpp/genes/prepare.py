@@ -1,7 +1,7 @@
 """From the user's gene trees to `Genes`, for species trees that are given or to be searched for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -146,10 +146,22 @@ def _distinct(names: Iterable[str]) -> list[str]:
     return sorted({name_key(name): name for name in names}.values(), key=name_key)
 
 
-def genes_to_search(source: TreeSource, options: Options) -> tuple[Genes, list[str]]:
+def _in_given_order(names: list[str], order: Sequence[str]) -> list[str]:
+    present, given = set(map(name_key, names)), set(map(name_key, order))
+    if len(given) < len(order) or not present <= given:
+        raise InputError("species_order must name each species of the gene trees once")
+    if absent := sorted(given - present):
+        log.warning(f"no gene tree has {listing(absent)}, whose place in the tree means nothing")
+    return list(order)
+
+
+def genes_to_search(
+    source: TreeSource, options: Options, order: Sequence[str] | None = None
+) -> tuple[Genes, list[str]]:
     """The genes and the names of their species, checked so that no search is made in vain."""
     origin = trees, species_names = _read_genes(source, options, None)
-    trees, species = _collapsed(trees, options), NameIndex(_distinct(species_names))
+    names = _distinct(species_names) if order is None else _in_given_order(species_names, order)
+    trees, species = _collapsed(trees, options), NameIndex(names)
     indices = np.array(species.find_all(species_names))
     genes = countable_genes(trees, indices, species.names, options)
     if len(species.names) < (4 if options["families"] else 3):

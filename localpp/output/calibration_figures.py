@@ -6,7 +6,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from localpp.calibration.calibrate import LOWER_BOUND
 from localpp.output.drawing.marks import marks_of
-from localpp.output.drawing.style import COLOURS
+from localpp.output.drawing.style import COLOURS, Picture
 from localpp.output.drawing.tree import Drawing
 from localpp.output.drawing.view import View
 from localpp.scoring.columns import CALIBRATED_LENGTH
@@ -16,7 +16,7 @@ _SHORTEST_DRAWN = 0.005
 
 
 def lengths_figure(table: BranchTable) -> Figure:
-    figure = Figure(figsize=(5.6, 4.6), layout="constrained")
+    figure = Picture(figsize=(5.6, 4.6), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log")
     before = np.maximum(table["length"], _SHORTEST_DRAWN)
     after, low, high = (np.maximum(table[n], _SHORTEST_DRAWN) for n in CALIBRATED_LENGTH.names)

@@ -15,9 +15,8 @@ from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE
 from localpp.output.nexus import NOTE_PUNCTUATION, RESULT_TYPES
-from localpp.reading.text import joined_text, named_stream
+from localpp.reading.text import is_nexus, joined_text, named_stream
 from localpp.reading.trees.load import load_trees
-from localpp.reading.trees.nexus import is_nexus
 from localpp.reading.trees.supports import LAST_FIELD
 from localpp.scoring.columns import COLUMNS, FREQUENCIES
 from localpp.scoring.table import BranchTable, frequency_columns, terminal_lengths

@@ -1,7 +1,5 @@
 """Results as tables."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,14 +7,6 @@ from localpp.base.errors import InputError
 from localpp.scoring.table import BranchTable
 from localpp.trees.branches import GROUP_COLUMNS, TOPOLOGY_COLUMNS, group_names, topology_texts
 from localpp.trees.tree import quoted
-
-_MONTH = "(?:jan|feb|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug|sept?|oct|nov|dec)"
-# What a spreadsheet would turn into a formula, a number or a date. Whole numbers
-# of up to 11 digits come back as they were, so they are left alone.
-_NOT_KEPT_AS_TEXT = re.compile(
-    rf"(?is)[=+\-@\t\r].*|(?![1-9]\d{{0,10}}$)\.?\d[\d.,:/ %-]*(?:e[+-]?\d+)?"
-    rf"|{_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]?{_MONTH}"
-)
 
 
 def _described(table: BranchTable) -> pd.DataFrame:
@@ -57,17 +47,4 @@ def gene_frame(table: BranchTable) -> pd.DataFrame:
             "branch": pd.array(table.ids, "string")[branches],
             **{f"q{column + 1}": shares[genes, branches, column] for column in range(3)},
         }
-    )
-
-
-def table_text(table: pd.DataFrame, separator: str = "\t", digits: int = 10) -> str:
-    """A table as text. A cell that a spreadsheet would reinterpret gets a leading apostrophe."""
-    guarded = table.copy()
-    for name, column in table.items():
-        if not pd.api.types.is_numeric_dtype(column):
-            texts = [text for text in column.dropna().unique() if isinstance(text, str)]
-            if risky := {text: "'" + text for text in texts if _NOT_KEPT_AS_TEXT.fullmatch(text)}:
-                guarded[name] = column.astype(object).replace(risky)
-    return str(
-        guarded.to_csv(sep=separator, index=False, float_format=f"%.{digits}g", lineterminator="\n")
     )

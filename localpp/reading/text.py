@@ -84,6 +84,10 @@ def _decompressor(data: bytes) -> Any:
     return None
 
 
+def is_nexus(utf8: bytes) -> bool:
+    return bool(re.search(rb"(?im)^\s*(?:#nexus|begin\s+(?:trees|taxa)\s*;)", utf8[:4096]))
+
+
 def starts_like_trees(path: Path) -> bool:
     """A quick look at a file's first lines, which may be compressed."""
     with path.open("rb") as file:

@@ -41,7 +41,7 @@ class Effort(NamedTuple):
 
 WITHOUT_DETOURS = Effort(resampled_trees=8, fruitless_waves=2, patience=1.5, walks_per_species=4)
 THOROUGH = WITHOUT_DETOURS._replace(fruitless_detours=4)
-# For bootstrapping, which runs hundreds of searches.
+# The "fast" search, for those who run hundreds.
 QUICK = Effort(resampled_trees=0, fruitless_waves=0, patience=0.7, walks_per_species=2)
 
 _RECOMBINED_PER_SPECIES = 30

@@ -68,13 +68,24 @@ def _likely_counts(genes: int, length: float) -> tuple[Array, Array]:
     return counts, chances / chances.sum()
 
 
+def _check(length: float, posterior: float, prior_rate: float) -> None:
+    check_prior_rate(prior_rate)
+    if not 0 <= length < math.inf:
+        raise InputError(f"the branch length must be 0 or more, not {length}")
+    if not 1 / 3 < posterior < 1:
+        raise InputError(f"the target posterior must lie between 1/3 and 1, not {posterior}")
+
+
 def resolution_probability(
-    length: float, genes: int, posterior: float, prior_rate: float = DEFAULT_PRIOR_RATE
+    length: float, genes: int, posterior: float = 0.95, prior_rate: float = DEFAULT_PRIOR_RATE
 ) -> float:
     """The chance that error-free genes give a true branch at least this posterior.
 
     It is exact for one quartet, whose three topologies have multinomial counts.
     """
+    _check(length, posterior, prior_rate)
+    if not 1 <= genes <= MOST_GENES:
+        raise InputError(f"the number of genes must be from 1 to {MOST_GENES:,}, not {genes}")
     agreeing, chances = _likely_counts(genes, length)
     discordant = genes - agreeing
     allowed = _evidence_range(agreeing[0], agreeing[-1], genes, prior_rate)
@@ -107,11 +118,7 @@ def genes_needed(
     None if ten million would not. Counts are discrete, so the chance does not rise quite steadily:
     the result reaches `probability`, and one gene fewer does not.
     """
-    check_prior_rate(prior_rate)
-    if not 0 <= length < math.inf:
-        raise InputError(f"the branch length must be 0 or more, not {length}")
-    if not 1 / 3 < posterior < 1:
-        raise InputError(f"the target posterior must lie between 1/3 and 1, not {posterior}")
+    _check(length, posterior, prior_rate)
     if not 0 < probability < 1:
         raise InputError(f"the probability must lie between 0 and 1, not {probability}")
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
+from localpp.base.errors import InputError, listing
+from localpp.output.drawing.style import HIGHLIGHTS
 from localpp.output.drawing.view import View, cell_text
 from localpp.scoring.columns import CAPTIONS, SUPPORT
 from localpp.scoring.table import BranchTable
@@ -45,3 +47,22 @@ def marks_of(table: BranchTable, view: View) -> Marks:
     shares: list[list[float]] = table.triple("q").tolist()
     pies = [own if view.pies and sum(own) > 0 else [] for own in shares]
     return Marks(list(map(label, rows)), caption if columns else "", pies)
+
+
+def own_marks(
+    table: BranchTable,
+    view: View,
+    texts: Mapping[str, str] | None,
+    rings: Mapping[str, str],
+    caption: str | None,
+) -> Marks:
+    """The usual ones, but for what a user gives by branch id."""
+    marks, row_of = marks_of(table, view), {name: row for row, name in enumerate(table.ids)}
+    if unknown := sorted({*(texts or ()), *rings} - set(row_of)):
+        raise InputError(f"the tree has no branch {listing(unknown)}")
+    if not set(rings.values()) <= set(HIGHLIGHTS):
+        raise InputError(f"a ring must be one of {', '.join(HIGHLIGHTS)}")
+    if texts is not None:
+        marks = marks._replace(labels=[texts.get(name, "") for name in table.ids], caption="")
+    highlights = {row_of[name]: ring for name, ring in rings.items()}
+    return marks._replace(highlights=highlights, caption=caption or marks.caption)

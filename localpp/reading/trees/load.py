@@ -12,7 +12,7 @@ from localpp.base.errors import InputError, counted, listing, log
 from localpp.reading.folders.choice import each_locus_once, warn_about_named
 from localpp.reading.folders.not_genes import TreeFile, without_species_trees
 from localpp.reading.folders.run_files import TREE_SUFFIXES, is_log, one_for_each_locus
-from localpp.reading.text import Text, expanded, read_texts
+from localpp.reading.text import Text, expanded, is_nexus, read_texts
 from localpp.reading.trees import foreign, nexus
 from localpp.reading.trees.gene_names import distinct_names
 from localpp.reading.trees.newick import parse_newick
@@ -45,7 +45,7 @@ def _other_format(utf8: bytes) -> str | None:
 def _parse(text: Text, support_field: SupportField | None) -> list[TreeSet]:
     file, utf8 = text.file, text.utf8
     if b"\0" not in utf8:
-        if nexus.is_nexus(utf8):
+        if is_nexus(utf8):
             return nexus.parse_nexus(utf8, file, support_field)
         if foreign.is_nexml(utf8):
             utf8 = foreign.nexml_as_newick(utf8, file)
@@ -90,7 +90,7 @@ def _parse_among_others(text: Text, support_field: SupportField | None) -> list[
         return _parse(text, support_field)
     except InputError:
         utf8 = text.utf8
-        if TREE_SUFFIXES.search(text.file) or _STARTS_A_TREE.search(utf8) or nexus.is_nexus(utf8):
+        if TREE_SUFFIXES.search(text.file) or _STARTS_A_TREE.search(utf8) or is_nexus(utf8):
             raise
         return []
 
@@ -210,13 +210,18 @@ def checked_field(support_field: SupportField | None) -> SupportField:
 
 
 def read_trees(
-    source: TreeSource, *, support_field: int | str | None = None, families: bool = False
+    source: TreeSource,
+    *,
+    support_field: int | str | None = None,
+    families: bool = False,
+    supports: bool = True,
 ) -> TreeSet:
     """Read trees once, to score them many times.
 
     `source` is a path (a file, a folder, a glob, an archive, or `-` for standard input), an open
     file, a DendroPy `Tree` or `TreeList`, or a list of these. `support_field` picks the support in
     labels such as `80.5/95` (counted from 1; the last by default) or names a `key=value`
-    annotation. With `families`, a leaf may stand more than once in a tree.
+    annotation. With `families`, a leaf may stand more than once in a tree. Without `supports`,
+    labels are passed over, whatever they hold.
     """
-    return load_trees(source, checked_field(support_field), families)
+    return load_trees(source, checked_field(support_field) if supports else None, families)

@@ -28,10 +28,6 @@ class _TreesBlock:
     statements: list[tuple[int, int]] = field(default_factory=list)
 
 
-def is_nexus(utf8: bytes) -> bool:
-    return bool(re.search(rb"(?im)^\s*(?:#nexus|begin\s+(?:trees|taxa)\s*;)", utf8[:4096]))
-
-
 def _words(text: bytes) -> list[str]:
     return [word.decode() for word in _WORD.findall(text) if word]
 

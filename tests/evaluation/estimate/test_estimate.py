@@ -24,10 +24,10 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing, Treatment
 from evaluation.simulate.replicate import simulate
 from evaluation.trees.exchange import newick_lines, on_taxa
+from evaluation.trees.genes import Genes
 from evaluation.trees.resolve import resolved
 from localpp import Alignment, InputError
 from localpp.estimation.neighbour_joining import nj_trees
-from localpp.genes.gene_set import Genes
 from localpp.search.joining import join_neighbours
 from localpp.simulation.sequences import evolve, site_rates
 from localpp.trees.edit import unrooted_values

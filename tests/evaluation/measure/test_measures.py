@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from evaluation.infer.bootstrap import resampled
 from evaluation.measure.compare import compare_tallies
 from evaluation.measure.metrics import Branches
 from evaluation.measure.paper import is_consistent, paper_comparison, paper_values, tolerance
@@ -181,10 +180,3 @@ def test_labels_come_back_from_a_table_as_they_were(tmp_path):
     names = ["true", "NA", "0.50", "1-2", "007", ""]
     write_table(pd.DataFrame({"condition": names, "value": 1}), tmp_path / "t.tsv")
     assert read_table(tmp_path / "t.tsv").condition.tolist() == names
-
-
-def test_resampling_sites_keeps_every_gene_and_resampling_genes_keeps_63_percent():
-    trees, rng = np.arange(2000 * 3).reshape(2000, 3, 1), np.random.default_rng(1)
-    assert np.array_equal(np.stack(list(resampled(trees, "sites", rng)), axis=1), trees)
-    for drawn in resampled(trees, "genes_and_sites", rng):
-        assert len(np.unique(drawn // 3)) / 2000 == pytest.approx(1 - 1 / math.e, abs=0.03)

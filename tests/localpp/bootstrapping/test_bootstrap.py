@@ -1,12 +1,15 @@
 """Multi-locus bootstrapping against ASTRAL 5.7.8, replicate by replicate."""
 
+import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
+import localpp
 from localpp.bootstrapping.consensus import SplitCounts
-from localpp.bootstrapping.draws import ASTRAL_SEED, JavaRandom, drawn_genes
+from localpp.bootstrapping.draws import ASTRAL_SEED, JavaRandom, drawn_genes, drawn_trees
 from localpp.trees.tree import Tree
 from tests.oracles import DATA, by_split, read
 
@@ -52,6 +55,38 @@ def test_resampling_genes_alone_draws_as_astral_does(cli):
     Path("drawn.tre").write_text(TREES[16] * 2 + TREES[8])
     second = cli(*INFER, "--gene-only", "-T", 1)[1].splitlines()[1]
     assert labels(second) == labels(cli("infer", "-i", "drawn.tre")[1])
+
+
+def test_the_function_gives_what_the_command_writes(cli):
+    files = [f"boot/g{gene}.ufboot" for gene in range(11)]
+    found = localpp.bootstrap("best.tre", files, replicates=4, threads=1)
+    assert found.to_astral() == cli(*INFER, "-b", "list", "-T", 1)[1]
+    with pytest.raises(localpp.InputError, match="must be a list"):
+        localpp.bootstrap("best.tre", "list")
+
+
+@pytest.mark.parametrize("search", ["thorough", "fast", "njst"])
+def test_with_a_generator_each_replicate_takes_the_next_tree_of_every_gene(search):
+    one, other = "((a,b),c,(d,e));", "((a,c),b,(d,e));"
+    own, rng = read(one, one, other, one, other), np.random.default_rng(1)
+    found = localpp.bootstrap(read(one), [own], replicates=4, seed=rng, search=search, threads=1)
+    scores = [localpp.score(own.take([n]), found.replicates.take([n])) for n in range(4)]
+    assert [scored.normalized_quartet_score for scored in scores] == [1] * 4
+    assert sorted(found.table["bootstrap"]) == [75, 100]
+
+
+def test_the_order_of_species_settles_ties():
+    star = read("(a,b,c,d,e);")
+    plain, turned = (localpp.infer(star, species_order=own) for own in (None, list("edcba")))
+    assert turned.to_newick(0) == plain.to_newick(0).translate(str.maketrans("abcde", "edcba"))
+    with pytest.raises(localpp.InputError, match="each species of the gene trees once"):
+        localpp.bootstrap(star, species_order=list("abcd"))
+
+
+def test_a_generator_that_resamples_genes_keeps_63_percent_of_them_and_uses_every_tree():
+    for drawn in np.array(drawn_trees([], np.full(2000, 3), 2, True, np.random.default_rng(1))):
+        assert len(np.unique(drawn // 3)) / 2000 == pytest.approx(1 - 1 / math.e, abs=0.03)
+        assert np.bincount(drawn % 3) / 2000 == pytest.approx([1 / 3] * 3, abs=0.04)
 
 
 def test_the_greedy_consensus_takes_the_commonest_splits_that_fit():
