@@ -41,7 +41,7 @@ def log_error(estimates: Array, truth: Array) -> float:
 def _with_two_taxa_swapped(tree: Tree) -> io.StringIO:
     ingroup = [name for name in tree.taxa if name != OUTGROUP]
     swap = {ingroup[0]: ingroup[-1], ingroup[-1]: ingroup[0]}
-    return io.StringIO(tree.newick(spell=lambda name: swap.get(name, name)))
+    return io.StringIO(tree.newick(quote=lambda name: swap.get(name, name)))
 
 
 def _trials(scenario: str, sites: Array, tree: Tree) -> Iterator[tuple[str, dict[str, Any]]]:
