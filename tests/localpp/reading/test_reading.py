@@ -34,7 +34,7 @@ TEXT = "\n".join(LINES) + "\n"
 def topologies(source):
     trees = localpp.read_trees(source)
     spelt = (
-        Tree.from_set(trees, i).newick(spell=lambda n: n.replace(" ", "_"))
+        Tree.from_set(trees, i).newick(quote=lambda n: n.replace(" ", "_"))
         for i in range(len(trees))
     )
     return list(spelt)
