@@ -20,7 +20,7 @@ from evaluation.settings.model import Clock, Model
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
 from evaluation.simulate.replicate import simulate
-from localpp.genes.gene_set import Genes
+from evaluation.trees.genes import Genes
 from localpp.trees.tree import newick_lines
 
 _OUTCOMES = {-1: "lower", 0: "equal", 1: "higher"}

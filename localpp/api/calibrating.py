@@ -11,8 +11,14 @@ from localpp.api.inputs import trees_and_alignments, with_sites
 from localpp.api.keywords import lists_options
 from localpp.api.result import ScoredTree
 from localpp.base.errors import InputError, log
-from localpp.base.limits import FEWEST_SIMULATIONS, MOST_SIMULATIONS
-from localpp.base.options import SIMULATIONS, Options, PerGene, checked_options
+from localpp.base.options import (
+    FEWEST_SIMULATIONS,
+    MOST_SIMULATIONS,
+    SIMULATIONS,
+    Options,
+    PerGene,
+    checked_options,
+)
 from localpp.base.parallel import thread_count
 from localpp.calibration.calibrate import Calibration, calibrate_tree
 from localpp.calibration.sources import locus_properties
@@ -20,7 +26,7 @@ from localpp.calibration.templates import LocusProperties
 from localpp.genes.gene_set import Genes
 from localpp.genes.lengths import check_lengths
 from localpp.genes.prepare import as_estimated, genes_to_score
-from localpp.output.calibration_words import summary
+from localpp.output.calibration_words import doubtful_rows, summary
 from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.scoring.score import rerooted, score_tree
 from localpp.sequences.alignment import Alignments
@@ -28,6 +34,7 @@ from localpp.trees.tree import Tree
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class CalibratedTree(ScoredTree):
@@ -41,6 +48,22 @@ class CalibratedTree(ScoredTree):
     def fits(self) -> bool:
         """Whether the simulation resembles the gene trees. If not, `warnings` says why."""
         return all(check.fits for check in self._calibration.checks)
+
+    @property
+    def summary(self) -> str:
+        """A sentence on how much of the discordance is error, and what that does to the lengths."""
+        return summary(self._calibration)
+
+    @property
+    def doubtful_branches(self) -> list[str]:
+        """Those with a posterior of 0.95 or more, whose lead is no more than error can give."""
+        return [self.table.ids[row] for row in doubtful_rows(self._calibration)]
+
+    def plot_lengths(self) -> Figure:
+        """Each branch's calibrated length and interval, against its plain length."""
+        from localpp.output.calibration_figures import lengths_figure
+
+        return lengths_figure(self.table)
 
     def checks(self) -> pd.DataFrame:
         """A row for each comparison of the real gene trees with the simulated ones."""
@@ -57,7 +80,7 @@ class CalibratedTree(ScoredTree):
 
 
 def calibration_of(calibrated: CalibratedTree) -> Calibration:
-    """The arrays behind a result, for the benchmark."""
+    """The fitted model behind a result, on which the benchmark simulates. It is not public."""
     return calibrated._calibration
 
 
@@ -123,12 +146,11 @@ def calibrate(
 
     The gene trees need lengths in substitutions a site. `sites` gives each alignment's length and
     `shape` its gamma shape: one number, a list in the order of the genes, a dictionary by their
-    names, or a file with either. `sites` may also be a folder of alignments or of IQ-TREE's or
-    RAxML's output, which gives both, and tells DNA from `protein`. `simulations` is the number of
-    genes to simulate. The same `seed` gives the same result on any number of threads.
+    names, or a file with either. `sites` may also be `Alignments`, or a folder of alignments or of
+    IQ-TREE's or RAxML's output, which gives both, and tells DNA from `protein`. `simulations` is
+    the number of genes to simulate. The same `seed` gives the same result on any threads.
 
-    Alignments are taken as by `score`, and then stand in for `sites`.
-
+    Alignments are taken as `score` takes them, and then `sites` may be left out.
     Collapsing and weighting change only the columns that `score` gives.
     """
     options = checked_options(options)

@@ -64,7 +64,7 @@ def _report(scored: ScoredTree, arguments: Namespace, prefix: str) -> None:
 def _table_text(path: str | None, tables: list[Any]) -> str:
     import pandas as pd
 
-    from localpp.output.table import table_text
+    from localpp.base.files import table_text
 
     table = tables[0]
     if len(tables) > 1:
@@ -160,15 +160,29 @@ def infer(arguments: Namespace) -> None:
 
 
 def _infer_with_bootstrap(arguments: Namespace) -> None:
+    from localpp.api.bootstrapping import REPLICATES, bootstrap
     from localpp.bootstrapping.replicates import listed_files
-    from localpp.cli.bootstrap import bootstrap
 
     options = _options(arguments)
     files = listed_files(arguments.bootstraps) if arguments.bootstraps else []
     _check_outputs(arguments, [arguments.bootstraps, *files])
+    if arguments.bootstraps and arguments.gene_only:
+        raise InputError("--gene-only resamples the trees of -i, so it cannot go with -b; use -g")
+    if arguments.format != "newick" or arguments.aster_labels:
+        raise InputError("bootstrapping writes ASTRAL's Newick, and no NEXUS or ASTER labels")
+    own = ("seed", "constraint", "length_units", "sites")
     with _gene_trees(arguments, None, options) as (genes, alignments):
-        found = bootstrap(arguments, genes, alignments, options, files)
-        _write(arguments, [found.main], found.text)
+        found = bootstrap(
+            genes,
+            files or None,
+            alignments=alignments,
+            replicates=REPLICATES if arguments.reps is None else arguments.reps,
+            resample_genes=arguments.gene_resampling,
+            **{name: getattr(arguments, name) for name in own},
+            **options,
+        )
+        text = found.to_astral(arguments.branch_annotate, terminal_length=arguments.terminal_length)
+        _write(arguments, [found], text)
 
 
 def calibrate(arguments: Namespace) -> None:

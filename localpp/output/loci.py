@@ -11,8 +11,8 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.base.errors import counted, listing
+from localpp.base.files import kept_as_text
 from localpp.genes.long_branches import SUSPECT, excess_lengths
-from localpp.output.cells import kept_as_text
 from localpp.sequences.alignment import Alignments
 from localpp.sequences.screening import FRAGMENT, screen
 from localpp.trees.treeset import TreeSet

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from localpp.base.errors import InputError
-from localpp.output.cells import kept_as_text
 from localpp.scoring.table import BranchTable
 from localpp.trees.branches import GROUP_COLUMNS, TOPOLOGY_COLUMNS, group_names, topology_texts
 from localpp.trees.tree import quoted
@@ -48,17 +47,4 @@ def gene_frame(table: BranchTable) -> pd.DataFrame:
             "branch": pd.array(table.ids, "string")[branches],
             **{f"q{column + 1}": shares[genes, branches, column] for column in range(3)},
         }
-    )
-
-
-def table_text(table: pd.DataFrame, separator: str = "\t", digits: int = 10) -> str:
-    """A table as text. A cell that a spreadsheet would reinterpret gets a leading apostrophe."""
-    guarded = table.copy()
-    for name, column in table.items():
-        if not pd.api.types.is_numeric_dtype(column):
-            texts = [text for text in column.dropna().unique() if isinstance(text, str)]
-            if risky := {text: kept for text in texts if (kept := kept_as_text(text)) != text}:
-                guarded[name] = column.astype(object).replace(risky)
-    return str(
-        guarded.to_csv(sep=separator, index=False, float_format=f"%.{digits}g", lineterminator="\n")
     )

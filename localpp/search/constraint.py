@@ -92,7 +92,7 @@ class AllowedClades(dict[Clade, bool]):
 
 
 class AllowedByAll(AllowedClades):
-    """Of several constraints. Trees are mended to fit their supertree, but need fit only them."""
+    """Of several constraints. Trees are made to fit their supertree, but need fit only them."""
 
     def __init__(self, constraint: Supertree, bit_of_name: dict[str, int]) -> None:
         self._joint = AllowedClades(constraint, bit_of_name)
@@ -102,8 +102,8 @@ class AllowedByAll(AllowedClades):
         self[clade] = all(part[clade] for part in self._parts)
         return self[clade]
 
-    def mended(self, tree: Collection[Clade], rng: np.random.Generator) -> set[Clade]:
-        return self._joint.mended(tree, rng)
+    def made_to_agree(self, tree: Collection[Clade], rng: np.random.Generator) -> set[Clade]:
+        return self._joint.made_to_agree(tree, rng)
 
 
 def allowed_clades(constraint: Tree, bit_of_name: dict[str, int]) -> AllowedClades:
