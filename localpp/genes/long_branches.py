@@ -9,6 +9,7 @@ from localpp.trees.treeset import TreeSet
 
 SUSPECT, ABSURD = 10, 30  # times the expected length
 _FEWEST_TO_COMPARE = 4
+_LEAST_UNIT = 0.005  # substitutions a site; where loci hardly vary, one change is no outlier
 
 
 def excess_lengths(trees: TreeSet) -> Array:
@@ -23,7 +24,7 @@ def excess_lengths(trees: TreeSet) -> Array:
     longest = np.zeros(len(trees))
     np.maximum.at(longest, genes[leaves], lengths[leaves])
     means = (totals - longest) / others
-    units = lengths[leaves] / np.maximum(means, max(np.median(means), 1e-4))[genes[leaves]]
+    units = lengths[leaves] / np.maximum(means, max(np.median(means), _LEAST_UNIT))[genes[leaves]]
     taxa = trees.nodes[leaves]
     counts = np.bincount(taxa)
     quartile = np.minimum(np.cumsum(counts) - counts + counts // 4, len(leaves) - 1)

@@ -47,6 +47,7 @@ def _odd_loci(columns: dict[str, list[Any]], compositions: list[Array]) -> dict[
     mean_lengths = np.array(columns["tree_length"]) / np.maximum(
         2 * np.array(columns["taxa"]) - 3, 1
     )
+    one_change = 1 / np.median(columns["sites"])  # less than that is chance
     odd = {name: np.zeros(len(data), bool) for name in ("gaps", "composition", "long branches")}
     for kind in set(data):
         rows = np.flatnonzero(data == kind)
@@ -54,7 +55,9 @@ def _odd_loci(columns: dict[str, list[Any]], compositions: list[Array]) -> dict[
         distances = np.abs(shares - np.median(shares, axis=0)).sum(axis=1) / 2
         odd["gaps"][rows] = _far_above(gaps[rows], 0.25)
         odd["composition"][rows] = _far_above(distances, 0.1)
-        odd["long branches"][rows] = _far_above(np.log(mean_lengths[rows] + 1e-3), math.log(4))
+        odd["long branches"][rows] = _far_above(
+            np.log(mean_lengths[rows] + one_change), math.log(4)
+        )
     return odd
 
 
@@ -108,6 +111,11 @@ class LocusTable:
             if loci := [self.columns["locus"][row] for row in np.flatnonzero(is_odd)]:
                 number = counted(len(loci), "locus stands", "loci stand")
                 warnings.append(f"{number} out from the others by {cause}: {listing(loci, 3)}")
+        if blank := self.columns["informative_sites"].count(0):
+            warnings.append(
+                f"{counted(blank, 'locus has', 'loci have')} no informative site, and so a tree "
+                "that is chance; --collapse or --weight discounts branches without support"
+            )
         return warnings
 
     def text(self, separator: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from localpp.base import limits
-from localpp.base.errors import InputError, counted, log
+from localpp.base.errors import InputError, counted, listing, log
 from localpp.base.parallel import progress
 from localpp.reading.alignments.formats import parse_alignments
 from localpp.reading.alignments.letters import dots_repeat_the_first_row, evident_alphabet
@@ -124,6 +124,7 @@ def find_alignments(
 ) -> list[Found]:
     """In natural order within each source. `on_other` is given each text that is no alignment."""
     found: list[Found] = []
+    with_dots: dict[str, None] = {}
     rank: dict[object, int] = {}
     with progress() as show:
         for source, text in _texts(sources):
@@ -134,14 +135,16 @@ def find_alignments(
                 if matrix.letters.size:
                     found.append(shelf.add(matrix, text.file, source))
                 if has_dots and dots_repeat_the_first_row(matrix.letters):
-                    log.warning(
-                        f"{text.file}: dots were read as gaps, as IQ-TREE does, but here they seem "
-                        "to mean 'as in the first row'. If so, export the letters in full"
-                    )
+                    with_dots[text.file] = None
             if len(found) == before:
                 on_other(text)
             if len(found) > limits.MAX_TREES:
                 raise InputError(f"{text.file}: more loci than the limit of {limits.MAX_TREES:,}")
+    if with_dots:
+        log.warning(
+            f"{listing(list(with_dots), 3)}: dots were read as gaps, as IQ-TREE does, but they seem "
+            "to mean 'as in the first row'. If so, export the letters in full"
+        )
     return sorted(found, key=lambda one: (rank[one.source or one.file], natural_order(one.file)))
 
 

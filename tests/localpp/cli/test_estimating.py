@@ -218,3 +218,11 @@ def test_what_stands_out_is_named_and_nothing_else(cli):
     assert table.long_branches["g2"] == loci[1].taxa[2]
     assert list(table.stands_out["g4":"g6"]) == ["gaps", "composition", "long branches"]
     assert (table["g7":].iloc[:, -4:].isna().all().all(), notes.count("warning")) == (True, 6)
+
+
+def test_among_loci_that_hardly_vary_one_change_does_not_stand_out():
+    codes = np.tile(np.random.default_rng(0).integers(4, size=(20, 1, 100), dtype=np.uint8), (6, 1))
+    codes[:3, 0, 0] ^= 1
+    loci = (localpp.Alignment(str(n), list("abcdef"), own) for n, own in enumerate(codes))
+    (warning,) = localpp.estimate(localpp.Alignments.of(loci)).warnings
+    assert warning.startswith("20 loci have no informative site")
