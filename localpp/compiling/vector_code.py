@@ -16,9 +16,9 @@ _BITS = 256
 
 
 class VectorType(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: Any) -> None:
-        self.dtype, self.width = dtype, _BITS // dtype.bitwidth
-        super().__init__(f"Vector({dtype})")
+    def __init__(self, dtype: Any, width: int = 0) -> None:
+        self.dtype, self.width = dtype, width or _BITS // dtype.bitwidth
+        super().__init__(f"Vector({dtype}, {self.width})")
 
 
 @register_model(VectorType)
@@ -37,15 +37,20 @@ def as_vector(context: Any, builder: Any, value: Any, type_: Any, vector: Vector
     return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), vector.width)(None))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    type_, index_type = signature.args[:2]
-    array = context.make_array(type_)(context, builder, arguments[0])
-    start = context.cast(builder, arguments[1], index_type, types.intp)
-    vector = context.get_value_type(VectorType(type_.dtype))
+def address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, width: int) -> Any:
+    """Of the vector that starts at an index into a contiguous array's flattened numbers."""
+    fields = context.make_array(array_type)(context, builder, array)
+    vector = context.get_value_type(VectorType(array_type.dtype, width))
     if context.enable_boundscheck:
         last = builder.add(start, start.type(vector.count - 1))
-        cgutils.do_boundscheck(context, builder, last, array.nitems)
-    return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
+        cgutils.do_boundscheck(context, builder, last, fields.nitems)
+    return builder.bitcast(builder.gep(fields.data, [start]), vector.as_pointer())
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    start = context.cast(builder, arguments[1], index_type, types.intp)
+    return address(context, builder, array_type, arguments[0], start, width=0)
 
 
 def _width(context: Any, _builder: Any, signature: Any, _arguments: Any) -> Any:

@@ -1,11 +1,12 @@
 """Maximum-likelihood trees for DNA and proteins. Each module uses only those above it.
 
-vectors            eight float32 at a time
+vectors            several float32 at a time
 states             a vector for each base or amino acid
 topology           an unrooted tree that is cheap to rearrange
 identical          identical sequences, which the fast search sets aside
 start              the BIONJ tree that a search starts from
 parsimony          the fewest changes on a tree
+spectrum           eigenvectors and gamma categories
 model              rate matrices for kernels, and a first model counted from those changes
 partials           the memory of a search
 pruning            the likelihoods of subtrees

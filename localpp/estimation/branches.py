@@ -16,12 +16,13 @@ from localpp.estimation.pruning import blocks_of, joined
 from localpp.estimation.states import dot, load_states, times
 from localpp.estimation.topology import LONGEST, SHORTEST
 from localpp.estimation.vectors import (
-    LANES,
+    RATES,
     Vector,
     expm1,
     fused,
     larger,
     load,
+    load_rates,
     log,
     store,
     total,
@@ -45,9 +46,9 @@ def _series(partials: Partials, ratios: Array, stack: int, values: Array, first:
     """The sum of a stack's ratios, each times its entry in the vectors of `values` from `first`."""
     states, series, (start, end) = len(partials.states), zeros(), blocks_of(partials, stack)
     for block in range(start, end):
-        at = LANES * first + np.int64(partials.categories[unsigned(block)])
+        at = RATES * first + np.int64(partials.categories[unsigned(block)])
         numerators = load_states(ratios, states * block, partials.states[1:])
-        series = series + dot(numerators, values, at, LANES)
+        series = series + dot(numerators, values, at, RATES)
     return series * load(ratios, states * start + states - 1)
 
 
@@ -81,7 +82,7 @@ def _tabulate_decay(partials: Partials, length: float) -> None:
     """expm1(decay t) in the table's first row of vectors, and its derivative in the second."""
     states = len(partials.states)
     for k in range(states - 1):
-        decay = load(partials.decay, k)
+        decay = load_rates(partials.decay, k)
         change = expm1(decay * length)
         store(partials.table, k, change)
         store(partials.table, states + k, decay * change + decay)
@@ -160,8 +161,8 @@ def record_change(partials: Partials, before: float, after: float) -> float:
     """The gain of a new length for the branch expanded last. Each site's is added to SITE_GAINS."""
     states, site_gains, gains = len(partials.states), partials.messages[SITE_GAINS], zeros()
     for k in range(states - 1):
-        store(partials.table, k, expm1(load(partials.decay, k) * before))
-        store(partials.table, states + k, expm1(load(partials.decay, k) * after))
+        store(partials.table, k, expm1(load_rates(partials.decay, k) * before))
+        store(partials.table, states + k, expm1(load_rates(partials.decay, k) * after))
     for stack in range(len(partials.stacks) - 1):
         site = log(_ratio(partials, stack, states) / _ratio(partials, stack, 0))
         store(site_gains, stack, load(site_gains, stack) + site)

@@ -6,7 +6,7 @@ They move together, by the method of Berndt, Hall, Hall and Hausman (1974), in w
 of the sites' slopes stand for the curvature. One pass over the tree for each thus gives a step.
 """
 
-from functools import cache
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +14,16 @@ import numpy as np
 from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
 from localpp.estimation.branches import refit
-from localpp.estimation.model import Matrix, decomposed, mixture_model
+from localpp.estimation.model import Matrix, mixture_model
+from localpp.estimation.spectrum import decompose, fill_gamma_rates
 from localpp.estimation.partials import STALE, Partials, partials_of
 from localpp.estimation.pruning import inputs, site_log_likelihoods
 from localpp.estimation.topology import LONGEST, SHORTEST, Topology, join, list_ends
 from localpp.sequences.alphabets import DNA
-from localpp.sequences.models import category_rates
 from localpp.sequences.patterns import Patterns
 
 CATEGORIES = 4
-_LOG_SHAPES = np.linspace(np.log(0.02), np.log(1000), 1000)  # IQ-TREE's range
-_SLOWEST = 1e-6  # a category's rate; slower ones would only make numbers too small for float32
+_LOG_SHAPES = math.log(0.02), math.log(1000)  # IQ-TREE's range
 _LEAST_EXCHANGE = 1e-4  # against the greatest, in DNA
 _NUDGE = 0.004  # of a parameter, to find its slope: well above the rounding of float32
 _LONGEST_STEP = 1.0
@@ -39,30 +38,16 @@ class GammaModel(NamedTuple):
     shape: float
 
 
-@cache
-def _log_rates() -> Array:
-    logs: Array = np.log(np.maximum(category_rates(np.exp(_LOG_SHAPES), CATEGORIES), _SLOWEST))
-    return logs
-
-
-def gamma_rates(log_shapes: Array) -> Array:
-    """[shape, category], from a table: SciPy's functions take longer than a small locus's pass."""
-    place = (log_shapes - _LOG_SHAPES[0]) / (_LOG_SHAPES[1] - _LOG_SHAPES[0])
-    row = np.minimum(place.astype(np.int64), len(_LOG_SHAPES) - 2)
-    below, above = _log_rates()[row], _log_rates()[row + 1]
-    rates: Array = np.exp(below + (above - below) * (place - row)[:, None])
-    return rates
-
-
 def gamma_partials(patterns: Patterns, model: GammaModel) -> Partials:
-    (rates,) = gamma_rates(np.log([model.shape]))
+    rates = np.empty(CATEGORIES)
+    fill_gamma_rates(model.shape, rates)
     return partials_of(patterns, mixture_model(model.matrix, rates, len(patterns.weights)))
 
 
 def log_likelihood(tree: Topology, partials: Partials) -> float:
-    sites = np.empty((1, len(partials.weights)), np.float32)
-    site_log_likelihoods(tree, partials, partials.basis[None], partials.decay[None], sites)
-    return float(sites[0].astype(np.float64) @ partials.weights)
+    sites = np.empty_like(partials.weights)
+    site_log_likelihoods(tree, partials, sites)
+    return float(sites.astype(np.float64) @ partials.weights)
 
 
 @kernel
@@ -82,12 +67,29 @@ def fit_lengths(tree: Topology, partials: Partials) -> float:
     return gained
 
 
-def _evaluated(tree: Topology, partials: Partials, matrix: Matrix, points: Array) -> Array:
-    """[point, lane]: the sites' log-likelihoods. The last point's model stays in `partials`."""
-    varied = matrix._replace(exchange=matrix.exchange * np.exp(points[:, 1:]))
-    result = np.empty((len(points), len(partials.weights)), np.float32)
-    site_log_likelihoods(tree, partials, *decomposed(varied, gamma_rates(points[:, 0])), result)
-    return result.astype(np.float64)
+@kernel
+def _adopt(partials: Partials, frequencies: Array, exchange: Array, point: Array) -> None:
+    """Give `partials` the model at a point: its log shape, and then its log factors."""
+    varied, rates = np.empty(len(exchange)), np.empty(CATEGORIES)
+    for pair in range(len(exchange)):
+        varied[pair] = exchange[pair] * math.exp(point[1 + pair % (len(point) - 1)])
+    fill_gamma_rates(math.exp(point[0]), rates)
+    decompose(frequencies, varied, rates, partials.basis, partials.decay)
+    for node in range(len(partials.sender)):
+        partials.sender[node] = STALE
+
+
+@kernel
+def _evaluate(
+    tree: Topology, partials: Partials, frequencies: Array, exchange: Array, point: Array, sites: Array
+) -> None:
+    """The sites' log-likelihoods with each parameter nudged in turn, and in the last row with none."""
+    nudged = np.empty(len(point))
+    for row in range(len(sites)):
+        for parameter in range(len(point)):
+            nudged[parameter] = point[parameter] + _NUDGE * (parameter == row)
+        _adopt(partials, frequencies, exchange, nudged)
+        site_log_likelihoods(tree, partials, sites[row])
 
 
 def _within_bounds(point: Array, matrix: Matrix) -> Array:
@@ -108,25 +110,25 @@ def fit_model(
     matrix, weights = model.matrix.normalized(), partials.weights.astype(np.float64)
     best = point = np.zeros(1 + (len(matrix.exchange) if matrix.alphabet is DNA else 1))
     point[0], highest = np.log(model.shape), -np.inf
-    nudges = _NUDGE * np.eye(len(point) + 1, len(point))  # the last row is the point itself
+    sites, damping = np.empty((len(point) + 1, len(weights)), np.float32), _DAMPING * np.eye(len(point))
     for _ in range(_MOST_STEPS):
-        sites = _evaluated(tree, partials, matrix, point + nudges)
+        _evaluate(tree, partials, matrix.frequencies, matrix.exchange, point, sites)
         if (reached := sites[-1] @ weights) < highest:
             point = best + (point - best) / 3
             continue
         best, highest = point, reached
-        slopes = (sites[:-1] - sites[-1]) / _NUDGE
+        slopes = (sites[:-1] - sites[-1]).astype(np.float64) / _NUDGE
         slope, curvature = slopes @ weights, (slopes * weights) @ slopes.T
-        step = np.linalg.solve(curvature + _DAMPING * np.eye(len(point)), slope)
+        step = np.linalg.solve(curvature + damping, slope)
         point = _within_bounds(best + step / max(np.abs(step).max() / _LONGEST_STEP, 1), matrix)
         if slope @ (point - best) / 2 < tolerance:
             best = point
             break
     fitted = matrix._replace(exchange=matrix.exchange * np.exp(best[1:]))
-    stretched = np.clip(tree.lengths * fitted.mean_rate, SHORTEST, LONGEST)
+    stretch = fitted.mean_rate
+    stretched = np.minimum(np.maximum(tree.lengths * stretch, SHORTEST), LONGEST)
     np.copyto(tree.lengths, stretched, where=tree.lengths > SHORTEST)
-    (basis,), (decay,) = decomposed(fitted.normalized(), gamma_rates(best[:1]))
-    partials.basis[:], partials.decay[:], partials.sender[:] = basis, decay, STALE
+    _adopt(partials, matrix.frequencies, matrix.exchange / stretch, best)
     return GammaModel(fitted, float(np.exp(best[0])))
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from localpp.base.arrays import Array
 from localpp.estimation.parsimony import Changes
-from localpp.estimation.vectors import LANES
+from localpp.estimation.spectrum import decompose
+from localpp.estimation.vectors import RATES
 from localpp.sequences.alphabets import DNA, Alphabet
 
 # Floors that keep every product of four messages within the range of float32.
@@ -43,24 +44,11 @@ class SiteModel(NamedTuple):
     fastest: Array  # to this one
 
 
-def decomposed(matrix: Matrix, rates: Array) -> tuple[Array, Array]:
-    """The `basis` and `decay` of several models: `exchange` and `rates` have a row for each."""
-    (first, second), states = matrix.alphabet.pairs, matrix.alphabet.states
-    symmetric, roots = np.zeros((len(rates), states, states)), np.sqrt(matrix.frequencies)
-    symmetric[:, first, second] = symmetric[:, second, first] = matrix.exchange
-    leaving = symmetric @ matrix.frequencies
-    symmetric *= roots[:, None] * roots
-    symmetric.reshape(len(rates), -1)[:, :: states + 1] = -leaving
-    values, vectors = np.linalg.eigh(symmetric)
-    bases = vectors.swapaxes(1, 2)[:, :-1] * roots
-    decays = np.zeros((len(rates), states - 1, LANES), np.float32)
-    decays[:, :, : rates.shape[1]] = values[:, :-1, None] * rates[:, None]
-    return bases.astype(np.float32).reshape(len(rates), -1), decays.reshape(len(rates), -1)
-
-
 def site_model(matrix: Matrix, rates: Array, slowest: Array, fastest: Array) -> SiteModel:
-    """In substitutions a site. There are at most `LANES` rates."""
-    (basis,), (decay,) = decomposed(matrix, rates[None] / matrix.mean_rate)
+    """In substitutions a site. There are at most `RATES` rates."""
+    states = matrix.alphabet.states
+    basis, decay = (np.zeros((states - 1) * size, np.float32) for size in (states, RATES))
+    decompose(matrix.frequencies, matrix.exchange, rates / matrix.mean_rate, basis, decay)
     categories = slowest.astype(np.uint8), fastest.astype(np.uint8)
     frequencies = matrix.frequencies.astype(np.float32)
     return SiteModel(matrix.alphabet, frequencies, basis, decay, *categories)
@@ -84,9 +72,9 @@ def _site_rates(changes: Array, weights: Array) -> Array:
 def _categorised(rates: Array, weights: Array) -> tuple[Array, Array]:
     """Bins of equal width in the rate's square root, as its error is: their means and members."""
     roots = np.sqrt(rates)
-    categories = ((roots - roots.min()) / (np.ptp(roots) + 1e-6) * LANES).astype(np.uint8)
-    sites = np.bincount(categories, weights, LANES)
-    return np.bincount(categories, weights * rates, LANES) / np.maximum(sites, 1), categories
+    categories = ((roots - roots.min()) / (np.ptp(roots) + 1e-6) * RATES).astype(np.uint8)
+    sites = np.bincount(categories, weights, RATES)
+    return np.bincount(categories, weights * rates, RATES) / np.maximum(sites, 1), categories
 
 
 def alphabet_of(published: Matrix | None) -> Alphabet:

@@ -1,6 +1,6 @@
 """The memory of a search: an alignment laid out in vectors, and a message for each node.
 
-A *stack* is eight patterns, one in each lane, that have the same rates. It has a *block* for each
+A *stack* is a pattern for each lane, all of which have the same rates. It has a *block* for each
 of those rates, and a site's likelihood is the sum over its stack's blocks.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
 from localpp.estimation.model import SiteModel
-from localpp.estimation.vectors import LANES, aligned
+from localpp.estimation.vectors import LANES, RATES, aligned
 from localpp.sequences.patterns import Patterns
 
 STALE = -1
@@ -33,6 +33,7 @@ class Partials(NamedTuple):
     stacks: Array  # the first block of each, and then the number of blocks
     categories: Array  # of each block
     frequencies: Array
+    inverse_frequencies: Array
     basis: Array
     decay: Array
     table: Array  # room for a matrix of transitions and two more rows, for each category
@@ -46,8 +47,8 @@ def _plan(weights: Array, slowest: Array, fastest: Array, free: Array) -> tuple[
     for pattern in range(len(weights)):
         free[slowest[pattern], fastest[pattern]] += weights[pattern] > 0
     stacks = blocks = 0
-    for first in range(LANES):
-        for last in range(first, LANES):
+    for first in range(RATES):
+        for last in range(first, RATES):
             own, free[first, last] = (free[first, last] + LANES - 1) // LANES, stacks * LANES
             stacks, blocks = stacks + own, blocks + own * (last - first + 1)
     return stacks, blocks
@@ -81,7 +82,7 @@ def _fill(
 
 def partials_of(patterns: Patterns, model: SiteModel) -> Partials:
     """With no message yet. Patterns that have the same rates keep their order."""
-    free = np.zeros((LANES, LANES), np.int64)
+    free = np.zeros((RATES, RATES), np.int64)
     stacks, blocks = _plan(patterns.weights, model.slowest, model.fastest, free)
     tips, states = patterns.columns.shape[1], model.alphabet.states
     nodes = 2 * tips - 2
@@ -93,9 +94,10 @@ def partials_of(patterns: Patterns, model: SiteModel) -> Partials:
         stacks=np.empty(stacks + 1, np.int64),
         categories=np.empty(blocks, np.uint8),
         frequencies=model.frequencies,
-        basis=model.basis.copy(),
-        decay=model.decay.copy(),
-        table=aligned((states + 2) * states * LANES),
+        inverse_frequencies=1 / model.frequencies,
+        basis=model.basis,
+        decay=model.decay,
+        table=aligned((states + 2) * states * RATES),
         pending=np.empty(nodes, np.int64),
         states=(True,) * states,
     )

@@ -9,20 +9,30 @@ message is that end's and is up to date, as are all the messages that it was mad
 import numpy as np
 
 from localpp.base.arrays import Array
-from localpp.compiling import vectors
 from localpp.compiling.jit import inlined, kernel, routine, unsigned
-from localpp.estimation.partials import NOTHING, OBSERVED, STALE, Partials
+from localpp.estimation.partials import NOTHING, OBSERVED, Partials
 from localpp.estimation.states import (
     States,
     dot,
     from_bits,
+    load_rate_states,
     load_states,
     store_states,
     summed,
     times,
 )
 from localpp.estimation.topology import Topology, children, list_ends
-from localpp.estimation.vectors import LANES, Vector, expm1, fused, load, log, store, zeros
+from localpp.estimation.vectors import (
+    RATES,
+    Vector,
+    expm1,
+    fused,
+    load,
+    load_rates,
+    log,
+    store,
+    zeros,
+)
 
 # Added to each number of a message. Two subtrees may each rule out the rate that the other needs,
 # and their product must not fall out of the range of float32.
@@ -51,16 +61,19 @@ def _tabulate_transitions(partials: Partials, length: float) -> None:
     basis, table, states = partials.basis, partials.table, len(partials.states)
     changes, scaled = states * states, states * (states + 1)  # the two rows after the matrix
     for k in range(states - 1):
-        store(table, changes + k, expm1(load(partials.decay, k) * length))
+        store(table, changes + k, expm1(load_rates(partials.decay, k) * length))
     for i in range(states):
-        scale = np.float32(1) / partials.frequencies[unsigned(i)]
         for k in range(states - 1):
-            factor = basis[unsigned(states * k + i)] * scale
-            store(table, scaled + k, load(table, changes + k) * factor)
-        row = load_states(table, scaled, partials.states[1:])
-        for j in range(states):
-            change = dot(row, basis, j, states)
-            store(table, states * i + j, change + 1 if i == j else change)
+            store(
+                table, scaled + k, load_rates(table, changes + k) * basis[unsigned(states * k + i)]
+            )
+        row = load_rate_states(table, scaled, partials.states[1:])
+        inverse = partials.inverse_frequencies[unsigned(i)]
+        store(table, states * i + i, fused(dot(row, basis, i, states), inverse, 1))
+        for j in range(i):
+            flow = dot(row, basis, j, states)  # the same both ways, as the model is reversible
+            store(table, states * i + j, flow * inverse)
+            store(table, states * j + i, flow * partials.inverse_frequencies[unsigned(j)])
 
 
 @inlined
@@ -68,7 +81,7 @@ def _carry(partials: Partials, joint: States, scale: Vector, sent: Array, block:
     """Along the branch that was tabulated last."""
     states, category = len(joint), np.int64(partials.categories[unsigned(block)])
     for state in range(states):
-        carried = dot(joint, partials.table, states * state * LANES + category, LANES)
+        carried = dot(joint, partials.table, states * state * RATES + category, RATES)
         store(sent, states * block + state, fused(carried, scale, _FLOOR))
 
 
@@ -101,7 +114,7 @@ def send(partials: Partials, left: int, right: int, length: float, target: int) 
 
 @inlined
 def _seen(partials: Partials, tip: int, stack: int) -> States:
-    seen: States = from_bits(vectors.load(partials.observed[tip], LANES * stack), partials.states)
+    seen: States = from_bits(load(partials.observed[tip], stack), partials.states)
     return seen
 
 
@@ -156,8 +169,8 @@ def inputs(tree: Topology, partials: Partials, end: int) -> tuple[int, int]:
     return message(tree, partials, left), message(tree, partials, right)
 
 
-@routine
-def _site_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> None:
+@kernel
+def site_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> None:
     """For each lane of each stack, undoing the scale that `send` gave each inner node."""
     messages = partials.messages
     rest = messages[message(tree, partials, tree.across[0])]
@@ -177,16 +190,3 @@ def _site_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> 
                 store(result, stack, load(result, stack) + log(scale))
 
 
-@kernel
-def site_log_likelihoods(
-    tree: Topology, partials: Partials, bases: Array, decays: Array, result: Array
-) -> None:
-    """A row of `result` for each of several models. The last of them becomes that of `partials`."""
-    for model in range(len(result)):
-        for position in range(len(partials.basis)):
-            partials.basis[position] = bases[model, position]
-        for position in range(len(partials.decay)):
-            partials.decay[position] = decays[model, position]
-        for node in range(len(partials.sender)):
-            partials.sender[node] = STALE
-        _site_log_likelihoods(tree, partials, result[model])

@@ -4,14 +4,24 @@ A tuple's length is part of its type. So a kernel is written once, and compiled 
 for twenty amino acids with its loops over states unrolled. A `like` is any tuple of that length.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from numba import types
 
 from localpp.base.arrays import Array
-from localpp.compiling import vector_code, vectors
+from localpp.compiling import vector_code
 from localpp.compiling.jit import inlined
-from localpp.estimation.vectors import FLOATS, LANES, VECTOR, Vector, emit_fused, intrinsic
+from localpp.estimation.vectors import (
+    LANES,
+    RATES,
+    SITES,
+    Vector,
+    emit_address,
+    emit_fused,
+    intrinsic,
+)
 
 States = tuple[Vector, ...]
 _CHAIN = 4  # fused products in a row; each waits for the last, so longer sums are split
@@ -28,40 +38,39 @@ def _members(builder: Any, states: Any) -> list[Any]:
     return [builder.extract_value(states, state) for state in range(states.type.count)]
 
 
-@intrinsic
-def _load_many(_typing: Any, array: Any, first: Any, like: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        load = context.get_function(vectors.load, VECTOR(array, types.intp))
-        start = context.cast(builder, values[1], first, types.intp)
-        indices = (builder.add(start, start.type(LANES * state)) for state in range(len(like)))
-        loaded = [load(builder, (values[0], index)) for index in indices]
-        return context.make_tuple(builder, signature.return_type, loaded)
+def _loader(width: int) -> Callable[..., States]:
+    @intrinsic
+    def load_many(_typing: Any, array: Any, first: Any, like: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            place = partial(emit_address, context, builder, signature, values, width)
+            loaded = [builder.load(place(state), align=1) for state in range(len(like))]
+            return context.make_tuple(builder, signature.return_type, loaded)
 
-    return types.UniTuple(VECTOR, len(like))(array, first, like), emit
+        vector = vector_code.VectorType(array.dtype, width)
+        return types.UniTuple(vector, len(like))(array, first, like), emit
+
+    return load_many
+
+
+_load_sites, load_rate_states = _loader(LANES), _loader(RATES)
 
 
 @inlined
 def load_states(array: Array, first: int, like: tuple[Any, ...]) -> States:
     """Neighbouring vectors of a contiguous array. The index counts vectors."""
-    states: States = _load_many(array, LANES * first, like)
-    return states
+    return _load_sites(array, first, like)
 
 
 @intrinsic
-def _store_many(_typing: Any, array: Any, first: Any, x: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        store = context.get_function(vectors.store, types.void(array, types.intp, VECTOR))
-        start = context.cast(builder, values[1], first, types.intp)
+def store_states(_typing: Any, array: Any, first: Any, x: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         for state, vector in enumerate(_members(builder, values[2])):
-            store(builder, (values[0], builder.add(start, start.type(LANES * state)), vector))
+            builder.store(
+                vector, emit_address(context, builder, signature, values, LANES, state), 1
+            )
         return context.get_dummy_value()
 
     return types.void(array, first, x), emit
-
-
-@inlined
-def store_states(array: Array, first: int, states: States) -> None:
-    _store_many(array, LANES * first, states)
 
 
 @intrinsic
@@ -78,7 +87,7 @@ def summed(_typing: Any, x: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return _pairwise_sum(builder, _members(builder, values[0]))
 
-    return VECTOR(x), emit
+    return x.dtype(x), emit
 
 
 @intrinsic
@@ -92,7 +101,7 @@ def dot(_typing: Any, x: Any, numbers: Any, first: Any, step: Any) -> Any:
         chains = []
         for state, term in enumerate(_members(builder, values[0])):
             number = builder.load(builder.gep(data, [index]))
-            factor = vector_code.as_vector(context, builder, number, numbers.dtype, VECTOR)
+            factor = vector_code.as_vector(context, builder, number, numbers.dtype, x.dtype)
             if state % _CHAIN:
                 chains[-1] = emit_fused(builder, term, factor, chains[-1])
             else:
@@ -100,7 +109,7 @@ def dot(_typing: Any, x: Any, numbers: Any, first: Any, step: Any) -> Any:
             index = builder.add(index, stride)
         return _pairwise_sum(builder, chains)
 
-    return VECTOR(x, numbers, first, step), emit
+    return x.dtype(x, numbers, first, step), emit
 
 
 @intrinsic
@@ -108,10 +117,11 @@ def from_bits(_typing: Any, sets: Any, like: Any) -> Any:
     """For a vector of integers with a bit for each state: 1 where the bit is set, or else 0."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bits, one, zero = values[0], FLOATS([1.0] * LANES), FLOATS(None)
+        bits, floats = values[0], context.get_value_type(SITES)
+        one, zero = floats([1.0] * LANES), floats(None)
         masked = (builder.and_(bits, bits.type([1 << state] * LANES)) for state in range(len(like)))
         is_set = (builder.icmp_unsigned("!=", lanes, bits.type(None)) for lanes in masked)
         states = [builder.select(lanes, one, zero) for lanes in is_set]
         return context.make_tuple(builder, signature.return_type, states)
 
-    return types.UniTuple(VECTOR, len(like))(sets, like), emit
+    return types.UniTuple(SITES, len(like))(sets, like), emit

@@ -15,8 +15,8 @@ from localpp.estimation.topology import SHORTEST, Topology, list_ends
 from localpp.estimation.trials import try_interchange
 from localpp.estimation.vectors import LANES, load, store, zeros
 
-_RESAMPLES = 1000
-_STACK = (True,) * LANES  # the patterns whose gains are summed at once
+_RESAMPLES = 1024
+_GROUP = (True,) * 8  # the patterns whose gains are summed at once
 _MARGIN = 0.05  # in log-likelihood, by which a lead must be the greater
 
 
@@ -81,8 +81,8 @@ def _count_passes(
         _resample(weights, lane_of_site, seed + batch * LANES * len(lane_of_site), excess)
         for branch in range(len(passes)):
             first = second = zeros()
-            for lane in range(0, len(weights), LANES):
-                counts = load_states(excess, lane, _STACK)
+            for lane in range(0, len(weights), len(_GROUP)):
+                counts = load_states(excess, lane, _GROUP)
                 first = first + dot(counts, gains[branch, 0], lane, 1)
                 second = second + dot(counts, gains[branch, 1], lane, 1)
             store(drawn, 0, first)
@@ -101,5 +101,5 @@ def sh_alrt_supports(tree: Topology, partials: Partials, rng: np.random.Generato
     lane_of_site = np.arange(len(weights), dtype=np.uint32).repeat(weights.astype(np.int64))
     passes, supports = np.zeros(len(ends), np.int64), np.zeros(len(tree.across))
     _count_passes(weights, lane_of_site, int(rng.integers(2**62)), leads, gains, passes)
-    supports[ends] = supports[tree.across[ends]] = 100 * passes / _RESAMPLES
+    supports[ends] = supports[tree.across[ends]] = np.round(100 * passes / _RESAMPLES, 1)
     return supports

@@ -43,46 +43,53 @@ class ThoroughTree(NamedTuple):
     log_likelihood: float
 
 
-def _rewired_since(tree: Topology, across: Array) -> Array:
-    """For each node, whether it has other neighbours than in an earlier `across`."""
-    rewired: Array = (tree.across != across).reshape(-1, 3).any(axis=1)
-    return rewired
+def _interchange_near(
+    tree: Topology, partials: Partials, agenda: Agenda, nodes: Array
+) -> tuple[float, Array]:
+    """At those nodes, and wherever a branch is in doubt: the gain, and the nodes that changed."""
+    before = tree.across.copy()
+    agenda.restless[:] = nodes
+    gained = interchange(tree, partials, agenda)
+    return gained, (tree.across != before).reshape(-1, 3).any(axis=1)
 
 
-def _climb(tree: Topology, partials: Partials, unsettled: Array, effort: Effort) -> Array:
-    """Only subtrees at `unsettled` nodes move, and then those near a change: each end's support."""
+def _climb(
+    tree: Topology, partials: Partials, agenda: Agenda, unsettled: Array, effort: Effort
+) -> None:
+    """At first only the subtrees at `unsettled` nodes move, and then those near a change."""
     for _ in range(_MOST_ROUNDS):
         movable = unsettled.repeat(3)
-        gained, passed = regraft(tree, partials, movable | movable[tree.across], effort)
-        before, agenda = tree.across.copy(), Agenda.full(tree, LIKELIEST)
-        if gained + interchange(tree, partials, agenda) < _SETTLED:
+        regrafted, passed = regraft(tree, partials, movable | movable[tree.across], effort)
+        interchanged, swapped = _interchange_near(tree, partials, agenda, passed)
+        if regrafted + interchanged < _SETTLED:
             break
-        unsettled = passed | _rewired_since(tree, before)
-    return agenda.supports
+        unsettled = passed | swapped
 
 
-def _descend(tree: Topology, partials: Partials, rng: np.random.Generator) -> Array:
-    """One sweep of interchanges with the sites weighted at random: the nodes that it changed."""
-    before, weights = tree.across.copy(), partials.weights.copy()
+def _descend(tree: Topology, partials: Partials, agenda: Agenda, rng: np.random.Generator) -> Array:
+    """Interchanges with the sites weighted at random, and ties broken so: the nodes changed."""
+    weights, nowhere = partials.weights.copy(), np.zeros(len(agenda.restless), np.bool_)
     partials.weights[:] = rng.poisson(weights)
-    tie_breaks = rng.integers(3, size=len(before))
-    interchange(tree, partials, Agenda.full(tree)._replace(tie_breaks=tie_breaks))
+    at_random = agenda._replace(tie_breaks=rng.integers(3, size=len(tree.across)))
+    _, swapped = _interchange_near(tree, partials, at_random, nowhere)
     partials.weights[:] = weights
-    return _rewired_since(tree, before)
+    return swapped
 
 
-def _restart(tree: Topology, partials: Partials, times: int, rng: np.random.Generator) -> None:
+def _restart(
+    tree: Topology, partials: Partials, agenda: Agenda, times: int, rng: np.random.Generator
+) -> None:
     """Leave the likeliest of the summits in `tree`."""
     highest = log_likelihood(tree, partials)
     for _ in range(times):
-        summit = tree.across.copy(), tree.lengths.copy()
-        unsettled = _descend(tree, partials, rng)
-        interchange(tree, partials, Agenda.full(tree, LIKELIEST))
-        _climb(tree, partials, unsettled, _LATER_EFFORT)
+        summit = tree.across.copy(), tree.lengths.copy(), agenda.supports.copy()
+        unsettled = _descend(tree, partials, agenda, rng)
+        _interchange_near(tree, partials, agenda, unsettled)
+        _climb(tree, partials, agenda, unsettled, _LATER_EFFORT)
         if (reached := log_likelihood(tree, partials)) > highest:
             highest = reached
         else:
-            tree.across[:], tree.lengths[:] = summit
+            tree.across[:], tree.lengths[:], agenda.supports[:] = summit
             partials.sender[:] = STALE
 
 
@@ -102,10 +109,11 @@ def thorough_tree(
     partials = gamma_partials(patterns, model)
     fit_lengths(tree, partials)
     model = fit_model(tree, partials, model, _ROUGH_TOLERANCE)
-    interchange(tree, partials, Agenda.full(tree, LIKELIEST))
-    rough_supports = _climb(tree, partials, np.ones(len(partials.sender), np.bool_), _FIRST_EFFORT)
-    if restarts := _branches_in_doubt(tree, rough_supports) // _DOUBTS_FOR_A_RESTART:
-        _restart(tree, partials, min(restarts, _MOST_RESTARTS), rng)
+    agenda = Agenda.full(tree, LIKELIEST)
+    interchange(tree, partials, agenda)
+    _climb(tree, partials, agenda, np.ones(len(agenda.restless), np.bool_), _FIRST_EFFORT)
+    if restarts := _branches_in_doubt(tree, agenda.supports) // _DOUBTS_FOR_A_RESTART:
+        _restart(tree, partials, agenda, min(restarts, _MOST_RESTARTS), rng)
     model = fit_everything(tree, partials, model)
     supports = sh_alrt_supports(tree, partials, rng)
     return ThoroughTree(as_gene_tree(tree, rows, supports), model, log_likelihood(tree, partials))

@@ -1,4 +1,8 @@
-"""What likelihoods need of `localpp.compiling.vectors`, on eight float32: a site in each lane."""
+"""What likelihoods need of vectors of float32.
+
+Most have a site in each of their `LANES`. That is two registers' worth on many processors, and
+one on the widest; the arithmetic is the same on all. Narrower ones have a lane for each rate.
+"""
 
 import math
 import operator
@@ -17,27 +21,50 @@ from localpp.compiling import vector_code, vectors
 from localpp.compiling.cache_files import processor
 from localpp.compiling.jit import inlined
 
-LANES = 8
+LANES, RATES = 16, 8
 Vector = Any  # exists only in compiled code
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
-VECTOR = vector_code.VectorType(types.float32)
-FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+SITES = vector_code.VectorType(types.float32, LANES)
+_FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 
 
 def aligned(*shape: int) -> Array:
     return vectors.aligned_empty(1, math.prod(shape), np.float32).reshape(shape)
 
 
-@inlined
-def load(array: Array, index: int) -> Vector:
-    """A vector of a contiguous array, whatever its shape. The index counts vectors."""
-    return vectors.load(array, LANES * index)
+def emit_address(
+    context: Any, builder: Any, signature: Any, values: Any, width: int, offset: int = 0
+) -> Any:
+    """For a function whose first arguments are an array and an index, which counts vectors."""
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    start = builder.mul(builder.add(index, index.type(offset)), index.type(width))
+    return vector_code.address(context, builder, signature.args[0], values[0], start, width)
 
 
-@inlined
-def store(array: Array, index: int, vector: Vector) -> None:
-    vectors.store(array, LANES * index, vector)
+def _loader(width: int) -> Callable[..., Any]:
+    @intrinsic
+    def load(_typing: Any, array: Any, index: Any) -> Any:
+        """A vector of a contiguous array, whatever its shape. The index counts vectors."""
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(emit_address(context, builder, signature, values, width), align=1)
+
+        return vector_code.VectorType(array.dtype, width)(array, index), emit
+
+    return load
+
+
+load, load_rates = _loader(LANES), _loader(RATES)
+
+
+@intrinsic
+def store(_typing: Any, array: Any, index: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = emit_address(context, builder, signature, values, vector.width)
+        builder.store(values[2], address, align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, index, vector), emit
 
 
 def larger(_first: Vector, _second: Vector) -> Vector:
@@ -56,12 +83,15 @@ def emit_fused(builder: Any, x: Any, y: Any, z: Any) -> Any:
     A processor that lacks this instruction works in float64, where the product is exact. That
     differs in the last bit about once in a billion times, so it finds the same trees.
     """
+    floats = x.type
     if _has_fused_products():
-        kind = ir.FunctionType(FLOATS, [FLOATS] * 3)
-        fma = cgutils.get_or_insert_function(builder.module, kind, "llvm.fma.v8f32")
+        kind = ir.FunctionType(floats, [floats] * 3)
+        fma = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fma.v{floats.count}f32")
         return builder.call(fma, (x, y, z))
-    x, y, z = (builder.fpext(term, ir.VectorType(ir.DoubleType(), LANES)) for term in (x, y, z))
-    return builder.fptrunc(builder.fadd(builder.fmul(x, y), z), FLOATS)
+    x, y, z = (
+        builder.fpext(term, ir.VectorType(ir.DoubleType(), floats.count)) for term in (x, y, z)
+    )
+    return builder.fptrunc(builder.fadd(builder.fmul(x, y), z), floats)
 
 
 @cache
@@ -71,21 +101,21 @@ def _has_fused_products() -> bool:
 
 @intrinsic
 def fused(_typing: Any, x: Any, y: Any, z: Any) -> Any:
-    """x * y + z. Any of the three may be a number, which stands for every lane."""
+    """x * y + z. The last two may be numbers, which stand for every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         terms = [
-            vector_code.as_vector(context, builder, value, kind, VECTOR)
+            vector_code.as_vector(context, builder, value, kind, x)
             for value, kind in zip(values, signature.args, strict=True)
         ]
         return emit_fused(builder, *terms)
 
-    return VECTOR(x, y, z), emit
+    return x(x, y, z), emit
 
 
 @intrinsic
 def zeros(_typing: Any) -> Any:
-    return VECTOR(), lambda *_: FLOATS(None)
+    return SITES(), lambda *_: _FLOATS(None)
 
 
 @intrinsic
@@ -94,12 +124,12 @@ def total(_typing: Any, _vector: Any) -> Any:
 
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         sums = values[0]
-        for stride in 4, 2, 1:
+        for stride in 8, 4, 2, 1:
             partners = _INTEGERS([lane ^ stride for lane in range(LANES)])
             sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners))
         return builder.fpext(builder.extract_element(sums, cgutils.int32_t(0)), ir.DoubleType())
 
-    return types.float64(VECTOR), emit
+    return types.float64(SITES), emit
 
 
 @intrinsic
@@ -109,11 +139,11 @@ def _binade(_typing: Any, _vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         fraction_bits, bias = _INTEGERS([23] * LANES), _INTEGERS([127] * LANES)
         biased = builder.lshr(builder.bitcast(values[0], _INTEGERS), fraction_bits)
-        power = builder.bitcast(builder.shl(biased, fraction_bits), FLOATS)
-        exponent = builder.sitofp(builder.sub(biased, bias), FLOATS)
+        power = builder.bitcast(builder.shl(biased, fraction_bits), _FLOATS)
+        exponent = builder.sitofp(builder.sub(biased, bias), _FLOATS)
         return context.make_tuple(builder, signature.return_type, (power, exponent))
 
-    return types.UniTuple(VECTOR, 2)(VECTOR), emit
+    return types.UniTuple(SITES, 2)(SITES), emit
 
 
 @inlined

@@ -69,7 +69,10 @@ def merge(
 def join_neighbours(distances: Array, bionj: bool) -> tuple[Array, Array]:
     """The nodes and lengths of a tree with three children at its root. `distances` is spoilt."""
     count = len(distances)
-    variances, sums, best = distances.copy(), distances.sum(axis=1), np.empty(count)
+    variances, sums, best = distances.copy(), np.zeros(count), np.empty(count)
+    for i in range(count):  # Numba's own sum would load SciPy with this kernel
+        for j in range(count):
+            sums[i] += distances[i, j]
     # Each subtree's postorder is a linked list, so joining two takes no copying.
     head, tail = np.arange(count), np.arange(count)
     following, above = np.zeros(2 * count - 2, np.int64), np.zeros(2 * count - 2)

@@ -39,11 +39,10 @@ def rate_matrix(model: SubstitutionModel) -> tuple[Array, Array]:
     return frequencies, (rates - np.diag(leaving)) / (frequencies * leaving).sum()
 
 
-def category_rates(shape: float | Array, categories: int) -> Array:
-    """The mean of each equally likely category of a gamma (Yang 1994), for each shape."""
+def category_rates(shape: float, categories: int) -> Array:
+    """The mean of each equally likely category of a gamma (Yang 1994)."""
     from scipy.special import gammainc, gammaincinv
 
-    shape = np.asarray(shape)[..., None]
     cuts = gammaincinv(shape, np.linspace(0, 1, categories + 1))
     means: Array = np.diff(gammainc(shape + 1, cuts)) * categories
     return means

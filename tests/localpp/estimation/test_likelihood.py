@@ -13,7 +13,6 @@ from localpp.estimation.fitting import (
     fit_everything,
     fit_lengths,
     gamma_partials,
-    gamma_rates,
     log_likelihood,
 )
 from localpp.estimation.interchange import Agenda, interchange
@@ -21,12 +20,13 @@ from localpp.estimation.model import Matrix, counted_gtr, mixture_model
 from localpp.estimation.parsimony import count_changes
 from localpp.estimation.partials import partials_of
 from localpp.estimation.regraft import Effort, regraft
+from localpp.estimation.spectrum import fill_gamma_rates
 from localpp.estimation.start import starting_tree
 from localpp.estimation.supports import sh_alrt_supports
 from localpp.estimation.thorough import thorough_tree
 from localpp.estimation.topology import as_gene_tree, from_postorder
 from localpp.sequences.alphabets import DNA, PROTEIN
-from localpp.sequences.models import category_rates, published_model, rate_matrix
+from localpp.sequences.models import SubstitutionModel, category_rates, published_model, rate_matrix
 from localpp.sequences.patterns import Patterns
 from localpp.simulation.sequences import evolve
 from localpp.trees.edit import parents_of
@@ -136,10 +136,21 @@ def test_a_gap_or_an_ambiguity_is_the_sum_of_its_states(alphabet):
     assert each == pytest.approx(alphabet.possible @ each[: alphabet.states], rel=1e-4, abs=0)
 
 
-def test_the_table_of_gamma_rates_is_exact_enough():
-    shapes = np.array([0.02, 0.11, 0.5, 1.37, 42, 1000])
-    assert gamma_rates(np.log(shapes)) == pytest.approx(category_rates(shapes, 4), abs=3e-5)
-    assert gamma_rates(np.log([0.5]))[0] == pytest.approx(GAMMA_RATES, rel=2e-4)
+@pytest.mark.parametrize("shape", [0.02, 0.11, 0.5, 1.37, 42.0, 1000.0])
+def test_gamma_rates_are_scipys(shape):
+    rates = np.empty(4)
+    fill_gamma_rates(shape, rates)
+    assert rates == pytest.approx(category_rates(shape, 4), abs=1.1e-6)
+
+
+@pytest.mark.parametrize("matrix", [GTR, Matrix(DNA, np.full(4, 0.25), np.ones(6)), Matrix(PROTEIN, *published_model("WAG"))])
+def test_transitions_are_the_matrix_exponential(matrix):
+    """Jukes and Cantor's matrix has three equal eigenvalues."""
+    model, states = mixture_model(matrix, np.ones(1), 1), matrix.alphabet.states
+    basis, decay = model.basis.reshape(-1, states), model.decay.reshape(states - 1, -1)[:, 0]
+    changes = basis.T * np.expm1(0.3 * decay) @ basis / matrix.frequencies[:, None]
+    _, generator = rate_matrix(SubstitutionModel(matrix.frequencies, matrix.exchange, 1))
+    assert np.eye(states) + changes == pytest.approx(expm(0.3 * generator), abs=1e-6)
 
 
 def fitted_by_iqtree(name):
