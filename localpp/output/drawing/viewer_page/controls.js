@@ -70,6 +70,7 @@ function foldToFit() {
     closed.push(...node.children.filter(child => child.folded));
   }
   zoomTo(USUAL_ROW);
+  fit();  // with the names back, the key may have grown by a line
 }
 
 function search(step) {
