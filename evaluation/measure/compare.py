@@ -71,7 +71,7 @@ def compare_tallies(old: Tallies, new: Tallies, paired: bool) -> pd.DataFrame:
     is_tested = table.change.abs() >= _NO_CHANGE
     rising = table.p_holm[is_tested].sort_values()
     table.loc[is_tested, "p_holm"] = (
-        (rising * range(len(rising), 0, -1)).cummax(skipna=False).clip(upper=1)
+        (rising * np.arange(len(rising), 0, -1)).cummax(skipna=False).clip(upper=1)
     )
     table.loc[~is_tested, "p_holm"] = 1
     table.insert(table.columns.get_loc("p_holm"), "verdict", list(_verdicts(table)))

@@ -1,7 +1,6 @@
 """`simulate_gene_trees` and `simulate_alignments`."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 from itertools import islice
 
 import numpy as np
@@ -96,7 +95,7 @@ def simulate_alignments(
 
     def simulated(gene: int) -> Alignment:
         tree = GeneTree.of(trees, gene)
-        codes = evolve(tree, models[gene], int(counts[gene]), deepcopy(rng_of(gene)))
+        codes = evolve(tree, models[gene], int(counts[gene]), rng_of(gene))
         taxa = [trees.taxa[taxon] for taxon in tree.taxa.tolist()]
         return Alignment(trees.names[gene], taxa, codes, alphabets[gene])
 

@@ -77,12 +77,13 @@ def progress() -> Iterator[Callable[[str], None]]:
 def map_in_order(
     function: Callable[[Task], Result], tasks: Sequence[Task], threads: int, activity: str
 ) -> Iterator[Result]:
-    pool = ThreadPoolExecutor(threads)
-    results = pool.map(function, tasks) if threads > 1 and len(tasks) > 1 else map(function, tasks)
+    pool = ThreadPoolExecutor(threads) if threads > 1 and len(tasks) > 1 else None
+    results = pool.map(function, tasks) if pool else map(function, tasks)
     try:
         with progress() as show:
             for done, result in enumerate(results, 1):
                 show(f"{activity}: {done / len(tasks):.0%}")
                 yield result
     finally:
-        pool.shutdown(cancel_futures=True)
+        if pool:
+            pool.shutdown(cancel_futures=True)

@@ -24,9 +24,9 @@ def _popcount(_context: Any, word: Any) -> Any:
 
 
 def _packed(bits: Array) -> Array:
-    """The last axis as 64-bit words."""
-    padding = [(0, 0)] * (bits.ndim - 1) + [(0, -bits.shape[-1] % 64)]
-    padded = np.ascontiguousarray(np.pad(bits, padding))
+    """Each row as 64-bit words."""
+    padded = np.zeros((len(bits), -(-bits.shape[1] // 64) * 64), np.uint8)
+    padded[:, : bits.shape[1]] = bits
     return np.packbits(padded, axis=-1, bitorder="little").view(np.int64)
 
 
@@ -36,7 +36,7 @@ def _mismatches(bases: Array) -> Array:
     If there are gaps, the pairs follow once more, with the sites at which either has one.
     """
     low, high = _packed(bases & 1), _packed(bases >> 1)
-    first, second = np.tril_indices(len(bases), -1)
+    first, second = np.tri(len(bases), k=-1, dtype=bool).nonzero()
     words = (low[first] ^ low[second]) | (high[first] ^ high[second])
     if (is_gap := bases == DNA.gap).any():
         gaps = _packed(is_gap)[first] | _packed(is_gap)[second]

@@ -1,5 +1,7 @@
 """Alignments under a reversible model, simulated substitution by substitution (uniformization)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from localpp.base.arrays import Array
@@ -12,6 +14,7 @@ from localpp.trees.gene_tree import GeneTree
 
 # Simulation time grows with length, and a branch this long has forgotten its start.
 _SATURATED = 50.0
+_category_rates = lru_cache(maxsize=16)(category_rates)  # the loci of a study often share theirs
 
 
 def alphabet_of(model: SubstitutionModel) -> Alphabet:
@@ -30,7 +33,7 @@ def alphabet_of(model: SubstitutionModel) -> Alphabet:
 def site_rates(model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
     if not model.categories:
         return rng.gamma(model.shape, 1 / model.shape, sites)
-    rates = category_rates(model.shape, model.categories)
+    rates = _category_rates(model.shape, model.categories)
     return rates[rng.integers(model.categories, size=sites)]
 
 
@@ -50,8 +53,8 @@ def _site_at(reach: Array, guide: Array, share: float) -> int:
 def _state_at(jumps: Array, state: int, draw: float) -> int:
     """The first state whose cumulative chance reaches `draw`. Those of DNA need no loop."""
     found = (draw > jumps[state, 0]) + (draw > jumps[state, 1]) + (draw > jumps[state, 2])
-    for other in range(3, len(jumps) - 1):
-        found += draw > jumps[state, other]
+    while len(jumps) > 4 and 3 <= found < len(jumps) - 1 and draw > jumps[state, found]:
+        found += 1
     return int(found)
 
 
@@ -83,7 +86,7 @@ def evolve(tree: GeneTree, model: SubstitutionModel, sites: int, rng: np.random.
     summed = np.cumsum(site_rates(model, sites, rng) + 1e-300)
     reach = summed / summed[-1]
     guide = np.searchsorted(reach, np.arange(sites) / sites)
-    lengths = np.minimum(np.nan_to_num(tree.lengths), _SATURATED)
+    lengths = np.minimum(np.fmax(tree.lengths, 0), _SATURATED)  # a root's may be NaN
     events = rng.poisson(lengths * fastest * summed[-1])
     states = np.empty((len(tree.nodes), sites), np.uint8)
     states[-1] = rng.choice(len(frequencies), sites, p=frequencies)
