@@ -142,8 +142,8 @@ def find_alignments(
                 raise InputError(f"{text.file}: more loci than the limit of {limits.MAX_TREES:,}")
     if with_dots:
         log.warning(
-            f"{listing(list(with_dots), 3)}: dots were read as gaps, as IQ-TREE does, but they seem "
-            "to mean 'as in the first row'. If so, export the letters in full"
+            f"{listing(list(with_dots), 3)}: dots were read as gaps, as IQ-TREE does, but they "
+            "seem to mean 'as in the first row'. If so, export the letters in full"
         )
     return sorted(found, key=lambda one: (rank[one.source or one.file], natural_order(one.file)))
 

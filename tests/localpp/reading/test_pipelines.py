@@ -68,6 +68,24 @@ def test_sites(enter, name, trees, sites, median):
         assert list(found.sites) == list(range(1000, 2200, 100))
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "all-gap-sequence",
+        "clipkit-beside-untrimmed",
+        "clustal",
+        "dots-mothur",
+        "ipyrad-loci",
+        "iqtree-S-order",
+        "ry-coded",
+    ],
+)
+def test_an_archive_gives_its_loci_of_dna(name):
+    loci = list(localpp.read_alignments(oracles.DATA / f"inputs/loci/{name}.tar.xz"))
+    assert (len(loci), np.median([locus.sites for locus in loci])) == (24, 300)
+    assert {locus.alphabet.name for locus in loci} == {"dna"}
+
+
 def test_iqtrees_trees_of_a_folder_are_in_the_order_of_its_log(enter):
     enter("iqtree-S-order")
     expected = [210, 210, 150, 450, 300]  # g1, g10, g11, g12 and g13

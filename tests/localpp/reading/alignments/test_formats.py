@@ -211,3 +211,22 @@ def test_a_compressed_file_is_read():
     with lzma.open("g1.fasta.xz", "wt") as file:
         file.write(fasta(locus(1)))
     assert contents(read_alignments("g1.fasta.xz")) == {"g1": locus(1)}
+
+
+def test_a_damaged_file_is_read_or_refused_but_never_crashes_the_reader():
+    rng, rows = np.random.default_rng(0), locus(1, 12)
+    lines = "".join(f"{name}  {row}\n" for name, row in rows.items())
+    sets = "charset a = 1-6\\3 2-6\\3; charset b_pos3 = 3-6\\3; charset c = 7-.; charset d = a c;"
+    matrix = nexus(rows, sets).replace("matrix", "format gap=_ matchchar=.; matrix")
+    samples = fasta(rows), f"5 12\n{lines}", f"CLUSTAL\n\n{lines}", f"{lines}//  |0|\n" * 2, matrix
+    marks, outcomes = [*"\n >;=-,\\'\"[]{}()|09é.", "", "99999999999999999999"], set()
+    for sample in samples * 300:
+        text = list(sample)
+        for place in rng.integers(len(text), size=rng.integers(1, 4)):
+            text[place] = rng.choice(marks)
+        try:
+            found = read("".join(text)[: rng.choice([None, rng.integers(len(text))])])
+            outcomes |= {one.codes.shape == (len(one.taxa), one.sites) for one in found}
+        except InputError as error:
+            outcomes.add(str(error)[:4])
+    assert outcomes == {True, "text"}
