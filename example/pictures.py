@@ -46,7 +46,6 @@ def calibration() -> Figure:
 
 if __name__ == "__main__":
     calibration().savefig(DOCS / "calibration.png", dpi=200)
-    loci = localpp.read_alignments(EXAMPLE / "loci.tar.xz", min_coverage=0.5)
-    inferred = localpp.infer(loci, outgroup="Mus")
+    inferred = localpp.infer(EXAMPLE / "genes.tre", outgroup="Mus")
     tutorial = inferred.plot(ladderize=True, italic=True, width=120)
     tutorial.savefig(DOCS / "tutorial-tree.png", dpi=150)

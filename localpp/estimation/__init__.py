@@ -21,4 +21,5 @@ bootstrap          its bootstrap trees
 supermatrix        the best tree for many genes joined together
 neighbour_joining  a tree by distances alone
 locus              the way in
+checkpoint         finished loci, kept so that a stopped run can go on
 """
