@@ -8,23 +8,20 @@ and ours include simulating the alignment. Use a sequential RAxML: threads spin 
 import hashlib
 import io
 import json
-import resource
 import shutil
 import subprocess
 import tempfile
-import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
-from localpp.estimation.search import likelihood_tree
 from veryfasttree import VFT_BINARY
 
-from benchmarks.timing import print_row
+from benchmarks.timing import core_seconds, print_row
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity, program_seed
 from evaluation.simulate.alignments import site_counts, substitution_model
@@ -32,7 +29,7 @@ from evaluation.simulate.replicate import simulate
 from localpp import Alignment, read_trees
 from localpp.base.arrays import Array
 from localpp.estimation.bootstrap import bootstrap_trees
-from localpp.estimation.neighbour_joining import nj_trees
+from localpp.estimation.locus import Search, estimate_locus
 from localpp.simulation.sequences import evolve
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.splits import robinson_foulds
@@ -65,11 +62,6 @@ class Gene(NamedTuple):
 
 Timed = tuple[list[Array], float]  # the nodes of a tree or of bootstrap trees, and core-seconds
 Estimator = Callable[[Gene], Timed]
-
-
-def core_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 @dataclass(frozen=True)
@@ -115,16 +107,14 @@ def timed(estimate: Callable[[Gene], list[Array]]) -> Estimator:
     return with_seconds
 
 
-def likelihood(thorough: bool, gene: Gene) -> list[Array]:
-    return [likelihood_tree(gene.simulated(), gene.rng(), thorough).nodes]
+def searched(search: Search, gene: Gene) -> list[Array]:
+    codes = gene.simulated()
+    alignment = Alignment("", list(map(str, range(len(codes)))), codes)
+    return [estimate_locus(alignment, search, 0, gene.rng()).tree.nodes]
 
 
-def nj(gene: Gene) -> list[Array]:
-    return [nj_trees(gene.simulated(), 0, gene.rng())[0].nodes]
-
-
-def bootstrap(replicates: int, rapid: bool, gene: Gene) -> list[Array]:
-    return list(bootstrap_trees(gene.simulated(), replicates, gene.rng(), rapid))
+def bootstrap(replicates: int, gene: Gene) -> list[Array]:
+    return list(bootstrap_trees(gene.simulated(), replicates, gene.rng()))
 
 
 def error_and_cost(estimator: Estimator, gene: Gene) -> tuple[float, float]:
@@ -167,8 +157,9 @@ def compare_on_a200(options: Namespace) -> None:
     estimators: dict[str, Estimator] = {
         "FastTree": Program(options.fasttree, FASTTREE, "trees", options.keep),
         "VeryFastTree": Program(str(VFT_BINARY), f"-threads 1 {FASTTREE}", "trees", options.keep),
-        "likelihood": timed(partial(likelihood, False)),
-        "nj": timed(nj),
+        "likelihood, thorough": timed(partial(searched, "thorough")),
+        "likelihood, fast": timed(partial(searched, "fast")),
+        "nj": timed(partial(searched, "nj")),
     }
     pooled = []
     for condition in HEIGHTS:
@@ -177,20 +168,23 @@ def compare_on_a200(options: Namespace) -> None:
     report("A-200", estimators, np.concatenate(pooled))
 
 
-def compare_on_avian(options: Namespace) -> None:
+def avian_genes(sites: int, options: Namespace) -> list[Gene]:
     trees, identity = read_trees(options.avian), Identity(options.seed, "avian", "", 1)
     chosen = identity.rng("genes").permutation(len(trees))[: options.avian_genes].tolist()
+    return [Gene(GeneTree.of(trees, i), AVIAN, sites, identity, i) for i in chosen]
+
+
+def compare_on_avian(options: Namespace) -> None:
     best: dict[str, Estimator] = {
         "RAxML": Program(options.raxml, RAXML, "RAxML_bestTree.out", options.keep),
-        "likelihood, thorough": timed(partial(likelihood, True)),
-        "likelihood, fast": timed(partial(likelihood, False)),
-        "nj": timed(nj),
+        "likelihood, thorough": timed(partial(searched, "thorough")),
+        "likelihood, fast": timed(partial(searched, "fast")),
+        "nj": timed(partial(searched, "nj")),
     }
     rapid = f"{RAXML} -x {{seed}} -N {options.bootstrap}"
     resampled: dict[str, Estimator] = {
         "RAxML, rapid": Program(options.raxml, rapid, "RAxML_bootstrap.out", options.keep),
-        "likelihood, rapid": timed(partial(bootstrap, options.bootstrap, True)),
-        "likelihood, thorough": timed(partial(bootstrap, options.bootstrap, False)),
+        "likelihood, rapid": timed(partial(bootstrap, options.bootstrap)),
     }
     for data, estimators, count in (
         ("avian", best, options.avian_genes),
@@ -198,7 +192,7 @@ def compare_on_avian(options: Namespace) -> None:
     ):
         by_length = []
         for sites in options.sites if count else []:
-            genes = [Gene(GeneTree.of(trees, i), AVIAN, sites, identity, i) for i in chosen[:count]]
+            genes = avian_genes(sites, options)[:count]
             by_length.append(measured(estimators, [[gene] for gene in genes]))
             report(f"{data}, {sites} sites", estimators, by_length[-1])
         if by_length:
@@ -209,10 +203,10 @@ def warm_up() -> None:
     """Compile or load every kernel before anything is timed."""
     identity = Identity(0, "warm up", "", 1)
     truth = GeneTree.of(simulate(Model(taxa=9), 1, identity).gene_trees, 0)
-    bases = Gene(truth, None, 100, identity, 0).simulated()
-    nj_trees(bases, 2, identity.rng("estimation"))
-    likelihood_tree(bases, identity.rng("estimation"), thorough=True)
-    bootstrap_trees(bases, 2, identity.rng("estimation"))
+    gene = Gene(truth, None, 100, identity, 0)
+    for search in get_args(Search):
+        searched(search, gene)
+    bootstrap(2, gene)
 
 
 def executable(name: str) -> str:

@@ -2,10 +2,12 @@
 
 import math
 import os
+import resource
 import shlex
 import subprocess
 import sys
 import tempfile
+import time
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from statistics import median
@@ -30,6 +32,12 @@ sys.exit(status)
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+
+
+def core_seconds() -> float:
+    """Of this process and of its children that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def measure(

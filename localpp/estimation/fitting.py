@@ -15,9 +15,9 @@ from localpp.base.arrays import Array
 from localpp.compiling.jit import kernel
 from localpp.estimation.branches import refit
 from localpp.estimation.model import Matrix, mixture_model
-from localpp.estimation.spectrum import decompose, fill_gamma_rates
 from localpp.estimation.partials import STALE, Partials, partials_of
 from localpp.estimation.pruning import inputs, site_log_likelihoods
+from localpp.estimation.spectrum import decompose, fill_gamma_rates
 from localpp.estimation.topology import LONGEST, SHORTEST, Topology, join, list_ends
 from localpp.sequences.alphabets import DNA
 from localpp.sequences.patterns import Patterns
@@ -81,9 +81,14 @@ def _adopt(partials: Partials, frequencies: Array, exchange: Array, point: Array
 
 @kernel
 def _evaluate(
-    tree: Topology, partials: Partials, frequencies: Array, exchange: Array, point: Array, sites: Array
+    tree: Topology,
+    partials: Partials,
+    frequencies: Array,
+    exchange: Array,
+    point: Array,
+    sites: Array,
 ) -> None:
-    """The sites' log-likelihoods with each parameter nudged in turn, and in the last row with none."""
+    """The sites' log-likelihoods with each parameter nudged in turn, and lastly with none."""
     nudged = np.empty(len(point))
     for row in range(len(sites)):
         for parameter in range(len(point)):
@@ -110,7 +115,10 @@ def fit_model(
     matrix, weights = model.matrix.normalized(), partials.weights.astype(np.float64)
     best = point = np.zeros(1 + (len(matrix.exchange) if matrix.alphabet is DNA else 1))
     point[0], highest = np.log(model.shape), -np.inf
-    sites, damping = np.empty((len(point) + 1, len(weights)), np.float32), _DAMPING * np.eye(len(point))
+    sites, damping = (
+        np.empty((len(point) + 1, len(weights)), np.float32),
+        _DAMPING * np.eye(len(point)),
+    )
     for _ in range(_MOST_STEPS):
         _evaluate(tree, partials, matrix.frequencies, matrix.exchange, point, sites)
         if (reached := sites[-1] @ weights) < highest:

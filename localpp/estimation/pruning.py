@@ -188,5 +188,3 @@ def site_log_likelihoods(tree: Topology, partials: Partials, result: Array) -> N
             for stack in range(len(partials.stacks) - 1):
                 scale = _stack_sum(partials, first, second, stack)
                 store(result, stack, load(result, stack) + log(scale))
-
-

@@ -35,7 +35,9 @@ def _diagonalise(symmetric: Array, vectors: Array) -> None:
                 if abs(off) <= _PRECISION * (abs(first) + abs(second)):
                     continue
                 is_diagonal, cotangent = False, (second - first) / (2 * off)
-                tangent = math.copysign(1 / (abs(cotangent) + math.sqrt(cotangent**2 + 1)), cotangent)
+                tangent = math.copysign(
+                    1 / (abs(cotangent) + math.sqrt(cotangent**2 + 1)), cotangent
+                )
                 cosine = 1 / math.sqrt(tangent**2 + 1)
                 _rotate(symmetric[i], symmetric[j], cosine, cosine * tangent)
                 _rotate(symmetric[:, i], symmetric[:, j], cosine, cosine * tangent)
@@ -45,7 +47,9 @@ def _diagonalise(symmetric: Array, vectors: Array) -> None:
 
 
 @kernel
-def decompose(frequencies: Array, exchange: Array, rates: Array, basis: Array, decay: Array) -> None:
+def decompose(
+    frequencies: Array, exchange: Array, rates: Array, basis: Array, decay: Array
+) -> None:
     """Fill in the last two, as `model.SiteModel` describes them."""
     states, pair = len(frequencies), 0
     symmetric, vectors = np.zeros((states, states)), np.zeros((states, states))
@@ -71,7 +75,7 @@ def decompose(frequencies: Array, exchange: Array, rates: Array, basis: Array, d
 
 @routine
 def _gamma_series(shape: float, log_x: float) -> tuple[float, float]:
-    """The regularised incomplete gamma function: the log of its first term, and its sum over that."""
+    """Of the incomplete gamma function: the log of its first term, and its sum over that term."""
     x, term, series, divisor = math.exp(log_x), 1.0, 1.0, shape
     while term > _PRECISION * series:
         divisor += 1

@@ -1,5 +1,8 @@
 """What an alignment holds, and which of its sequences stand out."""
 
+import math
+from bisect import bisect_left
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,16 +31,30 @@ class Screening(NamedTuple):
     odd_compositions: Array  # rows
 
 
+def _chi_squared_tail(freedom: int, statistic: float) -> float:
+    """In closed form, since importing SciPy would take a tenth of a small study's run."""
+    half, is_odd = statistic / 2, freedom % 2
+    terms = (half**k / math.gamma(k + 1) for k in np.arange(is_odd / 2, freedom / 2))
+    return float(is_odd * math.erfc(math.sqrt(half)) + math.exp(-half) * sum(terms))
+
+
+@cache
+def _critical_value(freedom: int, rows: int) -> float:
+    """To a hundredth."""
+
+    def is_rare(hundredths: int) -> bool:
+        return _chi_squared_tail(freedom, hundredths / 100) < _FALSE_ALARM / rows
+
+    return bisect_left(range(20_000), True, key=is_rare) / 100
+
+
 def _odd_compositions(counts: Array) -> Array:
     """IQ-TREE's chi-squared test of each row against all, but allowing for the number of rows."""
-    from scipy.special import chdtrc
-
     counts = counts[:, counts.any(axis=0)]
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
     # Under one expected residue, a single real one would decide the test.
     statistics = ((counts - expected) ** 2 / np.maximum(expected, 1)).sum(axis=1)
-    chances = chdtrc(max(counts.shape[1] - 1, 1), statistics)
-    return np.flatnonzero(chances < _FALSE_ALARM / len(counts))
+    return np.flatnonzero(statistics > _critical_value(max(counts.shape[1] - 1, 1), len(counts)))
 
 
 def screen(alignment: Alignment) -> Screening:

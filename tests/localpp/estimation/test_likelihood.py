@@ -143,7 +143,10 @@ def test_gamma_rates_are_scipys(shape):
     assert rates == pytest.approx(category_rates(shape, 4), abs=1.1e-6)
 
 
-@pytest.mark.parametrize("matrix", [GTR, Matrix(DNA, np.full(4, 0.25), np.ones(6)), Matrix(PROTEIN, *published_model("WAG"))])
+@pytest.mark.parametrize(
+    "matrix",
+    [GTR, Matrix(DNA, np.full(4, 0.25), np.ones(6)), Matrix(PROTEIN, *published_model("WAG"))],
+)
 def test_transitions_are_the_matrix_exponential(matrix):
     """Jukes and Cantor's matrix has three equal eigenvalues."""
     model, states = mixture_model(matrix, np.ones(1), 1), matrix.alphabet.states
