@@ -11,7 +11,7 @@ from evaluation.settings.external import External
 from evaluation.trees.exchange import on_taxa, underscored
 from localpp import InputError, TreeSet, read_trees
 from localpp.base.errors import counted
-from localpp.reading.text import is_nexus
+from localpp.reading.text import is_nexus, named_stream
 
 # Quotes and comments may hold brackets and semicolons. A quote opens only where a label can.
 _TOKEN = re.compile(rb"(?<=[(),])'(?:[^'\n]|'')*'|\[[^][\n]*\]|[();]")
@@ -55,9 +55,7 @@ class Output:
         return on_taxa(trees.take([number - 1 if number > 0 else len(trees) + number]), self._taxa)
 
     def _file(self) -> io.BytesIO:
-        file = io.BytesIO(self.text)
-        file.name = "its output"
-        return file
+        return named_stream(self.text, "its output")
 
     def topology(self) -> TreeSet:
         return self._chosen(read_trees(self._file(), supports=False))

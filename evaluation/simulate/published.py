@@ -21,7 +21,7 @@ from evaluation.trees.exchange import underscored
 from evaluation.trees.genes import Genes
 from evaluation.trees.shuffle import with_children_shuffled, with_taxa_shuffled
 from localpp import InputError, TreeSet, read_trees
-from localpp.trees.edit import leaf_counts, unrooted_values
+from localpp.trees.edit import unrooted_values, with_quartets
 from localpp.trees.gene_tree import has_values
 
 _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")
@@ -105,10 +105,6 @@ def _shortfalls(
             yield f"only {len(genes)} {kind} gene trees: {fate} {count} genes"
 
 
-def _with_quartets(families: TreeSet) -> TreeSet:
-    return families.take(np.flatnonzero(leaf_counts(families.nodes, families.offsets) >= 4))
-
-
 class _Replicate:
     def __init__(
         self, folder: ReplicateFolder, task: ReadReplicates, true: TrueTree, identity: Identity
@@ -122,7 +118,7 @@ class _Replicate:
         self.species_of_leaves = np.array([leaf.species for leaf in leaves])
         self.are_families = any(leaf.copy for leaf in leaves)
         if self.are_families:
-            self.gene_sets = {kind: _with_quartets(own) for kind, own in self.gene_sets.items()}
+            self.gene_sets = {kind: with_quartets(own) for kind, own in self.gene_sets.items()}
         self.notes = list(_shortfalls(folder, self.gene_sets, task.genes))
         self.in_substitutions = self._true.tree if self._units == "substitutions" else None
         self.species_tree = self._species_tree()

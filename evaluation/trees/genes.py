@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.trees.edit import leaf_counts
+from localpp.trees.edit import with_quartets
 
 
 class Genes(NamedTuple):
@@ -25,5 +25,6 @@ class Genes(NamedTuple):
         trees, is_leaf = self.trees, self.trees.nodes >= 0
         copies = np.zeros((len(trees), self.species.max() + 1), np.int32)
         np.add.at(copies, (trees.tree_of_node()[is_leaf], self.species[trees.nodes[is_leaf]]), 1)
-        is_kept = (copies.max(axis=1) == 1) & (leaf_counts(trees.nodes, trees.offsets) >= 4)
-        return self._replace(trees=trees.take(np.flatnonzero(is_kept)))
+        return self._replace(
+            trees=with_quartets(trees.take(np.flatnonzero(copies.max(axis=1) == 1)))
+        )
