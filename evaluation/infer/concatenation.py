@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import localpp
 from evaluation.estimate.programs import fasttree
+from evaluation.external.usage import uncharged
 from evaluation.infer.evidence import Evidence
 from evaluation.settings.variants import Treatment
 from evaluation.trees.exchange import supermatrix
@@ -14,7 +15,7 @@ from localpp.trees.gene_tree import tree_set
 def _joined(evidence: Evidence) -> Alignment:
     if len(evidence.genes.species) > len(evidence.species):
         raise InputError("concatenation takes one individual of each species")
-    return supermatrix(evidence.alignments(), evidence.genes.trees.taxa)
+    return supermatrix(uncharged(iter(evidence.alignments())), evidence.genes.trees.taxa)
 
 
 def species_tree(evidence: Evidence) -> TreeSet:

@@ -1,6 +1,7 @@
 """The job that infers species trees by one method: one for each replicate and number of genes."""
 
 import logging
+import math
 from dataclasses import asdict
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from evaluation.settings.methods import species_tree_method
 from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Infer
 from evaluation.storage.archives import Archives, Writer, writing
-from evaluation.storage.replicate import Keys, StoredReplicate
+from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.genes import Genes
 from evaluation.trees.resolve import resolved
 from evaluation.trees.shuffle import with_children_shuffled
@@ -76,12 +77,28 @@ def _load_compiled_code(task: Infer, identity: Identity) -> None:
         species_tree_method(task.method)(evidence)
 
 
-def _infer(task: Infer, evidence: Evidence, count: int, store: Writer) -> None:
-    keys, identity = Keys(evidence.identity.replicate), evidence.identity
+def _gene_tree_seconds(task: Infer, replicate: StoredReplicate, genes: int) -> float:
+    """These genes' share of the cost of estimating all. NaN if they were not estimated here."""
+    if not (task.external or species_tree_method(task.method)).reads_gene_trees:
+        return 0
+    estimated = replicate.trees(replicate.keys.gene_trees(task.name))
+    assert estimated is not None
+    return (
+        float(replicate.estimation(task.name).get("core_seconds", math.nan))
+        * genes
+        / len(estimated)
+    )
+
+
+def _infer(
+    task: Infer, replicate: StoredReplicate, evidence: Evidence, count: int, store: Writer
+) -> None:
+    keys, identity = replicate.keys, evidence.identity
     may_fail = bool(task.external and task.external.may_fail)
     with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
         found = species_tree_method(task.method)(evidence)
-    store.json(keys.attempt(task.method, task.name, count), asdict(attempt))
+    before = {"gene_tree_seconds": _gene_tree_seconds(task, replicate, len(evidence.genes.trees))}
+    store.json(keys.attempt(task.method, task.name, count), asdict(attempt) | before)
     if not attempt.message:
         # Branches beside a polytomy could not be scored, and would escape the measures.
         binary = resolved(GeneTree.of(found, 0), identity.rng("species resolution"))
@@ -103,7 +120,7 @@ def run(task: Infer, truth: Path, genes: list[Path], species: Path) -> None:
                 if evidence is None:
                     continue
                 try:
-                    _infer(task, evidence, count, store)
+                    _infer(task, replicate, evidence, count, store)
                 except InputError as error:
                     where = f"replicate {identity.replicate}, {count} genes"
                     raise InputError(f"{task.method}, on {where}: {error}") from None

@@ -33,6 +33,7 @@ from localpp.base.errors import counted
 from localpp.base.files import replacing
 
 _MEASURES = layout.TABLE.format(name="measures")
+_METHODS, _SCORERS = (layout.TABLE.format(name=name) for name in ("methods", "scorers"))
 _FILES = "baseline_files"  # in a baseline's run.json
 _FILES_OF_RELEASE_1_0 = ("*.parquet", "tables/*.tsv", "real_data/*/*/*.tsv")  # it kept no list
 # Rows are matched by those of these columns that a table has, and then by their order.
@@ -161,6 +162,9 @@ def _comparable(baseline: Path, run: Path, name: str, may_add: bool) -> list[pd.
     old, new = (outputs.table_without_costs(folder / name) for folder in (baseline, run))
     if name == _MEASURES:
         require_columns(baseline / name, old, [*CASE, "metric", "threshold", "value"])
+    if name == _METHODS and "scoring" in old and "scoring" not in new:  # one table once held both
+        scorers = outputs.table_without_costs(run / _SCORERS).assign(gives="support")
+        new = pd.concat([new, scorers], ignore_index=True)
     if may_add:
         before, now = (read_run(folder / layout.RECORD) for folder in (baseline, run))
         if "experiment" in new:

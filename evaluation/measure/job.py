@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from evaluation.measure.methods import failure_table, method_table, pair_table
+from evaluation.measure.methods import failure_table, method_table, pair_table, scorer_table
 from evaluation.measure.metrics import Tallies, by_case, cases, experiment_tallies
 from evaluation.measure.paper import paper_comparison
 from evaluation.measure.readings import readings_table
@@ -51,6 +51,7 @@ def run(
         "reliability": pd.DataFrame(reliability, columns=RELIABILITY_COLUMNS),
         "methods": method_table(calls, by_case(tallies)),
         "method_pairs": pair_table(calls, by_case(tallies)),
+        "scorers": scorer_table(calls),
         "failures": failure_table(calls),
         "left_out": _left_out(remarks),
         "paper_comparison": paper_comparison(measures, task.config),

@@ -16,9 +16,8 @@ from evaluation.measure.tally import Tally, ratio
 from evaluation.settings.experiment import DEFAULT, TRUE
 from evaluation.storage.records import CASE
 
-# What a method was given. A source of support also has a species tree and a scoring.
-SETTING = ["experiment", "condition", "genes", "gene_trees"]
-_OF_SUPPORT = ["species_tree", "inferred_from", "scoring"]
+SETTING = ["experiment", "condition", "genes", "gene_trees"]  # what a method was given
+_COSTS = ["core_seconds", "megabytes", "replicates", "failed"]
 _ERRORS = {"species tree": "species_tree_error", "gene trees": "gene_tree_error"}
 _METHOD_COLUMNS = [
     *SETTING,
@@ -27,12 +26,9 @@ _METHOD_COLUMNS = [
     "species_tree_error",
     "ci_low",
     "ci_high",
-    "core_seconds",
-    "megabytes",
-    "replicates",
-    "failed",
-    *_OF_SUPPORT,
+    *_COSTS,
     "gene_tree_error",
+    "gene_tree_seconds",
 ]
 _PAIR_COLUMNS = [
     *SETTING,
@@ -56,50 +52,63 @@ def _groups(attempts: pd.DataFrame) -> Iterator[tuple[dict[str, object], pd.Data
 
 
 def _gives(labels: dict[str, object]) -> str:
-    if labels["scoring"]:
-        return "support"
     return "gene trees" if labels["species_tree"] == TRUE else "species tree"
 
 
 def _error(labels: dict[str, object], tallies: Tallies) -> tuple[str, Tally] | None:
-    """None for a source of support, and for a method that never finished."""
-    metric = _ERRORS.get(_gives(labels), "")
+    """None for a method that never finished."""
+    metric = _ERRORS[_gives(labels)]
     case = tuple((labels | {"scoring": DEFAULT})[name] for name in CASE)
     tally = tallies.get(case, {}).get((metric, None))
     return (metric, tally) if tally else None
 
 
-def method_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
+def _costs(group: pd.DataFrame) -> dict[str, object]:
     """Time is the mean, and memory the most, over the replicates that a method finished."""
+    finished = group[group.message == ""]
+    return {
+        "core_seconds": finished.core_seconds.mean(),
+        "gene_tree_seconds": finished.gene_tree_seconds.mean(),
+        "megabytes": finished.megabytes.max(),
+        "replicates": len(finished),
+        "failed": len(group) - len(finished),
+    }
+
+
+def method_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
+    """Of the methods that make trees."""
     rows = []
-    for labels, group in _groups(attempts):
-        finished = group[group.message == ""]
-        row = labels | {
-            "gives": _gives(labels),
-            "core_seconds": finished.core_seconds.mean(),
-            "megabytes": finished.megabytes.max(),
-            "replicates": len(finished),
-            "failed": len(group) - len(finished),
-        }
+    for labels, group in _groups(attempts[attempts.scoring == ""]):
+        row = labels | {"gives": _gives(labels)} | _costs(group)
         if error := _error(labels, tallies):
             row[error[0]], row["ci_low"], row["ci_high"], _ = estimate(error[1])
-        rows.append(row if labels["scoring"] else row | dict.fromkeys(_OF_SUPPORT, ""))
+        rows.append(row)
     return pd.DataFrame(rows, columns=_METHOD_COLUMNS)
 
 
-def _seconds(group: pd.DataFrame) -> Tally:
+def scorer_table(attempts: pd.DataFrame) -> pd.DataFrame:
+    """Of the programs that give supports or lengths: a row for each tree that they scored."""
+    rows = [labels | _costs(group) for labels, group in _groups(attempts[attempts.scoring != ""])]
+    return pd.DataFrame(rows, columns=[*CASE, "method", *_COSTS])
+
+
+def _times(group: pd.DataFrame) -> Iterator[tuple[str, Tally]]:
+    """The method's own, and with that of estimating its gene trees where that is known."""
     finished = group[group.message == ""].sort_values("replicate")
-    sums = np.column_stack([finished.core_seconds, np.ones(len(finished))])
-    return Tally(finished.replicate.to_numpy(), sums, ratio)
+    own, total = finished.core_seconds, finished.core_seconds + finished.gene_tree_seconds
+    for metric, seconds in (("core_seconds", own), ("total_seconds", total)):
+        if seconds.notna().all():
+            sums = np.column_stack([seconds, np.ones(len(finished))])
+            yield metric, Tally(finished.replicate.to_numpy(), sums, ratio)
 
 
 def pair_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
     """Only replicates that both finished count, so failing on the hard ones is no advantage."""
     by_setting: dict[tuple[object, ...], dict[object, dict[str, Tally]]] = {}
-    for labels, group in _groups(attempts):
+    for labels, group in _groups(attempts[attempts.scoring == ""]):
         if _gives(labels) == "species tree" and (error := _error(labels, tallies)):
             methods = by_setting.setdefault(tuple(labels[name] for name in SETTING), {})
-            methods[labels["method"]] = {error[0]: error[1], "core_seconds": _seconds(group)}
+            methods[labels["method"]] = dict([error, *_times(group)])
     rows = []
     for setting, methods in by_setting.items():
         for against, method in combinations(methods, 2):

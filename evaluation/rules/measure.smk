@@ -13,6 +13,7 @@ rule measure:
         reliability=table(RUN / "tables/reliability.tsv"),
         methods=table(RUN / "tables/methods.tsv"),
         method_pairs=table(RUN / "tables/method_pairs.tsv"),
+        scorers=table(RUN / "tables/scorers.tsv"),
         failures=table(RUN / "tables/failures.tsv"),
         left_out=table(RUN / "tables/left_out.tsv"),
         paper_comparison=table(RUN / "tables/paper_comparison.tsv"),

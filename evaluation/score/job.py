@@ -52,6 +52,12 @@ class _Recorder:
         del labels["seed"]
         return pd.DataFrame({**labels, **columns})
 
+    def _record_attempt(
+        self, case: Case, scoring: str, method: str | None, cost: Mapping[str, Any]
+    ) -> None:
+        columns = {"method": [method], "gene_tree_seconds": np.nan, **cost}
+        self.attempts.append(self._rows(case, scoring, columns))
+
     def _oracle_rate(self) -> float:
         """Under the Yule prior, internal branches are exponential with rate 2λ."""
         return float(1 / (2 * np.mean(list(self.true_lengths.values()))))
@@ -115,8 +121,7 @@ class _Recorder:
         with attempting(in_process=False, may_fail=may_fail) as attempt:
             found = support_method(scoring.support)(scored), length_method(scoring.length)(scored)
         if scored.external:
-            columns = {"method": [scoring.external], **asdict(attempt)}
-            self.attempts.append(self._rows(scored.labels, name, columns))
+            self._record_attempt(scored.labels, name, scoring.external, asdict(attempt))
         return None if attempt.message else found
 
     def record_branches(self, case: Case, name: str) -> None:
@@ -142,8 +147,7 @@ class _Recorder:
     def record_inference(self, case: Case) -> None:
         key = self.replicate.keys.attempt(case.species_tree, case.inferred_from, case.genes)
         if case.gene_trees == case.inferred_from and key in self.replicate.archives:
-            columns = {"method": [case.species_tree], **self.replicate.archives.json(key)}
-            self.attempts.append(self._rows(case, "", columns))
+            self._record_attempt(case, "", case.species_tree, self.replicate.archives.json(key))
 
     def record_estimations(self) -> None:
         """Only where there are estimators to compare, or a user's own."""
@@ -152,9 +156,7 @@ class _Recorder:
         for name, treatment in treatments.items():
             if (has_several or treatment.external) and (attempt := self.replicate.estimation(name)):
                 case = Case(max(self.task.genes), TRUE, TRUE, name)
-                self.attempts.append(
-                    self._rows(case, "", {"method": [treatment.estimator], **attempt})
-                )
+                self._record_attempt(case, "", treatment.estimator, attempt)
 
     def record_distances(self) -> None:
         for case, metric, found in tree_distances(self.task, self.replicate):

@@ -75,6 +75,10 @@ class External(Section):
         return {name for name in PLACEHOLDERS if f"{{{name}}}" in self.command}
 
     @property
+    def reads_gene_trees(self) -> bool:
+        return "genes" in self.placeholders
+
+    @property
     def reads_sequences(self) -> bool:
         return not self.placeholders.isdisjoint(_SEQUENCES)
 

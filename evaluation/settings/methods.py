@@ -127,6 +127,10 @@ class SpeciesTreeMethod(Method):
     takes_backbone: bool = False
     in_paper: str = ""  # its name there, if the paper sets its trees beside ASTRAL's
 
+    @property
+    def reads_gene_trees(self) -> bool:
+        return not self.reads_sequences
+
 
 SPECIES_TREE_METHODS = {
     "quartet": SpeciesTreeMethod("evaluation.infer.quartet:species_tree", seconds_per_leaf=2e-5),

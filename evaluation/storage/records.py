@@ -52,6 +52,7 @@ ATTEMPT_COLUMNS = _PLACE | {
     "core_seconds": float,
     "megabytes": float,
     "message": str,
+    "gene_tree_seconds": float,  # to estimate those that a species tree method was given
 }
 NOTE_COLUMNS = {"experiment": str, "condition": str, "replicate": int, "message": str}
 

@@ -82,16 +82,31 @@ def accuracy_against_time(results: Results) -> Drawing:
     table = rows.assign(
         panel=list(map(joined, rows.setting, gene_trees)),
         series=rows.method,
-        x=rows.core_seconds.clip(lower=1e-4),
+        x=(rows.core_seconds + rows.gene_tree_seconds.fillna(0)).clip(lower=1e-4),
         value=rows[_ERROR],
     )
     said = [
-        f"{name}: {span(own.value)}% in {span(own.x, 2)} s."
+        f"{name}: {span(own.value)}% in {span(own.x, 2)} s"
+        + (
+            f" ({span(own.core_seconds, 2)} s once it has gene trees)."
+            if own.gene_tree_seconds.any()
+            else "."
+        )
         for name, own in table.groupby("series", sort=False)
     ]
+    is_timed = rows.gene_tree_seconds.notna()
+    axis = (
+        "Core-seconds from alignments to a species tree"
+        if is_timed.all()
+        else "Core-seconds for one tree"
+    )
+    if is_timed.any():
+        said.append("Time includes estimating the gene trees, for a method that reads them.")
+    if not is_timed.all():
+        said.append("Gene trees that were not estimated in this run count as free.")
     drawn = drawing(
         table,
-        Axes("Core-seconds for one tree", MEASURES[_ERROR], log_x=True, marks="points"),
+        Axes(axis, MEASURES[_ERROR], log_x=True, marks="points"),
         "How accurate is each method for the time that it takes?",
         f"{' '.join(said)} These are means over the replicates that each finished, with "
         f"{results.most_genes} genes. Bars are 95% intervals. A built-in method's time leaves out "

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 import yaml
@@ -237,3 +238,16 @@ def test_the_gate_runs_again_on_another_processor(monkeypatch):
         monkeypatch.setattr(f"evaluation.{module}.processor_name", lambda: "another")
     assert main(command) == 0
     assert read_run(Path("results/tiny/run.json"))["processors"] == ["another"]
+
+
+def test_a_baseline_that_has_scorers_among_its_methods_is_compared_whole():
+    design = tiny(replicates=1, genes=[10], species_trees=["njst"], scoring={"t": {"length": "x"}})
+    run = run_here(design | {"external": {"x": {"command": "cat {genes} {species}"}}})
+    gate.accept(run, baseline := Path("old"))
+    methods, scorers = (read_table(run / f"tables/{name}.tsv") for name in ("methods", "scorers"))
+    both = pd.concat([methods, scorers.assign(gives="support")])
+    write_table(both, baseline / "tables/methods.tsv")
+    assert gate.changes(baseline, run) == []
+    write_table(both.assign(failed=[0, 0, 1]), baseline / "tables/methods.tsv")
+    (said,) = gate.changes(baseline, run)
+    assert "failed moved in 1 row" in said

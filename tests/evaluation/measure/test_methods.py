@@ -13,9 +13,12 @@ from evaluation.external.running import run_program
 from evaluation.external.usage import attempting
 from evaluation.measure.methods import pair_table
 from evaluation.measure.tally import Tally, percent
+from evaluation.report.figures.results import Results
+from evaluation.report.figures.trees import accuracy_against_time
+from evaluation.settings.config import Config
 from evaluation.storage.records import CASE, read_table
 from localpp import InputError
-from tests.evaluation.conftest import run_here, tiny
+from tests.evaluation.conftest import SEQUENCES, run_here, tiny
 
 
 def test_a_method_that_may_fail_loses_only_its_own_replicates():
@@ -32,11 +35,11 @@ def test_a_method_that_may_fail_loses_only_its_own_replicates():
     design = tiny(genes=[10], species_trees=methods, scoring={"theirs": {"support": "rates"}})
     folder = run_here(design | {"external": external})
 
-    table = read_table(folder / "tables/methods.tsv")
-    trees = table[table.gives == "species tree"].set_index("method")
+    trees = read_table(folder / "tables/methods.tsv").set_index("method")
     assert trees.failed.to_dict() == dict(zip(methods, [0, 3, 3, 3, 1], strict=True))
     assert list(trees.species_tree_error.dropna().index) == ["njst", "once"]
-    assert not table[table.method == "rates"].replicates.any()
+    scorers = read_table(folder / "tables/scorers.tsv")
+    assert set(zip(scorers.method, scorers.replicates, strict=True)) == {("rates", 0)}
     assert set(read_table(folder / "tables/method_pairs.tsv").replicates) == {2}
     page = (folder / "report.html").read_text()
     assert "&lt;b&gt;no licence" in page
@@ -89,6 +92,29 @@ def test_failing_on_the_hard_replicates_is_no_advantage():
         tallies[*case, "default"] = {("species_tree_error", None): tally}
         attempts += [(*case, "", method, n, 1.0, "" if n in own else "no") for n in (1, 2, 3)]
     columns = [*CASE, "method", "replicate", "core_seconds", "message"]
-    row = pair_table(pd.DataFrame(attempts, columns=columns), tallies).iloc[0]
+    calls = pd.DataFrame(attempts, columns=columns).assign(gene_tree_seconds=np.nan)
+    row = pair_table(calls, tallies).iloc[0]
     assert (row.method, row.against, row.replicates) == ("picky", "steady", 2)
     assert row.difference == pytest.approx(10)
+
+
+def test_a_summary_method_is_charged_for_its_gene_trees():
+    trees = {name: SEQUENCES | {"estimator": name} for name in ("nj", "likelihood")}
+    trees["noisy"] = {"error_model": "perturb", "c": 0.5}
+    design = tiny(
+        replicates=1, genes=[2, 8], gene_trees=trees, species_trees=["njst", "concatenation"]
+    )
+    folder = run_here(design)
+    table = read_table(folder / "tables/methods.tsv").set_index(["method", "gene_trees", "genes"])
+    before, estimating = table.gene_tree_seconds, table.core_seconds["nj", "nj", 8]
+    charged = [before["njst", "nj", genes] for genes in (2, 8)]
+    assert charged == pytest.approx([estimating / 4, estimating], rel=1e-4)
+    assert before["concatenation", "nj", 8] == 0 < estimating
+    assert np.isnan(before["njst", "noisy", 8])
+    whole = pytest.approx(estimating + table.core_seconds["njst", "nj", 8], rel=1e-4)
+    drawn = accuracy_against_time(Results(Config.model_validate(design), "e", folder)).table
+    assert drawn[drawn.series == "njst"].x.iloc[0] == whole
+    pairs = read_table(folder / "tables/method_pairs.tsv").set_index(
+        ["metric", "gene_trees", "genes"]
+    )
+    assert pairs.value_against["total_seconds", "nj", 8] == whole
