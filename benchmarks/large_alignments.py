@@ -15,9 +15,10 @@ from localpp.sequences.models import published_model
 from localpp.simulation.sequences import evolve
 from localpp.trees.gene_tree import GeneTree
 
+LG_FREQUENCIES, LG_RATES = published_model("LG")
 MODELS = {
     DNA: localpp.SubstitutionModel((0.3, 0.2, 0.2, 0.3), (1, 4, 1, 1, 4, 1), 0.7),
-    PROTEIN: localpp.SubstitutionModel(*(part.tolist() for part in published_model("LG")), 0.7),
+    PROTEIN: localpp.SubstitutionModel(tuple(LG_FREQUENCIES), tuple(LG_RATES), 0.7),
 }
 # The alphabet, and the taxa, sites and loci.
 SIZES = (

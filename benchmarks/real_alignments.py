@@ -113,7 +113,9 @@ def compare(source: str, loci: list[Locus], most_judged: int, full: bool) -> Non
         )
     for name, (trees, seconds) in rivals.items():
         theirs = [judged(loci[i], tree) for i, tree in zip(chosen, trees, strict=True)]
-        leads = np.subtract(*([one.log_likelihood for one in side] for side in (ours, theirs)))
+        leads = np.array(
+            [a.log_likelihood - b.log_likelihood for a, b in zip(ours, theirs, strict=True)]
+        )
         report(Path(source).name.split(".")[0], name, leads, seconds / our_seconds, length_ratios)
 
 

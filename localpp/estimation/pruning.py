@@ -52,7 +52,8 @@ def states_at(partials: Partials, message: Array, block: int) -> States:
 
 @inlined
 def joined(partials: Partials, first: Array, second: Array, block: int) -> States:
-    return times(states_at(partials, first, block), states_at(partials, second, block))
+    joint: States = times(states_at(partials, first, block), states_at(partials, second, block))
+    return joint
 
 
 @inlined

@@ -38,7 +38,7 @@ def _members(builder: Any, states: Any) -> list[Any]:
     return [builder.extract_value(states, state) for state in range(states.type.count)]
 
 
-def _loader(width: int) -> Callable[..., States]:
+def _loader(width: int) -> Callable[[Array, int, tuple[Any, ...]], States]:
     @intrinsic
     def load_many(_typing: Any, array: Any, first: Any, like: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -98,7 +98,7 @@ def dot(_typing: Any, x: Any, numbers: Any, first: Any, step: Any) -> Any:
         data = context.make_array(numbers)(context, builder, values[1]).data
         index = context.cast(builder, values[2], first, types.intp)
         stride = context.cast(builder, values[3], step, types.intp)
-        chains = []
+        chains: list[Any] = []
         for state, term in enumerate(_members(builder, values[0])):
             number = builder.load(builder.gep(data, [index]))
             factor = vector_code.as_vector(context, builder, number, numbers.dtype, x.dtype)

@@ -1,6 +1,6 @@
 """The thorough search: from the fast one's tree, under a fitted model with gamma rates.
 
-It climbs by regrafting and interchanges. Where many branches are then in doubt, the summit is
+It climbs by regrafting and interchanges. Where the sites then contest many branches, the summit is
 often a false one, so it reweights the sites to get off it, and climbs again.
 """
 
@@ -23,7 +23,8 @@ from localpp.estimation.model import Matrix
 from localpp.estimation.partials import STALE, Partials
 from localpp.estimation.regraft import Effort, regraft
 from localpp.estimation.supports import sh_alrt_supports
-from localpp.estimation.topology import Topology, as_gene_tree
+from localpp.estimation.topology import SHORTEST, Topology, as_gene_tree
+from localpp.sequences.alphabets import DNA, PROTEIN
 from localpp.sequences.patterns import Patterns
 from localpp.trees.gene_tree import GeneTree
 
@@ -34,7 +35,9 @@ _MOST_ROUNDS = 20
 # A fragment may start far from its place, with poor places in between.
 _FIRST_EFFORT = Effort(passes=25.0, tries=8.0, refits=True)
 _LATER_EFFORT = Effort(passes=6.0, tries=6.0, refits=True)
-_DOUBTS_FOR_A_RESTART, _MOST_RESTARTS = 10, 4
+_DESCENT_EFFORT, _DESCENDING_SHARE = Effort(passes=3.0, tries=3.0, refits=False), 0.4  # of subtrees
+_CONTESTS_FOR_A_RESTART = 4  # the first of which earn none
+_MOST_RESTARTS = {DNA: 5, PROTEIN: 1}  # an amino acid costs about ten times as much as a base
 
 
 class ThoroughTree(NamedTuple):
@@ -67,25 +70,30 @@ def _climb(
 
 
 def _descend(tree: Topology, partials: Partials, agenda: Agenda, rng: np.random.Generator) -> Array:
-    """Interchanges with the sites weighted at random, and ties broken so: the nodes changed."""
+    """A short climb with the sites weighted, and ties broken, at random: the nodes changed."""
     weights, nowhere = partials.weights.copy(), np.zeros(len(agenda.restless), np.bool_)
     partials.weights[:] = rng.poisson(weights)
     at_random = agenda._replace(tie_breaks=rng.integers(3, size=len(tree.across)))
     _, swapped = _interchange_near(tree, partials, at_random, nowhere)
+    movable = rng.random(len(tree.across)) < _DESCENDING_SHARE
+    _, passed = regraft(tree, partials, movable, _DESCENT_EFFORT)
     partials.weights[:] = weights
-    return swapped
+    changed: Array = swapped | passed
+    return changed
 
 
 def _restart(
     tree: Topology, partials: Partials, agenda: Agenda, times: int, rng: np.random.Generator
 ) -> None:
     """Leave the likeliest of the summits in `tree`."""
+    fit_lengths(tree, partials)
     highest = log_likelihood(tree, partials)
     for _ in range(times):
         summit = tree.across.copy(), tree.lengths.copy(), agenda.supports.copy()
         unsettled = _descend(tree, partials, agenda, rng)
         _interchange_near(tree, partials, agenda, unsettled)
         _climb(tree, partials, agenda, unsettled, _LATER_EFFORT)
+        fit_lengths(tree, partials)
         if (reached := log_likelihood(tree, partials)) > highest:
             highest = reached
         else:
@@ -93,9 +101,10 @@ def _restart(
             partials.sender[:] = STALE
 
 
-def _branches_in_doubt(tree: Topology, supports: Array) -> int:
+def _contested_branches(tree: Topology, supports: Array) -> int:
+    """Those that some sites speak for, though not clearly."""
     is_inner = np.minimum(np.arange(len(supports)), tree.across) >= 3 * tree.tips
-    return int(np.count_nonzero(supports[is_inner] < CONFIDENT)) // 2
+    return int(np.count_nonzero(is_inner & (tree.lengths > SHORTEST) & (supports < CONFIDENT))) // 2
 
 
 def thorough_tree(
@@ -112,8 +121,9 @@ def thorough_tree(
     agenda = Agenda.full(tree, LIKELIEST)
     interchange(tree, partials, agenda)
     _climb(tree, partials, agenda, np.ones(len(agenda.restless), np.bool_), _FIRST_EFFORT)
-    if restarts := _branches_in_doubt(tree, agenda.supports) // _DOUBTS_FOR_A_RESTART:
-        _restart(tree, partials, agenda, min(restarts, _MOST_RESTARTS), rng)
+    restarts = _contested_branches(tree, agenda.supports) // _CONTESTS_FOR_A_RESTART - 1
+    if restarts > 0:
+        _restart(tree, partials, agenda, min(restarts, _MOST_RESTARTS[matrix.alphabet]), rng)
     model = fit_everything(tree, partials, model)
     supports = sh_alrt_supports(tree, partials, rng)
     return ThoroughTree(as_gene_tree(tree, rows, supports), model, log_likelihood(tree, partials))
