@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from evaluation.estimate.job import alignments_again
+from evaluation.external.needs import unmet_need
 from evaluation.external.usage import attempting
 from evaluation.infer.evidence import Evidence
 from evaluation.settings.methods import species_tree_method
@@ -20,7 +21,7 @@ from evaluation.trees.resolve import resolved
 from evaluation.trees.shuffle import with_children_shuffled
 from localpp import Alignment, Alignments, InputError, TreeSet
 from localpp.trees.edit import keep_taxa
-from localpp.trees.gene_tree import GeneTree, has_values, tree_set
+from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.tree import Tree
 
 
@@ -38,13 +39,6 @@ def _evidence(
     if genes is None:
         return None
     method = species_tree_method(task.method)
-    if (method.needs_supports and not has_values(genes.trees.supports)) or (
-        method.needs_lengths and not has_values(genes.trees.lengths)
-    ):
-        raise InputError(
-            f"`{task.method}` weighs quartets by values that the {task.name} gene trees of "
-            f"replicate {identity.replicate} lack"
-        )
     if replicate.are_families and not method.takes_families:
         raise InputError(
             f"`{task.method}` cannot take the families of replicate {identity.replicate}"
@@ -94,9 +88,13 @@ def _infer(
     task: Infer, replicate: StoredReplicate, evidence: Evidence, count: int, store: Writer
 ) -> None:
     keys, identity = replicate.keys, evidence.identity
+    method = species_tree_method(task.method)
+    if need := unmet_need(task.external or method, evidence.genes.trees):
+        store.json(keys.unmet_need(task.method, task.name, count), need)
+        return
     may_fail = bool(task.external and task.external.may_fail)
     with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
-        found = species_tree_method(task.method)(evidence)
+        found = method(evidence)
     before = {"gene_tree_seconds": _gene_tree_seconds(task, replicate, len(evidence.genes.trees))}
     store.json(keys.attempt(task.method, task.name, count), asdict(attempt) | before)
     if not attempt.message:

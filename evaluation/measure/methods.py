@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from evaluation.measure.compare import p_value
 from evaluation.measure.intervals import difference, estimate
@@ -19,6 +20,9 @@ from evaluation.storage.records import CASE
 SETTING = ["experiment", "condition", "genes", "gene_trees"]  # what a method was given
 _COSTS = ["core_seconds", "megabytes", "replicates", "failed"]
 _ERRORS = {"species tree": "species_tree_error", "gene trees": "gene_tree_error"}
+# With its names shuffled, a tree of any size and shape shares at most this many branches with
+# another, on average. They are nearly all cherries, so their number is close to Poisson.
+_RIGHT_BY_CHANCE = 0.6
 _METHOD_COLUMNS = [
     *SETTING,
     "method",
@@ -29,6 +33,7 @@ _METHOD_COLUMNS = [
     *_COSTS,
     "gene_tree_error",
     "gene_tree_seconds",
+    "caveat",
 ]
 _PAIR_COLUMNS = [
     *SETTING,
@@ -63,6 +68,15 @@ def _error(labels: dict[str, object], tallies: Tallies) -> tuple[str, Tally] | N
     return (metric, tally) if tally else None
 
 
+def is_like_random(error: Tally, trees: int) -> bool:
+    """Most branches are wrong, and chance could explain the rest, in so many trees in all."""
+    wrong, branches = error.sums.sum(axis=0)
+    return bool(
+        branches - wrong < wrong
+        and round(branches - wrong) <= stats.poisson.ppf(0.95, _RIGHT_BY_CHANCE * trees)
+    )
+
+
 def _costs(group: pd.DataFrame) -> dict[str, object]:
     """Time is the mean, and memory the most, over the replicates that a method finished."""
     finished = group[group.message == ""]
@@ -82,6 +96,9 @@ def method_table(attempts: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
         row = labels | {"gives": _gives(labels)} | _costs(group)
         if error := _error(labels, tallies):
             row[error[0]], row["ci_low"], row["ci_high"], _ = estimate(error[1])
+            each = group.genes.iloc[0] if row["gives"] == "gene trees" else 1
+            if is_like_random(error[1], each * len(error[1].replicates)):
+                row["caveat"] = "hardly better than a random tree, if at all"
         rows.append(row)
     return pd.DataFrame(rows, columns=_METHOD_COLUMNS)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from evaluation.external.needs import left_out, unmet_need
 from evaluation.external.usage import attempting
 from evaluation.score.candidates import looked_up, true_lengths
 from evaluation.score.case import Lengths, ScoredCase
@@ -24,7 +25,6 @@ from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.arrays import Array
 from evaluation.trees.genes import Genes
 from localpp import InputError
-from localpp.trees.gene_tree import has_values
 
 
 class _Recorder:
@@ -71,10 +71,8 @@ class _Recorder:
             return "genes without paralogs"
         if method.in_substitutions and not replicate.trees(replicate.keys.true_substitutions):
             return "true lengths in substitutions"
-        if scoring.needs_supports and not has_values(genes.trees.supports):
-            return "gene tree supports"
-        if scoring.needs_lengths and not has_values(genes.trees.lengths):
-            return "gene tree lengths"
+        if need := unmet_need(scoring, genes.trees):
+            return need
         if scoring.prior_rate == "oracle" and np.isnan(self._oracle_rate()):
             return "species tree lengths"
         has_individuals = len(genes.species) > len(replicate.species_tree.taxa)
@@ -95,10 +93,10 @@ class _Recorder:
         treatment = self.task.treatments[case.gene_trees]
         if external and external.reads_sequences and not treatment.has_sequences:
             return None
-        if lacking := self._lacking(genes, scoring):
-            self.notes.append(
-                f"`{name}` on {case.gene_trees} genes is left out: it needs {lacking}"
-            )
+        if need := self._lacking(genes, scoring) or (
+            external and unmet_need(external, genes.trees)
+        ):
+            self.notes.append(left_out(name, case.gene_trees, need))
             return None
         return ScoredCase(
             labels=case,
@@ -145,9 +143,13 @@ class _Recorder:
         self.branches.append(self._rows(case, name, columns))
 
     def record_inference(self, case: Case) -> None:
-        key = self.replicate.keys.attempt(case.species_tree, case.inferred_from, case.genes)
-        if case.gene_trees == case.inferred_from and key in self.replicate.archives:
-            self._record_attempt(case, "", case.species_tree, self.replicate.archives.json(key))
+        if case.gene_trees != case.inferred_from:
+            return
+        keys, archives, method = self.replicate.keys, self.replicate.archives, case.species_tree
+        if (key := keys.attempt(method, case.gene_trees, case.genes)) in archives:
+            self._record_attempt(case, "", method, archives.json(key))
+        if (key := keys.unmet_need(method, case.gene_trees, case.genes)) in archives:
+            self.notes.append(left_out(method, case.gene_trees, archives.json(key)))
 
     def record_estimations(self) -> None:
         """Only where there are estimators to compare, or a user's own."""

@@ -37,6 +37,8 @@ class External(Section):
     """`module:name`, in place of a command. Its parameters are named as the placeholders are."""
     takes: AnyNumberOf[Literal[PLACEHOLDERS]] | None = None  # type: ignore[valid-type]
     """The keywords that the function is called with. Null reads them from its parameters."""
+    needs: AnyNumberOf[Literal["supports", "lengths"]] = ()
+    """What the trees of {genes} must have. Where they do not, it is left out with a note."""
     tree_file: str | None = None
     """Where it leaves its tree, such as `{output}.treefile`. Null is {output} or stdout."""
     tree_number: Annotated[int, NUMBER] = -1
@@ -73,6 +75,14 @@ class External(Section):
         if self.command is None:
             return set(self.takes or ())
         return {name for name in PLACEHOLDERS if f"{{{name}}}" in self.command}
+
+    @property
+    def needs_supports(self) -> bool:
+        return "supports" in self.needs
+
+    @property
+    def needs_lengths(self) -> bool:
+        return "lengths" in self.needs
 
     @property
     def reads_gene_trees(self) -> bool:

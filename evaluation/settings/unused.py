@@ -82,6 +82,7 @@ def _of_external(config: Config) -> Iterator[str]:
         reasons: Reasons = {
             "it is given no {species} to score": (not scores, ("length_units",)),
             "only its topology is judged": (not has_supports, ("full_support", "support_field")),
+            "it is given no {genes}": (not external.reads_gene_trees, ("needs",)),
             "it is a command": (external.command, ("takes",)),
         }
         yield from _notes(f"external.{name}", (external, reasons))

@@ -69,6 +69,10 @@ class Keys:
         """What an inference cost, or why it failed."""
         return self.replicate, "attempt", method, treatment, genes
 
+    def unmet_need(self, method: str, treatment: str, genes: int) -> Key:
+        """Stored in place of an attempt, where the gene trees lack what the method needs."""
+        return self.replicate, "unmet", method, treatment, genes
+
     def bootstrap_species_trees(self, resampling: str, treatment: str, genes: int) -> Key:
         """An array of bootstrap replicate and node."""
         return self.replicate, "bootstrap-species", resampling, treatment, genes

@@ -124,6 +124,9 @@ def closing_message(folder: Path) -> str:
         )
     if failures := _rows(folder, "failures"):
         lines.append(f"{counted(len(failures), 'call')} of a method failed; the report shows why.")
+    doubted = (row for row in _rows(folder, "methods") if row.get("caveat"))
+    warning = "Warning: `{method}` on {gene_trees} genes is {caveat}."
+    lines += dict.fromkeys(map(warning.format_map, doubted))
     if notes := list(dict.fromkeys(row["message"] for row in _rows(folder, "left_out"))):
         lines += [f"Note: {note}" for note in notes[:8]]
         if len(notes) > 8:

@@ -192,3 +192,23 @@ def test_an_estimator_cannot_hide_behind_a_built_in_name():
     design = tiny(gene_trees={"t": SEQUENCES | {"estimator": "iqtree"}})
     with pytest.raises(ValueError, match=r"`external.iqtree` has the name of a built-in method"):
         Config.model_validate(design | {"external": {"iqtree": {"command": "x {alignment}"}}})
+
+
+def test_a_program_is_left_out_where_its_needs_are_not_met():
+    # It fails on trees without supports, which would stop the run.
+    picky = "sh -c 'grep -q \")[0-9]\" $0 && head -n 1 ${1:-$0}' {genes}"
+    external = {
+        "finds": {"command": picky, "needs": "supports"},
+        "rates": {"command": picky + " {species}", "needs": ["supports", "lengths"]},
+    }
+    design = tiny(
+        replicates=1, genes=[4], species_trees=["finds"], scoring={"r": {"length": "rates"}}
+    )
+    design["experiments"]["e"]["gene_trees"]["nj"] = NJ
+    folder = run_here(design | {"external": external})
+    for table in ("methods", "scorers"):
+        assert list(read_table(folder / f"tables/{table}.tsv").gene_trees) == ["noisy"]
+    assert set(read_table(folder / "tables/left_out.tsv").message) == {
+        "`finds` on nj genes is left out: it needs gene tree supports",
+        "`r` on true genes is left out: it needs gene tree supports",
+    }

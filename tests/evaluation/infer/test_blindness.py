@@ -7,6 +7,7 @@ import pytest
 
 from evaluation.settings.methods import SPECIES_TREE_METHODS
 from evaluation.storage.records import read_table
+from evaluation.workflow.lifecycle import closing_message
 from tests.evaluation.conftest import run_here, tiny
 
 # Pairs up the names of a file in the order in which they stand.
@@ -35,7 +36,11 @@ def balanced(length):
 
 def errors(settings):
     Path("pair.py").write_text(PAIRING)
-    table = read_table(run_here(settings | {"external": CHEATS}) / "tables/methods.tsv")
+    folder = run_here(settings | {"external": CHEATS})
+    table = read_table(folder / "tables/methods.tsv")
+    for method in table.method[table.gives == "species tree"]:
+        assert f"Warning: `{method}` on" in closing_message(folder)
+    assert "Like a random tree" in (folder / "report.html").read_text()
     table = table[table.gives == "species tree"]
     return table.set_index(["gene_trees", "method"]).species_tree_error
 

@@ -11,7 +11,7 @@ import pytest
 
 from evaluation.external.running import run_program
 from evaluation.external.usage import attempting
-from evaluation.measure.methods import pair_table
+from evaluation.measure.methods import is_like_random, pair_table
 from evaluation.measure.tally import Tally, percent
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.trees import accuracy_against_time
@@ -118,3 +118,18 @@ def test_a_summary_method_is_charged_for_its_gene_trees():
         ["metric", "gene_trees", "genes"]
     )
     assert pairs.value_against["total_seconds", "nj", 8] == whole
+
+
+@pytest.mark.parametrize(
+    ("right", "branches", "trees", "is_flagged"),
+    [
+        (0, 48, 1, True),
+        (0.25, 9, 1000, True),  # what a random tree gets, and wASTRAL without supports
+        (1 / 3, 1, 30, True),
+        (1, 1, 1, False),  # chance could explain it, but it is right
+        (2, 48, 10, False),
+    ],
+)
+def test_a_result_like_a_random_tree_is_flagged(right, branches, trees, is_flagged):
+    sums = np.tile([branches - right, branches], (trees, 1))
+    assert is_like_random(Tally(np.arange(trees), sums, percent), trees) == is_flagged
