@@ -17,6 +17,7 @@ CategoryCount = Annotated[int, Field(ge=0, le=10_000), NUMBER]
 SimulationCount = Annotated[int, Field(ge=FEWEST_SIMULATIONS, le=MOST_SIMULATIONS), NUMBER]
 EventCount = Annotated[int, Field(ge=0, le=100_000), NUMBER]
 EventRate = Annotated[float, Field(ge=0, le=100_000), NUMBER]
+Spread = Annotated[float, Field(ge=0, le=5), NUMBER]
 
 MOST_CONDITIONS = 10_000
 MOST_JOBS = 200_000

@@ -22,6 +22,7 @@ from evaluation.settings.limits import (
     IndividualCount,
     SimulationCount,
     SiteCount,
+    Spread,
     TaxonCount,
 )
 from localpp.base.options import SIMULATIONS
@@ -134,6 +135,8 @@ class Model(Section):
     """Death rate over birth rate."""
     population: Positive = 200_000
     """Haploid size: the generations in a coalescent unit."""
+    population_spread: Spread = 0
+    """The sigma of log-normal population sizes among branches, whose median is `population`."""
     individuals: IndividualCount = 1
     """Sampled from each species."""
     duplication_rate: NonNegative = 0

@@ -13,6 +13,7 @@ Reasons = dict[str, tuple[object, tuple[str, ...]]]
 
 _OF_RANDOM_TREES = ("taxa", "height", "birth_rates", "extinction")
 _OF_GENE_TREES = (
+    "population_spread",
     "individuals",
     "gene_flow",
     "duplication_rate",

@@ -38,14 +38,28 @@ def _multipliers(shape: float, count: int, rng: np.random.Generator) -> Array:
     return rng.gamma(shape, 1 / shape, count)
 
 
+def _population_sizes(species_tree: TreeSet, model: Model, identity: Identity) -> Array:
+    """Of each branch, in multiples of the model's `population`."""
+    rng = identity.rng("population sizes")
+    return rng.lognormal(0, model.population_spread, len(species_tree.nodes))
+
+
+def _in_time(species_tree: TreeSet, model: Model, identity: Identity) -> TreeSet:
+    """A true tree, with its lengths in the coalescent units of the median population."""
+    sizes = _population_sizes(species_tree, model, identity)
+    return replace(species_tree, lengths=species_tree.lengths * sizes)
+
+
 def _drawn_trees(
     species_tree: TreeSet, rates: Array | float, model: Model, genes: int, identity: Identity
 ) -> TreeSet:
+    sizes = _population_sizes(species_tree, model, identity)
     if model.has_duplication_or_loss:
         return localpp.simulate_gene_trees(
             species_tree,
             genes,
             rates=rates,
+            population_sizes=sizes,
             duplication_rate=model.duplication_rate * model.population,
             loss_rate=model.loss_rate * model.population,
             seed=identity.rng("families"),
@@ -55,6 +69,7 @@ def _drawn_trees(
         genes,
         individuals=model.individuals,
         rates=rates,
+        population_sizes=sizes,
         gene_flow=localpp.GeneFlow(**model.gene_flow.model_dump(), seed=identity.rng("gene flow")),
         seed=identity.rng("coalescent"),
     )
@@ -75,7 +90,7 @@ def _clock(nodes: Array, model: Model, rng: np.random.Generator) -> tuple[Array,
 def in_substitutions(species_tree: TreeSet, model: Model, identity: Identity) -> TreeSet:
     """With the lengths that its branches have in an average gene, under the clock."""
     rates, _, _ = _clock(species_tree.nodes, model, identity.rng("clock"))
-    return replace(species_tree, lengths=species_tree.lengths * rates)
+    return replace(species_tree, lengths=_in_time(species_tree, model, identity).lengths * rates)
 
 
 def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identity) -> TreeSet:
@@ -105,4 +120,6 @@ def simulate(
         species_tree = with_taxa_shuffled(model_tree, identity.rng("taxon order"))
     else:
         species_tree = _species_tree(model, identity)
-    return Truth(species_tree, gene_trees(species_tree, model, genes, identity))
+    lengths = species_tree.lengths / _population_sizes(species_tree, model, identity)
+    trees = gene_trees(species_tree, model, genes, identity)
+    return Truth(replace(species_tree, lengths=lengths), trees)

@@ -33,12 +33,23 @@ def _one_for_each(given: float | Sequence[float] | Array, count: int, name: str)
     return np.full(count, given, float)
 
 
+def _populations(tree: TreeSet, sizes: float | Sequence[float] | Array) -> Populations:
+    if len(tree) > 1:
+        raise InputError(f"{tree.place(1)}: genes are simulated on one species tree")
+    _check_lengths(tree, "coalescent units")
+    sizes = _one_for_each(sizes, len(tree.nodes), "population_sizes")
+    if not (np.isfinite(sizes) & (sizes > 0)).all():
+        raise InputError("population_sizes must be above 0")
+    return Populations.of(tree, sizes)
+
+
 def simulate_gene_trees(
     species_tree: TreeSource,
     genes: int,
     *,
     individuals: int = 1,
     rates: float | Sequence[float] | Array = 1.0,
+    population_sizes: float | Sequence[float] | Array = 1.0,
     gene_flow: GeneFlow | None = None,
     duplication_rate: float = 0,
     loss_rate: float = 0,
@@ -47,18 +58,19 @@ def simulate_gene_trees(
     """Draw true gene trees from the coalescent, on a rooted species tree in coalescent units.
 
     Their lengths are multiplied by `rates`, the substitutions a site in one coalescent unit: one
-    number, or one for each node of the species tree in postorder. Several `individuals` of a
-    species are named `<species>_0_<number>`. With a `duplication_rate` or a `loss_rate`, for one
-    copy and one coalescent unit, the trees are gene families of at least four species, and each
-    leaf has its species' name. With the same `seed`, fewer genes are the first of more.
+    number, or one for each node of the species tree in postorder. So are `population_sizes`: with
+    them, lengths and rates are in the coalescent units of a population of size 1.
+
+    Several `individuals` of a species are named `<species>_0_<number>`. With a `duplication_rate`
+    or a `loss_rate`, for one copy and one coalescent unit, the trees are gene families of at least
+    four species, and each leaf has its species' name. With the same `seed`, fewer genes are the
+    first of more.
     """
     tree, rng = load_trees(species_tree), generator(seed)
-    if len(tree) > 1:
-        raise InputError(f"{tree.place(1)}: genes are simulated on one species tree")
-    _check_lengths(tree, "coalescent units")
+    populations = _populations(tree, population_sizes)
     if min(genes, individuals) < 1:
         raise InputError("the numbers of genes and of individuals must be at least 1")
-    populations, rates = Populations.of(tree), _one_for_each(rates, len(tree.nodes), "rates")
+    rates = _one_for_each(rates, len(tree.nodes), "rates")
     if not all(0 <= rate < np.inf for rate in (*rates, duplication_rate, loss_rate)):
         raise InputError("the rates of substitution, duplication and loss must be 0 or more")
     if not duplication_rate and not loss_rate:

@@ -64,7 +64,7 @@ def _lineage_counts(segments: list[Segment], rng: np.random.Generator) -> list[i
         if segment.end == math.inf:
             joint.append(np.outer(entering, one))
         else:
-            chances = transitions(len(entering) - 1, segment.end - segment.start)
+            chances = transitions(len(entering) - 1, segment.coalescent_length)
             joint.append(entering[:, None] * chances)
         above.append(one if segment.is_new else joint[-1].sum(axis=0))
     leaving = [1] * len(segments)
@@ -105,7 +105,8 @@ def family_tree(segments: list[Segment], rates: Array, rng: np.random.Generator)
         lineages = held.setdefault(index, [])
         for child in segment.children:
             lineages += held.pop(child)
-        duration, rate, now = segment.end - segment.start, rates[segment.population], 0.0
+        duration, now = segment.coalescent_length, 0.0
+        rate = rates[segment.population] * segment.size
         if len(lineages) > leaving[index]:
             for time in coalescence_times(len(lineages), leaving[index], duration, rng).tolist():
                 lengths[lineages] += (time - now) * rate

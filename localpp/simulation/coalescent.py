@@ -24,15 +24,17 @@ class Populations(NamedTuple):
     parent: Array
     start: Array  # the age of the branch's lower end. Leaves need not be contemporary
     end: Array
+    size: Array  # the mean time that two of its lineages take to coalesce
 
     @classmethod
-    def of(cls, species_tree: TreeSet) -> "Populations":
+    def of(cls, species_tree: TreeSet, sizes: Array | float = 1.0) -> "Populations":
         parent = parents_of(species_tree.nodes)
         depth = np.zeros(len(parent))
         for node in reversed(range(len(parent) - 1)):
             depth[node] = depth[parent[node]] + species_tree.lengths[node]
         start = depth.max() - depth
-        return cls(species_tree.nodes, parent, start, np.append(start[parent[:-1]], np.inf))
+        end = np.append(start[parent[:-1]], np.inf)
+        return cls(species_tree.nodes, parent, start, end, np.full(len(parent), sizes, float))
 
     def speciations(self) -> Array:
         below_root = np.arange(len(self.parent) - 1)
@@ -50,6 +52,7 @@ class _State(NamedTuple):
     length: Array
     children: Array
     rates: Array
+    sizes: Array
 
 
 @routine
@@ -79,9 +82,9 @@ def _coalesce(
     state: _State, population: int, until: float, made: int, rng: np.random.Generator
 ) -> int:
     """Run one population's coalescent back to `until`. Returns how many lineages now exist."""
-    time = state.now[population]
+    time, size = state.now[population], state.sizes[population]
     for lineages in range(state.held[population], 1, -1):
-        time += rng.standard_exponential() / (lineages * (lineages - 1) / 2)
+        time += size * rng.standard_exponential() / (lineages * (lineages - 1) / 2)
         if time >= until:
             break
         for side in range(2):
@@ -116,6 +119,7 @@ def gene_tree(
         np.zeros(most),
         np.full((most, 2), _END),
         rates,
+        populations.size,
     )
     for population in range(size):
         if populations.taxon[population] >= 0:

@@ -18,6 +18,11 @@ class Segment(NamedTuple):
     end: float
     children: list[int]  # none at a leaf; one where the other was lost
     is_new: bool  # it begins at a duplication, as the copy at the new locus
+    size: float = 1.0  # of its population
+
+    @property
+    def coalescent_length(self) -> float:
+        return (self.end - self.start) / self.size
 
 
 def locus_tree(
@@ -31,14 +36,15 @@ def locus_tree(
     for child, parent in enumerate(populations.parent[:-1].tolist()):
         below[parent].append(child)
     floors, root = populations.start.tolist(), len(below) - 1
-    segments = [Segment(root, floors[root], np.inf, [], False)]
+    sizes = populations.size.tolist()
+    segments = [Segment(root, floors[root], np.inf, [], False, sizes[root])]
 
     def grow(above: Segment, population: int, is_new: bool) -> None:
         wait = rng.exponential(1 / (duplication + loss))
         start = max(above.start - wait, floors[population])
         if start == floors[population] or rng.random() * (duplication + loss) < duplication:
             above.children.append(len(segments))
-            segments.append(Segment(population, start, above.start, [], is_new))
+            segments.append(Segment(population, start, above.start, [], is_new, sizes[population]))
 
     for segment in segments:  # the list grows as it is read
         if len(segments) > MOST_SEGMENTS:

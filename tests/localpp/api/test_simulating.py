@@ -24,6 +24,15 @@ def test_simulated_genes_agree_as_often_as_the_coalescent_says():
     assert stats.binomtest(agreeing, 3000, 1 - 2 / 3 * math.exp(-0.5)).pvalue > UNLIKELY
 
 
+@pytest.mark.parametrize("loss_rate", [0, 1e-9])
+def test_a_population_coalesces_in_proportion_to_its_size(loss_rate):
+    sizes = [1, 1, 0.25, 1, 0.5, 1, 3]
+    genes = localpp.simulate_gene_trees(SPECIES, 800, population_sizes=sizes, loss_rate=loss_rate)
+    agreeing = localpp.score(genes, SPECIES).quartet_score
+    assert stats.binomtest(agreeing, 800, 1 - 2 / 3 * math.exp(-0.5 / 0.25)).pvalue > UNLIKELY
+    assert stats.kstest(genes.lengths[genes.nodes == 3], stats.expon(10.5, 3).cdf).pvalue > UNLIKELY
+
+
 def test_fewer_genes_are_the_first_of_more_and_rates_scale_their_lengths():
     flow = GeneFlow(introgressions=1, transfers=0.5)
     few = localpp.simulate_gene_trees(SPECIES, 3, individuals=2, gene_flow=flow)
@@ -81,6 +90,7 @@ def test_joining_measures_each_pair_on_the_sites_that_it_shares():
         (read("((a,b):1,c:1);"), {}, "tree 1: every branch needs a length"),
         (SPECIES.take([0, 0]), {}, "tree 2: genes are simulated on one"),
         (SPECIES, {"rates": [1, 2]}, "a list of 7"),
+        (SPECIES, {"population_sizes": 0}, "above 0"),
         (SPECIES, {"loss_rate": -1}, "0 or more"),
         (SPECIES, {"loss_rate": 1, "individuals": 2}, "one individual"),
         (SPECIES, {"seed": -1}, "whole number"),
