@@ -46,7 +46,8 @@ def _tree_files(run: Path) -> list[Path]:
 
 def export_run(run: Path, out: Path) -> int:
     """A folder for each condition and kind of gene tree, with one for each replicate in it."""
-    config = Config.model_validate(read_run(run / layout.RECORD)["config"])
+    stored = read_run(run / layout.RECORD)["config"]
+    config = Config.model_validate(stored, context={"is_stored": True})
     if not config.experiments:
         raise InputError(f"{run}: it has no experiment, and so no replicates")
     if out.exists() and any(out.iterdir()):

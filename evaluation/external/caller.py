@@ -14,6 +14,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+_TYPES: dict[str, Callable[[str], object]] = {"seed": int, "gene_length": int, "outgroup": str}
+
 
 def describe(function: Callable[..., Any], module: str) -> None:
     parameters = inspect.signature(function).parameters.values()
@@ -27,9 +29,7 @@ def describe(function: Callable[..., Any], module: str) -> None:
 
 def call(function: Callable[..., Any], output: str, *words: str) -> None:
     given = dict(word.split("=", 1) for word in words)
-    tree = function(
-        **{key: int(text) if key == "seed" else Path(text) for key, text in given.items()}
-    )
+    tree = function(**{key: _TYPES.get(key, Path)(text) for key, text in given.items()})
     if hasattr(tree, "to_newick"):  # ours, whose second level of labels has every digit
         tree = tree.to_newick(2) if hasattr(tree, "quartet_score") else tree.to_newick()
     elif hasattr(tree, "as_string"):  # DendroPy's

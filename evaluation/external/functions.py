@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from evaluation.settings.external import PLACEHOLDERS, External
+from evaluation.settings.external import ONLY_IF_REQUIRED, PLACEHOLDERS, External
 from localpp import InputError
 
 _CALLER = [sys.executable, "-P", str(Path(__file__).with_name("caller.py"))]
@@ -28,7 +28,8 @@ def inspected(name: str, external: External) -> External:
             f"{place} has the parameter `{unknown[0]}`; name each as one of "
             f"{', '.join(PLACEHOLDERS)}, or give it a default"
         )
-    takes = external.takes or tuple(key for key in is_required if key in PLACEHOLDERS)
+    offered = set(PLACEHOLDERS).difference(ONLY_IF_REQUIRED)
+    takes = external.takes or tuple(k for k in is_required if is_required[k] or k in offered)
     if file and Path(file).is_relative_to(Path.cwd()):
         file = str(Path(file).relative_to(Path.cwd()))
     files = tuple(dict.fromkeys(filter(None, [*external.depends_on, file])))

@@ -17,6 +17,7 @@ class Evidence(NamedTuple):
     external: External | None
     are_families: bool = False  # so that a species' leaves are gene copies, and not individuals
     backbone: TreeSet | None = None  # the true tree on some species, if the method takes one
+    outgroup: tuple[str, ...] = ()
 
     @property
     def seed(self) -> int:

@@ -10,5 +10,12 @@ from localpp import TreeSet
 def species_tree(evidence: Evidence) -> TreeSet:
     assert evidence.external is not None
     species = evidence.species
-    inputs = Inputs(evidence.genes, species, evidence.alignments, evidence.backbone)
-    return run_external(evidence.external, inputs.write, species, evidence.seed, Output.topology)
+    inputs = Inputs(
+        evidence.external,
+        evidence.genes,
+        species,
+        evidence.outgroup,
+        evidence.alignments,
+        evidence.backbone,
+    )
+    return run_external(evidence.external, inputs.value_of, species, evidence.seed, Output.topology)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from evaluation.estimate.job import alignments_again
+from evaluation.external.inputs import outgroup_of
 from evaluation.external.needs import unmet_need
 from evaluation.external.usage import attempting
 from evaluation.infer.evidence import Evidence
@@ -56,6 +57,7 @@ def _evidence(
         external=task.external,
         are_families=replicate.are_families,
         backbone=None if task.backbone is None else _backbone(true_tree, task.backbone, identity),
+        outgroup=tuple(outgroup_of(true_tree)),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import localpp
 from evaluation.estimate.job import alignments_again
 from evaluation.external.commands import run_external
-from evaluation.external.inputs import Inputs
+from evaluation.external.inputs import Inputs, outgroup_of
 from evaluation.external.output import Output
 from evaluation.score.candidates import candidate_keys, looked_up, true_lengths
 from evaluation.settings.experiment import Case
@@ -75,8 +75,8 @@ class ScoredCase:
     @property
     def outgroup(self) -> list[str]:
         """The smaller side of the true root, or one taxon of it if the scored tree lacks it."""
-        truth, scored = Tree.from_set(self.replicate.species_tree), Tree.from_set(self.species_tree)
-        outgroup = min(map(truth.clade, truth.children[truth.root]), key=len)
+        truth, scored = self.replicate.species_tree, Tree.from_set(self.species_tree)
+        outgroup = outgroup_of(truth)
         sides = set(outgroup), set(truth.taxa) - set(outgroup)
         is_clade = any(set(scored.clade(node)) in sides for node in range(len(scored)))
         return outgroup if is_clade else outgroup[:1]
@@ -98,8 +98,11 @@ class ScoredCase:
             return output
 
         species, seed = self.species_tree.taxa, program_seed(self.identity.rng("external support"))
-        inputs = Inputs(self.genes, species, self.alignments, self.species_tree)
-        return run_external(self.external, inputs.write, species, seed, checked)
+        outgroup = outgroup_of(self.replicate.species_tree)
+        inputs = Inputs(
+            self.external, self.genes, species, outgroup, self.alignments, self.species_tree
+        )
+        return run_external(self.external, inputs.value_of, species, seed, checked)
 
     @cached_property
     def ours(self) -> ScoredTree:

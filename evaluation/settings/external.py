@@ -1,16 +1,25 @@
 """A user's own method: a command or a Python function, and the parts that it may play."""
 
+import re
 import shlex
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from evaluation.settings.base import DIGITS, NUMBER, AnyNumberOf, Count, Positive, Section, Text
 
 _ALWAYS = ("output", "seed")
-_SEQUENCES = ("alignments", "supermatrix")
+_SEQUENCES = ("alignments", "alignment_list", "supermatrix")
+_OF_SEQUENCES = ("partitions", "gene_length")
 _DATA, _MAPPINGS = ("genes", *_SEQUENCES), ("mapping", "astral_mapping")
-PLACEHOLDERS = (*_DATA, "alignment", "species", "backbone", *_MAPPINGS, *_ALWAYS)
+_BESIDE_DATA = (*_OF_SEQUENCES, "outgroup", *_MAPPINGS, *_ALWAYS)
+PLACEHOLDERS = (*_DATA, "alignment", "species", "backbone", *_BESIDE_DATA)
+# A function's parameter of such a name keeps its default: it may well mean something else.
+ONLY_IF_REQUIRED = ("alignment_list", "outgroup", *_OF_SEQUENCES)
+
+NAME_IN_BRACES = re.compile(r"(?<!\$)\{([A-Za-z][\w-]*)\}")  # ${name} is a shell's
+_QUOTED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\.""", re.DOTALL)
+_AWK_STATEMENTS = ("print", "next", "nextfile", "exit", "getline")
 
 
 class Part(NamedTuple):
@@ -19,20 +28,26 @@ class Part(NamedTuple):
 
 
 ESTIMATOR = Part((("alignment",),), _ALWAYS)
-SPECIES_TREE = Part((_DATA,), ("backbone", *_MAPPINGS, *_ALWAYS))
-SCORER = Part((("species",), _DATA), (*_MAPPINGS, *_ALWAYS))
+SPECIES_TREE = Part((_DATA,), ("backbone", *_BESIDE_DATA))
+SCORER = Part((("species",), _DATA), _BESIDE_DATA)
 
 
 def _in_braces(names: tuple[str, ...]) -> str:
     return " or ".join(f"{{{name}}}" for name in names)
 
 
+def unknown_placeholders(text: str) -> list[str]:
+    names = dict.fromkeys(NAME_IN_BRACES.findall(text))
+    return [name for name in names if name not in (*PLACEHOLDERS, *_AWK_STATEMENTS)]
+
+
 class External(Section):
     """Another program, as a source of gene trees, species trees, supports or lengths."""
 
     command: str | None = None
-    """Run without a shell. It may use {genes}, {alignment}, {alignments}, {supermatrix},
-    {species}, {backbone}, {mapping}, {astral_mapping}, {output} and {seed}."""
+    """Run without a shell. It may use {genes}, {alignment}, {alignments}, {alignment_list},
+    {supermatrix}, {partitions}, {gene_length}, {species}, {backbone}, {outgroup}, {mapping},
+    {astral_mapping}, {output} and {seed}."""
     function: Annotated[str, Field(pattern=r"^[\w.]+:[\w.]+$")] | None = None
     """`module:name`, in place of a command. Its parameters are named as the placeholders are."""
     takes: AnyNumberOf[Literal[PLACEHOLDERS]] | None = None  # type: ignore[valid-type]
@@ -56,6 +71,18 @@ class External(Section):
     depends_on: AnyNumberOf[Text] = ()
     """Files or folders whose change reruns the method, besides those that the command names."""
 
+    @field_validator("command", "tree_file")
+    @classmethod
+    def _with_known_placeholders(cls, text: str | None, info: ValidationInfo) -> str | None:
+        """Within quotes, braces may belong to a script. A finished run's config is not judged."""
+        is_stored = info.context and info.context.get("is_stored")
+        if not is_stored and (unknown := unknown_placeholders(_QUOTED.sub(" ", text or ""))):
+            raise ValueError(
+                f"{{{unknown[0]}}} is not a placeholder. To pass it on as it is, put it in "
+                f"quotes; otherwise use one of {', '.join(PLACEHOLDERS)}"
+            )
+        return text
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.command is None) == (self.function is None):
@@ -64,7 +91,8 @@ class External(Section):
             shlex.split(self.command)  # it refuses an open quote
             if not self.placeholders & {*_DATA, "alignment"}:
                 raise ValueError(f"`command` should contain {_in_braces((*_DATA, 'alignment'))}")
-        if self.tree_file and not any(f"{{{name}}}" in self.tree_file for name in PLACEHOLDERS):
+        differing = set(PLACEHOLDERS) - {"outgroup", "gene_length"}  # from call to call
+        if self.tree_file and differing.isdisjoint(NAME_IN_BRACES.findall(self.tree_file)):
             raise ValueError("`tree_file` should contain {output}, or calls would share one file")
         if not self.tree_number:
             raise ValueError("`tree_number` counts from 1, or back from -1")
@@ -74,7 +102,7 @@ class External(Section):
     def placeholders(self) -> set[str]:
         if self.command is None:
             return set(self.takes or ())
-        return {name for name in PLACEHOLDERS if f"{{{name}}}" in self.command}
+        return set(NAME_IN_BRACES.findall(self.command)).intersection(PLACEHOLDERS)
 
     @property
     def needs_supports(self) -> bool:
@@ -90,7 +118,7 @@ class External(Section):
 
     @property
     def reads_sequences(self) -> bool:
-        return not self.placeholders.isdisjoint(_SEQUENCES)
+        return not self.placeholders.isdisjoint((*_SEQUENCES, *_OF_SEQUENCES))
 
     def misfit(self, part: Part) -> str:
         """Why it cannot play the part; empty if it can, or if that is not known yet."""

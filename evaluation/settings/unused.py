@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from evaluation.settings.base import Section
 from evaluation.settings.config import STAND_IN, Config
 from evaluation.settings.experiment import Experiment
+from evaluation.settings.external import unknown_placeholders
 from evaluation.settings.methods import length_method
 from evaluation.settings.model import Model
 
@@ -78,6 +79,8 @@ def _of_external(config: Config) -> Iterator[str]:
         if name not in called:
             yield f"`external.{name}` has no effect, since no experiment names it"
             continue
+        for unknown in unknown_placeholders(external.command or ""):
+            yield f"`external.{name}` is given {{{unknown}}} as it is, since that is no placeholder"
         scores = "species" in external.placeholders
         has_supports = scores or "alignment" in external.placeholders
         reasons: Reasons = {

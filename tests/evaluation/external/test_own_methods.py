@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from snakemake.exceptions import WorkflowError
 
+from evaluation.external.commands import run_external
 from evaluation.external.output import Output
 from evaluation.settings.config import Config
 from evaluation.settings.external import External
+from evaluation.settings.unused import unused_settings
 from evaluation.storage.records import read_records, read_table
 from localpp import InputError
 from localpp.trees.tree import Tree
@@ -53,6 +55,20 @@ def doubled(genes, species):
 
 def certain(genes, species):
     return species.read_text().replace(")", ")1")
+
+def with_the_rest(alignment_list, supermatrix, partitions, gene_length, outgroup):
+    from pathlib import Path
+    loci = [_rows(Path(line)) for line in alignment_list.read_text().splitlines()]
+    spans = re.findall(r"DNA, gene\\d = (\\d+)-(\\d+)", partitions.read_text())
+    rows = _rows(supermatrix)
+    assert loci == [{n: row[int(a) - 1 : int(b)] for n, row in rows.items()} for a, b in spans]
+    assert len(loci) == 3 and len({len(locus["t1"]) for locus in loci}) > 1
+    assert (gene_length, outgroup) == (round(len(rows["t1"]) / 3), "outgroup")
+    return _clustered(rows)
+
+def with_defaults(supermatrix, partitions=4, outgroup=None):
+    assert (partitions, outgroup) == (4, None)
+    return _clustered(_rows(supermatrix))
 
 def misnamed(trees):
     pass
@@ -212,3 +228,42 @@ def test_a_program_is_left_out_where_its_needs_are_not_met():
         "`finds` on nj genes is left out: it needs gene tree supports",
         "`r` on true genes is left out: it needs gene tree supports",
     }
+
+
+def test_methods_get_the_outgroup_and_what_describes_the_sequences():
+    names, trees = ["with_the_rest", "with_defaults"], {"s": NJ | {"sites": None}}
+    design = tiny(replicates=1, genes=[3], gene_trees=trees, species_trees=names)
+    table = read_table(run_here(with_functions(design, *names)) / "tables/methods.tsv")
+    assert list(table.replicates) == [1, 1]
+
+
+@pytest.mark.parametrize("words", ["--root {outgrop}", "--root={outgrop}", "'a b' {outgrop}.txt"])
+def test_an_unknown_placeholder_is_refused_except_in_a_finished_run(words):
+    entry = {"command": f"x {{genes}} {words}"}
+    with pytest.raises(ValueError, match=r"\{outgrop\} is not a placeholder"):
+        External.model_validate(entry)
+    assert External.model_validate(entry, context={"is_stored": True}).placeholders == {"genes"}
+
+
+def arguments_of(words, outgroup="Mus"):
+    """What a program is given for these words of its command."""
+    Path("show.sh").write_text('shift; printf "%s\\n" "$@" >given; echo "(a,b);"')
+    external = External(command=f"sh show.sh {{genes}} {words}")
+    run_external(external, lambda *_: outgroup, "ab", 7, lambda output: output)
+    return Path("given").read_text().splitlines()
+
+
+def test_braces_that_are_no_placeholders_reach_the_program():
+    words = ["{print}", "{print $1}", "${outgroup}", "${HOME}", "a{3}", "{}", "{a,b}"]
+    assert arguments_of(" ".join(f"'{w}'" if " " in w else w for w in words)) == words
+    assert arguments_of("'{mine} {seed} {outgroup}'") == ["{mine} 7 Mus"]
+    external = {"x": {"command": "sh -c 'awk {print} ${1} {mine}' {genes}"}}
+    config = Config.model_validate(tiny(species_trees=["x"]) | {"external": external})
+    (note,) = unused_settings(config, False)
+    assert "is given {mine} as it is" in note
+
+
+def test_an_outgroups_name_stays_text():
+    assert arguments_of("--root={outgroup}", "O'Brien;x") == ["--root=O'Brien;x"]
+    with pytest.raises(InputError, match="would be read as part of a script"):
+        arguments_of("'x --root {outgroup}'", "O'Brien;x")
