@@ -89,10 +89,12 @@ class ScoredTree:
         rename: Mapping[str, str] | str | PathLike[str] | None = None,
         subtree: Sequence[str] = (),
         fold: Mapping[str, Sequence[str]] | None = None,
+        colour: Mapping[str, str | Sequence[str]] | None = None,
         label: str | Sequence[str] | None = None,
         length_units: Literal["coalescent", "calibrated", "substitutions"] | None = None,
         cladogram: bool = False,
         pies: bool = True,
+        intervals: bool = False,
         width: float | None = None,
         height: float | None = None,
         texts: Mapping[str, str] | None = None,
@@ -107,9 +109,11 @@ class ScoredTree:
         rename: the names to print, as a dictionary or a file of two columns.
         subtree: draw only the smallest clade that holds these taxa.
         fold: for each name, the taxa whose smallest clade is drawn as a triangle with that name.
+        colour: likewise, the clades that each get a colour and a line in the key.
         label: the columns of `to_dataframe` to write on the branches; by default `pp1`.
         length_units: which lengths to draw; by default those of `to_newick`.
         cladogram, pies: whether to ignore lengths, and whether to draw the shares of quartets.
+        intervals: draw each length's 95% interval as a bar.
         width, height: in millimetres. By default it is 170 wide, and as tall as the tree needs.
         texts, rings: by branch id, your own labels, and which branches to ring in green or red.
         caption: your own words on what the labels mean.
@@ -127,10 +131,12 @@ class ScoredTree:
             rename=rename,
             subtree=subtree,
             fold=fold or {},
+            colour=colour or {},
             label=label,
             length_units=length_units,
             cladogram=cladogram,
             pies=pies,
+            intervals=intervals,
             width=width,
             height=height,
         )

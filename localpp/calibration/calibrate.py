@@ -14,15 +14,13 @@ from localpp.calibration.rounds import Fit, fit
 from localpp.calibration.templates import LocusProperties, Templates
 from localpp.genes.gene_set import Genes
 from localpp.scoring.columns import CALIBRATED_DISCORDANCE, CALIBRATED_LENGTH
+from localpp.scoring.notes import ASYMMETRIC, LOWER_BOUND, MISFIT, OUTVOTED
 from localpp.scoring.table import BranchTable
 from localpp.statistics.hypotheses import holm_adjusted
 from localpp.trees.edges import Edges, binary
 from localpp.trees.tree import Tree
 from localpp.trees.treeset import TreeSet
 
-LOWER_BOUND = "calibrated length bounded only from below (its upper end rests on substitutions)"
-ASYMMETRIC = "more asymmetric than gene tree error explains"
-OUTVOTED = "an alternative is clearly more frequent"
 _SIGNIFICANT = 0.05
 # An amino acid is simulated as three bases: the same substitutions, and fewer that coincide.
 BASES_PER_AMINO_ACID = 3
@@ -93,6 +91,7 @@ def calibrate_tree(
     }
     asymmetric, outvoted = (int(remarks[kind].sum()) for kind in (ASYMMETRIC, OUTVOTED))
     checks = checks_of(found, trees) + of_topologies(asymmetric, outvoted, len(values.branches))
+    remarks[MISFIT] = np.full(len(values.branches), not all(check.fits for check in checks))
     calibrated = replace(values, is_rooted=True).with_columns(columns).with_notes(remarks)
     calibrated = calibrated.with_warnings(misfit_messages(checks))
     return Calibration(calibrated, checks, properties, tilt(found), found.model, found.templates)

@@ -221,6 +221,16 @@ def _add_drawing(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=TAXON,TAXON",
         help="draw the smallest clade with these taxa as a named triangle; may be repeated",
     )
+    add(
+        "--colour",
+        "--color",
+        **taxa,
+        action="append",
+        metavar="NAME=TAXON,TAXON",
+        help="colour the smallest clade with these taxa, and name it in the key; may be repeated",
+    )
+    add("--circular", action="store_true", help="open the web page with the tree as a circle")
+    add("--intervals", action="store_true", help="draw the 95%% interval of each length")
     add("--label", nargs="+", metavar="COLUMN", help="columns of the table (default pp1), or none")
     add("--ids", action="store_true", help="print each branch's id on the tree")
     add("--values", metavar="TABLE", help="take more columns from a table that --table wrote")

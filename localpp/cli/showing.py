@@ -16,7 +16,7 @@ from localpp.reading.trees.load import load_trees
 from localpp.scoring.table import BranchTable
 
 _FORMATS = (".pdf", ".svg", ".png", ".html")
-_NOT_FOR_BARS = ("ladderize", "subtree", "fold", "label", "length_units")
+_NOT_FOR_BARS = ("ladderize", "subtree", "fold", "colour", "intervals", "label", "length_units")
 
 
 def one_tree(arguments: Namespace, options: Options) -> BranchTable:
@@ -36,16 +36,16 @@ def one_tree(arguments: Namespace, options: Options) -> BranchTable:
     return read_table(arguments.score_tree, rate, options["support_field"])
 
 
-def _folds(given: list[list[str]]) -> dict[str, tuple[str, ...]]:
-    folds: dict[str, tuple[str, ...]] = {}
+def _clades(given: list[list[str]], option: str) -> dict[str, tuple[str, ...]]:
+    clades: dict[str, tuple[str, ...]] = {}
     for first, *others in given:
         name, _, taxa = first.partition("=")
-        if name in folds:
-            raise InputError(f"--fold: two clades are named {name}")
-        folds[name] = taxa_in([taxa, *others])
-        if not folds[name]:
-            raise InputError(f"--fold takes a name and taxa, as in Apes=Homo,Pongo; not {first}")
-    return folds
+        if name in clades:
+            raise InputError(f"{option}: two clades are named {name}")
+        clades[name] = taxa_in([taxa, *others])
+        if not clades[name] or (not name and option == "--colour"):
+            raise InputError(f"{option} takes a name and taxa, as in Apes=Homo,Pongo; not {first}")
+    return clades
 
 
 def _view(arguments: Namespace, table: BranchTable) -> View:
@@ -58,11 +58,13 @@ def _view(arguments: Namespace, table: BranchTable) -> View:
         italic=arguments.italic,
         rename=arguments.rename,
         subtree=taxa_in(arguments.subtree),
-        fold=_folds(arguments.fold),
+        fold=_clades(arguments.fold, "--fold"),
+        colour=_clades(arguments.colour, "--colour"),
         label=label,
         length_units=arguments.length_units,
         cladogram=arguments.cladogram,
         pies=not arguments.no_pies,
+        intervals=arguments.intervals,
         width=arguments.width,
         height=arguments.height,
     )
@@ -73,6 +75,8 @@ def _check(arguments: Namespace, suffix: str) -> None:
         raise InputError(f"{arguments.output}: its name must end in .pdf, .svg, .png or .html")
     if suffix == ".html" and (arguments.bars is not None or arguments.width or arguments.height):
         raise InputError("a web page fills its window, and takes no --bars, --width or --height")
+    if arguments.circular and suffix != ".html":
+        raise InputError("--circular is for an output ending in .html, whose Save SVG keeps it")
     for name in _NOT_FOR_BARS if arguments.bars is not None else ():
         if getattr(arguments, name):
             raise InputError(f"--{name.replace('_', '-')} is for the tree, and not for --bars")
@@ -95,7 +99,8 @@ def plot(arguments: Namespace, options: Options, inputs: list[str | None]) -> No
     if suffix == ".html":
         from localpp.output.drawing.viewer import viewer_page
 
-        write_outputs([(path, viewer_page(table, view, Path(arguments.score_tree).name))])
+        title = Path(arguments.score_tree).name
+        write_outputs([(path, viewer_page(table, view, title, arguments.circular))])
     else:
         _draw(table, view, arguments.bars, path, inputs)
 

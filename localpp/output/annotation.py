@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from localpp.base.errors import InputError
+from localpp.output.nhx import with_comment
 from localpp.scoring.columns import COLUMNS, LENGTH_COLUMNS
 from localpp.scoring.table import BranchTable
 from localpp.trees.branches import TOPOLOGIES, group_names
@@ -124,7 +125,7 @@ def newick(table: BranchTable, level: int, terminal_length: float | None) -> str
     label = _labeller(table, level)
     labels = _node_names(table) if level in FREQ_QUAD_LEVELS else {}
     labels |= {node: labels.get(node, "") + label(row) for node, row in table.row_of_node.items()}
-    return _labelled(table.tree, labels, node_lengths(table, terminal_length))
+    return with_comment(_labelled(table.tree, labels, node_lengths(table, terminal_length)), table)
 
 
 def aster_newick(table: BranchTable, terminal_length: float | None) -> str:
@@ -143,7 +144,8 @@ def aster_newick(table: BranchTable, terminal_length: float | None) -> str:
         head = ";".join(f"{key}={table[column][row]:.6g}" for key, column in sources.items())
         return f"'[{head};{f};localPP={triples['pp'][row][0]:.6g};{pp};{q}]'"
 
-    return _labelled(table.tree, {node: label(row) for node, row in rows.items()}, lengths)
+    labels = {node: label(row) for node, row in rows.items()}
+    return with_comment(_labelled(table.tree, labels, lengths), table)
 
 
 def with_percentages(tree: Tree, percentages: dict[int, float], lengths: dict[int, float]) -> str:

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
-from localpp.calibration.calibrate import LOWER_BOUND
-from localpp.output.drawing.marks import marks_of
-from localpp.output.drawing.style import COLOURS, Picture
+from localpp.output.drawing.marks import MISFIT_SENTENCE, marks_of
+from localpp.output.drawing.style import ALARM, COLOURS, Picture
 from localpp.output.drawing.tree import Drawing
 from localpp.output.drawing.view import View
 from localpp.scoring.columns import CALIBRATED_LENGTH
+from localpp.scoring.notes import LOWER_BOUND
 from localpp.scoring.table import BranchTable
 
 _SHORTEST_DRAWN = 0.005
@@ -35,6 +35,8 @@ def lengths_figure(table: BranchTable) -> Figure:
         axis.set_major_formatter(FormatStrFormatter("%g"))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, fontsize=8, loc="lower right")
+    if table.is_misfit:
+        figure.suptitle(MISFIT_SENTENCE, color=ALARM, fontsize=8.5, weight="bold")
     return figure
 
 

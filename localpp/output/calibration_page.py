@@ -9,13 +9,13 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from localpp import __version__
-from localpp.calibration.calibrate import ASYMMETRIC, LOWER_BOUND, OUTVOTED, Calibration
+from localpp.calibration.calibrate import Calibration
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import discordance_figure, lengths_figure
 from localpp.output.drawing.style import SCREEN_DOTS, dots_per_inch
 from localpp.output.table import branch_frame
 from localpp.scoring.columns import SUPPORT
-from localpp.scoring.notes import with_notes
+from localpp.scoring.notes import ASYMMETRIC, LOWER_BOUND, OUTVOTED, with_notes
 
 
 def _picture(figure: Figure) -> str:

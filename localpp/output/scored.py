@@ -15,10 +15,12 @@ from localpp.base.arrays import Array
 from localpp.base.errors import InputError, log
 from localpp.base.options import DEFAULT_PRIOR_RATE
 from localpp.output.nexus import NOTE_PUNCTUATION, RESULT_TYPES
+from localpp.output.nhx import read_comment
 from localpp.reading.text import is_nexus, joined_text, named_stream
 from localpp.reading.trees.load import checked_field, load_trees
 from localpp.reading.trees.supports import SupportField
 from localpp.scoring.columns import COLUMNS, FREQUENCIES
+from localpp.scoring.notes import MISFIT, MISFIT_WARNING
 from localpp.scoring.table import BranchTable, frequency_columns, terminal_lengths
 from localpp.statistics.prior import prior_rate_behind
 from localpp.trees.branches import internal_branches
@@ -108,6 +110,12 @@ class _ScoredFile:
         self.terminal = terminal_lengths(self.tree, self.tree.lengths)
         notes = [_note(labels[int(own)]) if labels and own >= 0 else "" for own in on_branches]
         self.notes = np.array(notes, object)
+        first = text if len(trees) == 1 else text.lstrip().partition(b"\n")[0]
+        comment = read_comment(first, self.tree, path)
+        if comment.columns and field is None:  # it holds all that the labels do
+            self.notes, self.columns = comment.columns.pop("note"), comment.columns
+        elif comment.is_misfit:
+            self.notes[:] = MISFIT
         self.result = _result(text, path) if self._is_nexus else {}
 
     def lengths(self, is_root_written_twice: bool) -> Array:
@@ -167,6 +175,7 @@ def _completed(written: _ScoredFile, path: object, prior_rate: float | None) -> 
     table = BranchTable(
         written.tree, written.branches, columns, terminal=terminal, is_rooted=is_rooted
     )
+    table = table.with_warnings([MISFIT_WARNING] if table.is_misfit else [])
     if frequencies is None:
         return table
     if prior_rate is None:

@@ -91,6 +91,11 @@ COLUMNS = {name: group for group in _DECLARED for name in group.names}
 CAPTIONS = {group.names[0]: group.caption for group in _DECLARED if group.caption}
 # A later length refines an earlier one, so the first of these that a table has is its tree's own.
 LENGTH_COLUMNS = {group.unit: group.names[0] for group in reversed(_DECLARED) if group.unit}
+INTERVAL_COLUMNS = {
+    unit: (f"{name}_low", f"{name}_high")
+    for unit, name in LENGTH_COLUMNS.items()
+    if f"{name}_low" in COLUMNS
+}
 
 
 def gene_concordance(concordant: Array, decisive: Array, is_resolved: Array) -> dict[str, Array]:

@@ -16,14 +16,25 @@ ASYMMETRY_WARNING = (
     "a small asymmetry_p is no proof of gene flow. Error in estimated gene trees alone triggers "
     "the test, in many data sets that have no gene flow"
 )
+BESIDE_POLYTOMY, UNINFORMED = "beside a polytomy", "no informative gene"
+FEW, LESS_PROBABLE, AT_CAP = "few genes", "alternative more probable", "length at cap"
+# Those of a calibration. A misfit goes on every branch, so that no copied row loses it.
+LOWER_BOUND = "calibrated length bounded only from below (its upper end rests on substitutions)"
+ASYMMETRIC = "more asymmetric than gene tree error explains"
+OUTVOTED = "an alternative is clearly more frequent"
+MISFIT = "calibration does not fit"
+MISFIT_WARNING = "the calibration does not fit the gene trees, so do not trust its values"
+# For each unit, the note which says that a longer branch would explain the genes as well.
+BOUND_NOTES = {"coalescent": AT_CAP, "calibrated": LOWER_BOUND}
 
 _EXPLANATIONS = {
-    "beside a polytomy": "no values, since a polytomy of the species tree leaves no four groups",
-    "no informative gene": "no values, since no gene resolves a quartet around them",
-    "few genes": f"fewer than {FEW_GENES} effective genes",
-    "alternative more probable": "an alternative topology that is more probable",
-    "length at cap": "no discordant gene, so the length is only the cap that the gene count sets",
+    BESIDE_POLYTOMY: "no values, since a polytomy of the species tree leaves no four groups",
+    UNINFORMED: "no values, since no gene resolves a quartet around them",
+    FEW: f"fewer than {FEW_GENES} effective genes",
+    LESS_PROBABLE: "an alternative topology that is more probable",
+    AT_CAP: "no discordant gene, so the length is only the cap that the gene count sets",
 }
+NOTES = (*_EXPLANATIONS, ASYMMETRY_NOTE, LOWER_BOUND, ASYMMETRIC, OUTVOTED, MISFIT)
 
 
 def _cautions(evidence: Evidence) -> dict[str, Array]:

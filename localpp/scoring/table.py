@@ -15,7 +15,7 @@ from localpp.base.options import LengthEstimate
 from localpp.genes.families import Families
 from localpp.scoring.columns import COLUMNS, FREQUENCIES, LENGTH_COLUMNS
 from localpp.scoring.evidence import Evidence
-from localpp.scoring.notes import NOTE_SEPARATOR, branch_warnings, with_notes
+from localpp.scoring.notes import MISFIT, NOTE_SEPARATOR, branch_warnings, with_notes
 from localpp.trees.branches import Branch, branch_ids
 from localpp.trees.tree import Tree
 
@@ -87,7 +87,13 @@ class BranchTable:
         return np.column_stack([self.numbers(f"{name}{number}") for number in (1, 2, 3)])
 
     def has_note(self, note: str) -> Array:
-        return np.array([note in own.split(NOTE_SEPARATOR) for own in self["note"]], bool)
+        notes = self["note"] if "note" in self else [""] * len(self.branches)
+        return np.array([note in str(own).split(NOTE_SEPARATOR) for own in notes], bool)
+
+    @property
+    def is_misfit(self) -> bool:
+        """Whether it was calibrated by a simulation that does not resemble its gene trees."""
+        return bool(self.has_note(MISFIT).any())
 
     def with_columns(self, columns: Mapping[str, Array]) -> BranchTable:
         return replace(self, given={**self.given, **columns})

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from localpp.base.errors import InputError
+from localpp.output.drawing.marks import FOOTNOTES, MISFIT_SENTENCE, footnote_signs
 from localpp.output.drawing.sketch import display_names
-from localpp.output.drawing.style import COLOURS, POINTS_A_MILLIMETRE, Picture, write
+from localpp.output.drawing.style import ALARM, COLOURS, POINTS_A_MILLIMETRE, Picture, write
 from localpp.output.drawing.view import View
 from localpp.scoring.columns import SUPPORT
 from localpp.scoring.table import BranchTable
@@ -32,6 +33,7 @@ def bar_figure(table: BranchTable, ids: Sequence[str], view: View) -> Picture:
     width = view.width / inch if view.width else 5.8 * columns
     height = view.height / inch if view.height else 1.6 * lines + 0.3
     figure = Picture(figsize=(width, height), layout="constrained")
+    signs = footnote_signs(table)
     for position, row in enumerate(rows, 1):
         axes = figure.add_subplot(lines, columns, position, xlim=(0, 1), ylim=(2.4, -0.9))
         groups = group_names(table.tree, table.branches[row])
@@ -44,9 +46,12 @@ def bar_figure(table: BranchTable, ids: Sequence[str], view: View) -> Picture:
             write(axes, 0.005, line - 0.23, topologies[line], 6.5, va="bottom", style=style)
             write(axes, max(share, 1 / 3) + 0.01, line, f"pp {posteriors[line]:.2f}", 7)
         title = f"{table.ids[row]}: {table['effective_genes'][row]:.0f} effective genes"
+        title += "".join(f"\n{FOOTNOTES[sign]}" for sign in signs[row])
         axes.set_title(title, fontsize=9, loc="left")
         axes.set_yticks(range(3), ["q1", "q2", "q3"])
         axes.tick_params(labelsize=7)
         axes.spines[["top", "right"]].set_visible(False)
     figure.supxlabel("Quartet support; the dotted line is 1/3", fontsize=9)
+    if table.is_misfit:
+        figure.suptitle(MISFIT_SENTENCE, color=ALARM, fontsize=8, weight="bold", wrap=True)
     return figure

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from localpp.base.errors import InputError, listing
 from localpp.output.drawing.style import HIGHLIGHTS
 from localpp.output.drawing.view import View, cell_text
+from localpp.scoring import notes
 from localpp.scoring.columns import CAPTIONS, SUPPORT
 from localpp.scoring.table import BranchTable
 
@@ -18,6 +19,18 @@ UNIT_NAMES = {
 }
 PIE_NAMES = ("the branch (q1)", "one alternative (q2)", "the other (q3)")
 ARBITRARY_ROOT = "The root is arbitrary: no outgroup was named."
+MISFIT_SENTENCE = f"{notes.MISFIT_WARNING.capitalize()}."
+BOUND_SENTENCE = "An arrowhead marks a length that the genes bound only from below."
+INTERVAL_SENTENCE = "Bars are 95% intervals of length, cut off at the names."
+# Bounds and a misfit are drawn otherwise, and error alone marks many branches as asymmetric.
+FOOTNOTES = {
+    "*": notes.FEW,
+    "†": notes.LESS_PROBABLE,
+    "‡": notes.OUTVOTED,
+    "#": notes.ASYMMETRIC,
+    "§": notes.UNINFORMED,
+    "¶": notes.BESIDE_POLYTOMY,
+}
 _CAPTIONS = CAPTIONS | {"branch": "branch ids"}
 
 
@@ -30,6 +43,12 @@ class Marks(NamedTuple):
     pie_names: Sequence[str] = PIE_NAMES
     pie_subject: str = "Quartets for"  # what the names complete
     highlights: Mapping[int, str] = MappingProxyType({})  # keys of HIGHLIGHTS
+
+
+def footnote_signs(table: BranchTable) -> list[str]:
+    """For each row, the keys of `FOOTNOTES` that apply to it."""
+    marked = {sign: table.has_note(note) for sign, note in FOOTNOTES.items()}
+    return ["".join(sign for sign in marked if marked[sign][row]) for row in range(len(table.ids))]
 
 
 def marks_of(table: BranchTable, view: View) -> Marks:

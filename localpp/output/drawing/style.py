@@ -21,6 +21,7 @@ from localpp.base.files import replacing
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#c8c8c8")
 HIGHLIGHTS = {"rises": "#009e73", "falls": "#d55e00"}
+ALARM = "#b3261e"
 SMALLEST_TYPE = 6  # points, which journals ask for
 POINTS_A_MILLIMETRE = 72 / 25.4
 PRINT_DOTS, SCREEN_DOTS = 300, 150  # an inch

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
@@ -11,7 +12,17 @@ from matplotlib.patches import Patch, Polygon, Wedge
 from localpp.base.errors import InputError, log
 from localpp.output.drawing.key import Key
 from localpp.output.drawing.layout import STUB, Layout, lay_out
-from localpp.output.drawing.marks import ARBITRARY_ROOT, UNIT_NAMES, Marks, marks_of
+from localpp.output.drawing.marks import (
+    ARBITRARY_ROOT,
+    BOUND_SENTENCE,
+    FOOTNOTES,
+    INTERVAL_SENTENCE,
+    MISFIT_SENTENCE,
+    UNIT_NAMES,
+    Marks,
+    footnote_signs,
+    marks_of,
+)
 from localpp.output.drawing.pages import FEWEST_ROWS, cut_into_pages, rows_of
 from localpp.output.drawing.sketch import Node, display_names, sketch
 from localpp.output.drawing.style import (
@@ -30,7 +41,16 @@ from localpp.scoring.table import BranchTable
 _WIDTH, _HEIGHT = 170 * POINTS_A_MILLIMETRE, 230 * POINTS_A_MILLIMETRE
 _MARGIN, _TITLE, _TRIANGLE, _LEAST_TREE = 5.0, 12.0, 16.0, 30.0
 _LEAST_ROW, _PAGED_ROW, _USUAL_ROW, _NAME_TYPE = 7.0, 9.0, 12.0, 8.0
-_Line = list[tuple[float, float]]
+_Line = tuple[tuple[float, float], tuple[float, float]]
+_SOLID: dict[str, Any] = {"lw": 0.7, "capstyle": "projecting"}
+_DOTTED: dict[str, Any] = {"lw": 0.6, "ls": (0, (1, 1.5)), "alpha": 0.67}
+_INTERVAL = "#b9dcf2"
+
+
+def _starts(page: Node, layout: Layout) -> dict[Node, float]:
+    """Where each node's branch begins."""
+    below = {child: layout.x[node] for node in page.drawn() for child in node.drawn_children}
+    return {page: layout.start} | below
 
 
 def _pie(x: float, y: float, radius: float, shares: Sequence[float]) -> list[Patch]:
@@ -51,13 +71,17 @@ class Drawing:
         self._view, self._marks, self._unit = view, marks or marks_of(table, view), view.unit(table)
         self._root = sketch(table, view, display_names(table, view))
         self._is_rooted = table.is_rooted or bool(view.outgroup)
+        self._signs, self._is_misfit = footnote_signs(table), table.is_misfit
         self._height = _HEIGHT if view.height is None else view.height * POINTS_A_MILLIMETRE
 
     def _name(self, tip: Node) -> str:
         return f"{tip.name} ({tip.taxa:,} taxa)" if tip.is_folded else tip.name
 
     def _label(self, node: Node) -> str:
-        return "" if node.row is None else self._marks.labels[node.row]
+        return "" if node.row is None else self._marks.labels[node.row] + self._signs[node.row]
+
+    def _colour(self, node: Node) -> str:
+        return self._view.clade_colours.get(node.clade, "black")
 
     def _names_width(self, page: Node, size: float) -> float:
         tips = (tip for tip in page.drawn() if not tip.drawn_children)
@@ -94,32 +118,49 @@ class Drawing:
             )
         else:
             sentences.append("Dotted lines only lead to the names.")
+        if any(self._unit in node.bounded for node in self._root.drawn()):
+            sentences.append(BOUND_SENTENCE)
+        sentences += [INTERVAL_SENTENCE] if self._view.intervals else []
+        signs = "".join(self._signs[n.row] for n in self._root.drawn() if n.row is not None)
+        footnotes = ((sign, note.capitalize()) for sign, note in FOOTNOTES.items() if sign in signs)
+        sentences += [f"{sign}\N{NO-BREAK SPACE}{note}." for sign, note in footnotes]
         sentences += [] if self._is_rooted else [ARBITRARY_ROOT]
         unit = self._view.length_units or self._unit
+        clades = {node.clade for node in self._root.drawn()}
         return Key(
             self._marks,
+            {name: colour for name, colour in self._view.clade_colours.items() if name in clades},
             sentences,
+            MISFIT_SENTENCE if self._is_misfit else "",
             UNIT_NAMES[unit] if unit and self._unit else "",
             width - 2 * _MARGIN,
         )
 
     def _draw_lines(self, axes: Axes, page: Node, layout: Layout, names_at: float) -> None:
         x, y = layout.x, layout.y
-        solid: list[_Line] = []
-        dotted: list[_Line] = []
-        starts = {page: layout.start} | {c: x[n] for n in page.drawn() for c in n.drawn_children}
-        for node, start in starts.items():
+        solid: dict[_Line, str] = {}  # with their colours
+        dotted: dict[_Line, str] = {}
+        for node, start in _starts(page, layout).items():
+            colour = self._colour(node)
             is_measured = self._unit is None or self._unit in node.lengths
             if x[node] > start:
-                (solid if is_measured else dotted).append([(start, y[node]), (x[node], y[node])])
+                (solid if is_measured else dotted)[(start, y[node]), (x[node], y[node])] = colour
             if below := node.drawn_children:
-                solid.append([(x[node], y[below[0]]), (x[node], y[below[-1]])])
+                solid[(x[node], y[below[0]]), (x[node], y[below[-1]])] = colour
             else:
                 after = x[node] + self._room_after(node, 0)
-                leader = [(after, y[node]), (names_at - 2, y[node])]
-                (solid if self._unit is None and not node.children else dotted).append(leader)
-        axes.add_collection(LineCollection(solid, colors="black", lw=0.7, capstyle="projecting"))
-        axes.add_collection(LineCollection(dotted, colors="#555555", lw=0.6, ls=(0, (1, 1.5))))
+                leader = (after, y[node]), (names_at - 2, y[node])
+                (solid if self._unit is None and not node.children else dotted)[leader] = colour
+        for lines, look in ((solid, _SOLID), (dotted, _DOTTED)):
+            axes.add_collection(LineCollection(list(lines), colors=list(lines.values()), **look))
+
+    def _draw_intervals(self, axes: Axes, page: Node, layout: Layout, right: float) -> None:
+        bars = [
+            [(min(start + layout.scale * end, right), layout.y[node]) for end in ends]
+            for node, start in _starts(page, layout).items()
+            if (ends := node.intervals.get(self._unit or ""))
+        ]
+        axes.add_collection(LineCollection(bars, colors=_INTERVAL, lw=3.5, zorder=0))
 
     def _draw_marks(self, axes: Axes, page: Node, layout: Layout, radius: float) -> None:
         patches: list[Patch] = []
@@ -128,7 +169,11 @@ class Drawing:
             if node.is_folded:
                 after, half = _TRIANGLE, 1.3 * radius
                 corners = [(x, y), (x + after, y - half), (x + after, y + half)]
-                patches.append(Polygon(corners, fc="#e4e4e4", ec="black", lw=0.5))
+                patches.append(Polygon(corners, fc="#e4e4e4", ec=self._colour(node), lw=0.5))
+            if self._unit in node.bounded:
+                point = x - (radius if any(self._marks.pies) else 0)
+                corners = [(point, y), (point - 4, y - 2), (point - 4, y + 2)]
+                patches.append(Polygon(corners, fc=self._colour(node), lw=0))
             if node.row is None:
                 continue
             if shares := self._marks.pies[node.row]:
@@ -161,9 +206,12 @@ class Drawing:
         layout = lay_out(page, self._unit, box, row, lambda node: self._room_after(node, radius))
         self._draw_lines(axes, page, layout, names_at)
         self._draw_marks(axes, page, layout, radius)
+        if self._view.intervals:
+            self._draw_intervals(axes, page, layout, names_at - 2)
         for tip in (tip for tip in page.drawn() if not tip.drawn_children):
             style = "italic" if self._view.italic and not tip.is_folded else "normal"
-            write(axes, names_at, layout.y[tip], self._name(tip), type_size, style=style)
+            look = {"style": style, "color": self._colour(tip)}
+            write(axes, names_at, layout.y[tip], self._name(tip), type_size, **look)
         if title:
             write(axes, _MARGIN, _MARGIN + _TITLE / 3, title, _NAME_TYPE, weight="bold")
         key.draw(axes, _MARGIN, top + row * rows_of(page), layout.scale)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from localpp.base.errors import InputError
-from localpp.scoring.columns import LENGTH_COLUMNS, POSTERIORS, SHARES, SUPPORT
+from localpp.scoring.columns import INTERVAL_COLUMNS, LENGTH_COLUMNS, POSTERIORS, SHARES, SUPPORT
 from localpp.scoring.table import BranchTable, Cell
 
 Names = str | Sequence[str]
@@ -17,6 +17,11 @@ _HOW_TO_GET = {
     "coalescent": "`localpp score` gives them",
 }
 _SMALLEST, _LARGEST = 30, 5000  # millimetres; the largest PDF page is 5,080
+# Dark enough for text. The first nine are mostly Paul Tol's, for readers with colour blindness.
+CLADE_COLOURS = (
+    *("#117733", "#aa4499", "#332288", "#cc3311", "#009988", "#997700"),
+    *("#882255", "#4477aa", "#cc6677", "#663300", "#667700", "#556677"),
+)
 
 
 def listed(names: Names) -> list[str]:
@@ -33,10 +38,12 @@ class View:
     rename: Mapping[str, str] | str | os.PathLike[str] | None = None
     subtree: Names = ()
     fold: Mapping[str, Names] = field(default_factory=dict)
+    colour: Mapping[str, Names] = field(default_factory=dict)
     label: Names | None = None
     length_units: str | None = None
     cladogram: bool = False
     pies: bool = True
+    intervals: bool = False
     width: float | None = None
     height: float | None = None
 
@@ -46,9 +53,24 @@ class View:
                 raise InputError(
                     f"the {name} must be from {_SMALLEST} to {_LARGEST:,} millimetres, not {size:g}"
                 )
+        if len(self.colour) > len(CLADE_COLOURS):
+            raise InputError(f"--colour: there are colours for {len(CLADE_COLOURS)} clades at most")
+
+    @property
+    def clade_colours(self) -> dict[str, str]:
+        return dict(zip(self.colour, CLADE_COLOURS, strict=False))
 
     def unit(self, table: BranchTable) -> str | None:
         """Which of the tree's lengths to draw; None for a cladogram."""
+        unit = self._wanted_unit(table)
+        if self.intervals and INTERVAL_COLUMNS.get(unit or "", ("",))[0] not in table:
+            raise InputError(
+                "--intervals: the lengths that are drawn have none. Coalescent and calibrated "
+                "lengths do, in a tree written with -t 2 or --format nexus"
+            )
+        return unit
+
+    def _wanted_unit(self, table: BranchTable) -> str | None:
         wanted = self.length_units
         if wanted is not None and wanted not in _HOW_TO_GET:
             raise InputError(f"length_units must be one of {tuple(_HOW_TO_GET)}, not {wanted!r}")

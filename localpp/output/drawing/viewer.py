@@ -6,10 +6,11 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from localpp.output.drawing.marks import ARBITRARY_ROOT, PIE_NAMES, UNIT_NAMES
+from localpp.output.drawing import marks
 from localpp.output.drawing.sketch import Node, display_names, sketch
-from localpp.output.drawing.view import View, support_column
-from localpp.scoring.columns import SUPPORT
+from localpp.output.drawing.view import CLADE_COLOURS, View, support_column
+from localpp.scoring.columns import INTERVAL_COLUMNS, LENGTH_COLUMNS, SUPPORT
+from localpp.scoring.notes import NOTE_SEPARATOR
 from localpp.scoring.table import BranchTable, Cell
 from localpp.trees.branches import GROUP_COLUMNS, TOPOLOGY_COLUMNS
 from localpp.trees.tree import postorder
@@ -35,13 +36,16 @@ def _nodes(root: Node) -> list[dict[str, Any]]:
             "taxa": node.taxa,
             "row": node.row,
             "lengths": node.lengths,
+            "intervals": node.intervals,
+            "bounded": node.bounded,
             "folded": node.is_folded,
+            "clade": node.clade,
         }
         for node in order
     ]
 
 
-def viewer_page(table: BranchTable, view: View, title: str) -> str:
+def viewer_page(table: BranchTable, view: View, title: str, is_circular: bool = False) -> str:
     names, tree = display_names(table, view), table.tree
     columns = {name: table[name] for name in table.columns if name not in _MADE_BY_THE_PAGE}
     data = {
@@ -51,16 +55,30 @@ def viewer_page(table: BranchTable, view: View, title: str) -> str:
         # Left, right and sister are ranges of `taxa`, as they stood when the tree was scored.
         "taxa": [names[taxon] for taxon in tree.taxa],
         "groups": [[tree.leaf_range[node] for node in branch.groups] for branch in table.branches],
-        "units": [(unit, UNIT_NAMES[unit]) for unit in table.units],
+        "units": [(unit, marks.UNIT_NAMES[unit]) for unit in table.units],
+        "lengthColumns": {
+            u: [LENGTH_COLUMNS[u], *INTERVAL_COLUMNS.get(u, ())] for u in table.units
+        },
         "unit": view.unit(table) or "",
         "label": next(iter(view.label_columns(table)), ""),
         "support": support_column(table),
         "posterior": SUPPORT,
         "italic": view.italic,
-        "pies": PIE_NAMES if view.pies and "q3" in columns else [],
-        "rootNote": "" if table.is_rooted or view.outgroup else ARBITRARY_ROOT,
+        "circular": is_circular,
+        "intervals": view.intervals,
+        "clades": list(view.clade_colours.items()),
+        "palette": CLADE_COLOURS,
+        "signs": marks.footnote_signs(table),
+        "footnotes": marks.FOOTNOTES,
+        "noteSeparator": NOTE_SEPARATOR,
+        "pies": marks.PIE_NAMES if view.pies and "q3" in columns else [],
+        "rootNote": "" if table.is_rooted or view.outgroup else marks.ARBITRARY_ROOT,
+        "boundNote": marks.BOUND_SENTENCE,
+        "intervalNote": marks.INTERVAL_SENTENCE,
+        "misfit": marks.MISFIT_SENTENCE if table.is_misfit else "",
     }
     loader = FileSystemLoader(Path(__file__).with_name("viewer_page"))
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return templates.get_template("page.html").render(title=title, data=data)
+    page = templates.get_template("page.html")
+    return page.render(title=title, data=data, warnings=table.warnings)

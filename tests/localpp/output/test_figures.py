@@ -16,7 +16,7 @@ import localpp
 from evaluation.simulate.species import birth_death_tree
 from localpp.output.drawing.pages import cut_into_pages, rows_of
 from localpp.output.drawing.sketch import display_names, sketch
-from localpp.output.drawing.view import View
+from localpp.output.drawing.view import CLADE_COLOURS, View
 from localpp.output.scored import read_table
 from localpp.trees.tree import Tree
 from tests.oracles import DATA
@@ -141,6 +141,13 @@ def test_names_subtrees_and_folds(cli):
     assert "Gorilla" not in words
 
 
+def test_a_clade_has_its_colour_unless_a_smaller_one_has_another(scored):
+    shown = texts(scored.plot(colour={"Us": "Homo", "Apes": ["Homo", "Pongo"]}))
+    colours = [shown[name].get_color() for name in ("Homo", "Pan", "Pongo", "Papio")]
+    assert colours == [*CLADE_COLOURS[:2], CLADE_COLOURS[1], "black"]
+    assert {"Us", "Apes"} <= shown.keys()
+
+
 def test_ladderizing_puts_the_larger_clade_first(scored):
     names = sorted(texts(scored.plot(ladderize=True)).values(), key=lambda t: t.get_position()[1])
     order = [t.get_text() for t in names if t.get_text() in ("Gorilla", "Pongo", "Papio", "Mus")]
@@ -152,6 +159,10 @@ def test_ladderizing_puts_the_larger_clade_first(scored):
     [
         (["--subtree", "Homo", "Gorila"], "did you mean Gorilla"),
         (["--fold", "All=Homo,Mus"], "holds all that is drawn"),
+        (["--colour", "All=Homo,Mus"], "holds all that is drawn"),
+        (["--colour", "A=Homo,Gorilla", "--colour", "B=Pan,Gorilla"], "are the same clade"),
+        (["--intervals", "--cladogram"], "have none"),
+        (["--circular"], "ending in .html"),
         (["--label", "gcf"], "--values adds those of a table"),
         (["--length-units", "calibrated"], "localpp calibrate"),
         (["--width", "7"], "millimetres"),

@@ -55,21 +55,82 @@ function addValues(panel, values) {
   }
 }
 
-function showDetails(panel, node, toggleFold) {
+const percent = share => `${(100 * share).toFixed(0)}%`;
+
+function supportInWords(branch) {
+  const support = cell(data.support, branch);
+  if (typeof support !== "number") return [];
+  const name = {[data.posterior]: "Local posterior", label: "The tree's own label is"}[data.support] ?? data.support;
+  return [`${name} ${cellText(support, data.support)}${isWeak(branch) ? `: weak, being below ${state.threshold}` : ""}`];
+}
+
+function lengthsInWords(branch) {
+  return data.units.flatMap(([unit, name]) => {
+    const [length, low, high] = data.lengthColumns[unit].map(column => cellText(cell(column, branch), column));
+    const interval = low && high ? ` (95%: ${low} to ${high})` : "";
+    const bound = branch.bounded.includes(unit) ? "; the genes bound it only from below" : "";
+    const before = unit === "coalescent" && "calibrated" in data.lengthColumns ? " before calibration" : "";
+    return length ? [`${length} ${name}${before}${interval}${bound}`] : [];
+  });
+}
+
+// A line for each of these columns that the branch has.
+const inWords = (branch, phrases) => Object.entries(phrases)
+  .filter(([column]) => typeof cell(column, branch) === "number")
+  .map(([column, phrase]) => phrase(cell(column, branch)));
+
+function addSummary(panel, branch) {
+  const answers = {
+    Support: supportInWords(branch),
+    Length: lengthsInWords(branch),
+    Caution: String(cell("note", branch) ?? "").split(data.noteSeparator).filter(Boolean).map(sentence),
+    Evidence: inWords(branch, {
+      effective_genes: genes => `${genes.toFixed(0)} effective genes`,
+      gcf: share => `${percent(share / 100)} of decisive genes have the branch`,
+      scf: share => `${percent(share / 100)} of decisive sites favour it`,
+      bootstrap: share => `${percent(share / 100)} of bootstrap replicates have it`,
+      polytomy_p: p => `A polytomy is ${p < 0.05 ? "" : "not "}rejected (p ${p < 1e-4 ? "< 0.0001" : `= ${cellText(p)}`})`,
+    }),
+    Conflict: inWords(branch, {
+      discordance_ils: share => `${percent(share)} of quartets differ by lineage sorting`,
+      discordance_error: share => `${percent(share)} differ by gene tree error`,
+    }),
+  };
+  const list = add(panel, "dl");
+  for (const [question, lines] of Object.entries(answers).filter(([, lines]) => lines.length)) {
+    add(list, "dt", question);
+    for (const text of lines) add(list, "dd", text, question.toLowerCase());
+  }
+}
+
+function addActions(panel, node, actions) {
+  const row = add(panel, "div", "", "group");
+  if (node.children.length) add(row, "button", node.folded ? "Unfold" : "Fold").onclick = () => actions.toggleFold(node);
+  ["", ...data.palette].forEach((colour, number) => {
+    const swatch = add(row, "button", "", "swatch");
+    swatch.title = swatch.ariaLabel = colour ? `Give it colour ${number}` : "No colour of its own";
+    swatch.ariaPressed = node.clade?.colour === colour;
+    swatch.style.background = colour || "white";
+    swatch.onclick = () => actions.colour(node, colour);
+  });
+}
+
+function showDetails(panel, node, actions) {
+  const wasOpen = panel.querySelector("#values")?.open ?? false;
   panel.replaceChildren();
   panel.className = data.italic ? "italic" : "";
   if (!node) return;
-  if (!node.children.length) {
-    add(panel, "h2", node.name, "taxa");
-    addValues(panel, data.units.map(([unit, name]) => [name, node.lengths[unit] ?? null]));
-    return;
-  }
-  add(panel, "h2", `${cladeName(node)} (${node.taxa} taxa)`);
-  if (node !== root) add(panel, "button", node.folded ? "Unfold" : "Fold").onclick = toggleFold;
+  if (node.children.length) add(panel, "h2", `${cladeName(node)} (${node.taxa} taxa)`);
+  else add(panel, "h2", node.name, "taxa");
+  if (node !== root) addActions(panel, node, actions);
+  if (!node.children.length) return addValues(panel, data.units.map(([unit, name]) => [name, node.lengths[unit] ?? null]));
   // The two edges of a root are one branch.
   const twins = node.parent === root && root.row === null && root.children.length === 2 ? root.children : [node];
   const branch = twins.find(twin => twin.row !== null);
   if (!branch) return void add(panel, "p", "No internal branch of the unrooted tree lies here.");
+  addSummary(panel, branch);
   if (data.groups[branch.row].length) addTopologies(panel, branch);
-  addValues(panel, ["branch", ...Object.keys(data.columns)].map(name => [name, cell(name, branch)]));
+  const values = Object.assign(add(panel, "details"), {id: "values", open: wasOpen});
+  add(values, "summary", "Its row of the table");
+  addValues(values, ["branch", ...Object.keys(data.columns)].map(name => [name, cell(name, branch)]));
 }
