@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree, read_scored
-    from localpp.api.simulating import simulate_alignments, simulate_gene_trees
+    from localpp.api.simulating import simulate_alignments, simulate_damage, simulate_gene_trees
     from localpp.reading.alignments.load import read_alignments
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
@@ -50,6 +50,7 @@ __all__ = [
     "resolution_probability",
     "score",
     "simulate_alignments",
+    "simulate_damage",
     "simulate_gene_trees",
 ]
 
@@ -76,6 +77,7 @@ _HOMES = {
     "resolution_probability": "statistics.power",
     "score": "api.functions",
     "simulate_alignments": "api.simulating",
+    "simulate_damage": "api.simulating",
     "simulate_gene_trees": "api.simulating",
 }
 

@@ -53,9 +53,9 @@ def alignments_again(
     replicate: StoredReplicate, genes: int, model: Model, treatment: Treatment, identity: Identity
 ) -> Alignments:
     """Those that the first genes were estimated from. Simulating costs less than keeping them."""
-    true, copied = starting_trees(replicate, treatment, identity), replicate.sites_and_shapes
+    true = starting_trees(replicate, treatment, identity)
     assert true is not None
-    return alignments(true, range(genes), model, treatment, identity, copied)
+    return alignments(true, range(genes), model, treatment, identity, replicate)
 
 
 def _keep(alignment: Alignment, path: Path) -> None:
@@ -77,7 +77,7 @@ def _estimated(
 def _from_sequences(
     task: Estimate,
     true: TreeSet,
-    copied: Array | None,
+    replicate: StoredReplicate,
     identity: Identity,
     store: Writer,
     alignment_folder: Path,
@@ -85,7 +85,7 @@ def _from_sequences(
     keys, trees, bootstraps, kept = Keys(identity.replicate), [], [], []
     chosen = range(task.part[0] - 1, min(task.part[1], len(true)))
     found = enumerate(
-        alignments(true, chosen, task.model, task.treatment, identity, copied), chosen.start
+        alignments(true, chosen, task.model, task.treatment, identity, replicate), chosen.start
     )
     may_fail = bool(task.external and task.external.may_fail)
     with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
@@ -120,12 +120,13 @@ def run(task: Estimate, truth: Path, genes: Path, alignment_folder: Path) -> lis
             trees = starting_trees(replicate, treatment, identity)
             if trees is None:
                 continue
-            copied = replicate.sites_and_shapes
             if treatment.has_sequences:
-                kept += _from_sequences(task, trees, copied, identity, store, alignment_folder)
+                kept += _from_sequences(task, trees, replicate, identity, store, alignment_folder)
                 continue
             if isinstance(treatment.c, float):
-                sites = site_counts(treatment.sites, len(trees), identity, copied)
+                sites = site_counts(
+                    treatment.sites, len(trees), identity, replicate.sites_and_shapes
+                )
                 trees = perturbed(trees, sites, treatment.c, identity)
             store.trees(replicate.keys.gene_trees(task.name), trees)
     return kept

@@ -48,9 +48,21 @@ def shuffled_fasta(alignment: Alignment, rng: np.random.Generator) -> bytes:
     return replace(alignment, taxa=names, codes=alignment.codes[order]).to_fasta().encode()
 
 
-def _is_estimable(bases: Array) -> bool:
+def _is_dna(alignment: Alignment) -> bool:
+    return alignment.alphabet.name == "dna"
+
+
+def _is_estimable(alignment: Alignment) -> bool:
     """RAxML and IQ-TREE refuse fewer than four distinct sequences, or a base that never occurs."""
-    return len({row.tobytes() for row in bases}) >= 4 and all((bases == b).any() for b in range(4))
+    codes = alignment.codes
+    lacks_a_base = _is_dna(alignment) and not all((codes == base).any() for base in range(4))
+    return len({row.tobytes() for row in codes}) >= 4 and not lacks_a_base
+
+
+def _instead(
+    alignment: Alignment, treatment: Treatment, rng: np.random.Generator
+) -> tuple[GeneTree, Array]:
+    return built_in.estimate(alignment, treatment, rng, "nj" if _is_dna(alignment) else None)
 
 
 def _trees_from(
@@ -71,7 +83,8 @@ def fasttree(
 ) -> tuple[GeneTree, Array]:
     program = executable or find(FASTTREE)
     threads = ["-threads", "1"] if "veryfasttree" in Path(program).name.lower() else []
-    words = [program, *threads, "-nt", "-gtr", "-gamma", "-nopr", "-out", "best", "in.fasta"]
+    model = ["-nt", "-gtr"] if _is_dna(alignment) else ["-lg"]
+    words = [program, *threads, *model, "-gamma", "-nopr", "-out", "best", "in.fasta"]
     program_seed(rng)  # unused, so that every program is given the rows in the same order
     tree, no_bootstrap = _trees_from(words, "best", "", alignment, rng)
     return tree._replace(supports=100 * tree.supports), no_bootstrap
@@ -80,12 +93,13 @@ def fasttree(
 def raxml(
     alignment: Alignment, treatment: Treatment, rng: np.random.Generator
 ) -> tuple[GeneTree, Array]:
-    if not _is_estimable(alignment.codes):
-        return built_in.estimate(alignment, treatment, rng, "nj")
+    if not _is_estimable(alignment):
+        return _instead(alignment, treatment, rng)
     seed = program_seed(rng)
     rapid = f"-f a -x {seed} -N {treatment.bootstrap}" if treatment.bootstrap else ""
+    model = "GTRGAMMA" if _is_dna(alignment) else "PROTGAMMALG"
     # Sequential builds ignore -T; a threaded one would otherwise take every core.
-    options = f"-T 2 -m GTRGAMMA -s in.fasta -n out -p {seed} {rapid}"
+    options = f"-T 2 -m {model} -s in.fasta -n out -p {seed} {rapid}"
     words = [find(RAXML), *options.split()]
     return _trees_from(words, "RAxML_bestTree.out", "RAxML_bootstrap.out", alignment, rng)
 
@@ -93,9 +107,10 @@ def raxml(
 def iqtree(
     alignment: Alignment, treatment: Treatment, rng: np.random.Generator
 ) -> tuple[GeneTree, Array]:
-    if not _is_estimable(alignment.codes):
-        return built_in.estimate(alignment, treatment, rng, "nj")
+    if not _is_estimable(alignment):
+        return _instead(alignment, treatment, rng)
     standard = f"-b {treatment.bootstrap}" if treatment.bootstrap else ""
-    options = f"-s in.fasta -st DNA -m GTR+G4 -nt 1 -seed {program_seed(rng)} -keep-ident -pre out"
+    model = "-st DNA -m GTR+G4" if _is_dna(alignment) else "-st AA -m LG+G4"
+    options = f"-s in.fasta {model} -nt 1 -seed {program_seed(rng)} -keep-ident -pre out"
     words = [find(IQTREE), *options.split(), *standard.split()]
     return _trees_from(words, "out.treefile", "out.boottrees", alignment, rng)

@@ -73,7 +73,11 @@ def _as_cells(
         scoring = design.scoring[row.scoring]
         suffix = "" if row.scoring == DEFAULT else metric_suffix(scoring) or None
         is_error_free = source.error_model == "none"
-        if suffix is None or source.missing or (is_error_free and row.species_tree != TRUE):
+        if (
+            suffix is None
+            or not source.is_as_in_paper
+            or (is_error_free and row.species_tree != TRUE)
+        ):
             continue
         metric, condition = row.metric, row.condition
         if is_avian:

@@ -27,7 +27,7 @@ def _settings(name: str, design: Experiment, folder: Path) -> Iterator[tuple[str
     for condition in design.all_conditions:
         own = {key[2:]: metrics for key, metrics in tallies.items() if key[1] == condition}
         for treatment, settings in design.gene_trees.items():
-            if settings.error_model != "none" and not settings.missing:
+            if settings.error_model != "none" and settings.is_as_in_paper:
                 trees = gene_trees_name(design, treatment) if len(design.gene_trees) > 1 else ""
                 yield (
                     joined(condition_name(design, condition), trees),

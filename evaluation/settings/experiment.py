@@ -11,7 +11,12 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator, mo
 from evaluation.settings.base import Count, Name, OneOrMore, Real, Section, Share
 from evaluation.settings.external import External
 from evaluation.settings.limits import MOST_CONDITIONS, MOST_LEAVES, GeneCount, ReplicateCount
-from evaluation.settings.methods import SPECIES_TREE_METHODS, length_method, species_tree_method
+from evaluation.settings.methods import (
+    SPECIES_TREE_METHODS,
+    estimator_method,
+    length_method,
+    species_tree_method,
+)
 from evaluation.settings.model import Model
 from evaluation.settings.variants import Scoring, Treatment
 
@@ -124,6 +129,7 @@ class Experiment(Section):
                 f"`genes` × `taxa` × `individuals` passes the limit of {MOST_LEAVES:,} leaves"
             )
         self._check_given_trees(model)
+        self._check_sequences(model)
         if model.like:
             plain = Model(like=model.like, substitution=model.substitution)
             if keys := [key for key, value in model if value != getattr(plain, key)]:
@@ -148,6 +154,29 @@ class Experiment(Section):
                 "gene trees can be simulated only on a `model_tree` in generations or coalescent "
                 f"units, and `length_units` is {model.length_units}"
             )
+
+    def _check_sequences(self, model: Model) -> None:
+        given = model.sequence_model
+        is_protein = given.alphabet == "protein"
+        for key in ("frequencies", "rates", "biased_species"):
+            if is_protein and getattr(given, key):
+                raise ValueError(f"`substitution.{key}` is for DNA, and the alphabet is protein")
+        if is_protein and model.like:
+            raise ValueError("`like` simulates amino acids as DNA, so `alphabet` cannot be protein")
+        if not is_protein and given.protein_model != "LG":
+            raise ValueError("`substitution.protein_model` needs `alphabet: protein`")
+        for name, treatment in self.gene_trees.items():
+            takes_protein = estimator_method(treatment.estimator).takes_protein
+            if is_protein and treatment.has_sequences and not takes_protein:
+                raise ValueError(
+                    f"`gene_trees.{name}` has the estimator `{treatment.estimator}`, which takes "
+                    "only DNA; for amino acids, give it `estimator: likelihood`"
+                )
+            if treatment.first_sites_of and given.flank_factor != 1:
+                raise ValueError(
+                    f"`gene_trees.{name}.first_sites_of` would cut one flank off each locus, so it "
+                    "does not work with `flank_factor`"
+                )
 
     def _check_families(self, model: Model) -> None:
         plain, keys = Model(), ("individuals", "gene_flow", "substitution_lengths")

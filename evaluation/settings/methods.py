@@ -62,6 +62,7 @@ class Estimator(Method):
     seconds_per_taxon: float  # for one tree of up to 1000 sites
     bootstrap_share: float | None  # of that, for each bootstrap tree; None if it makes none
     has_own_supports: bool = False
+    takes_protein: bool = True
     thorough_factor: float | None = None  # what `search: thorough` costs; None if it has none
 
 
@@ -80,6 +81,7 @@ ESTIMATORS = {
         label="neighbour joining",
         seconds_per_taxon=5e-5,
         bootstrap_share=0.04,
+        takes_protein=False,
     ),
     "fasttree": Estimator(
         "evaluation.estimate.programs:fasttree",

@@ -25,7 +25,7 @@ from evaluation.settings.limits import (
     Spread,
     TaxonCount,
 )
-from localpp.base.options import SIMULATIONS
+from localpp.base.options import SIMULATIONS, ProteinModel
 
 
 class Exponential(Section):
@@ -55,14 +55,27 @@ class Clock(Section):
 
 
 class Substitution(Section):
-    frequencies: tuple[Positive, Positive, Positive, Positive]
+    """Frequencies, rates and a shape that are not given are drawn for each gene, as in A-200."""
+
+    alphabet: Literal["dna", "protein"] = "dna"
+    protein_model: ProteinModel = "LG"
+    """What amino acids evolve under. The built-in estimators fit LG, whatever this is."""
+    frequencies: tuple[Positive, Positive, Positive, Positive] | None = None
     """A, C, G, T."""
-    rates: tuple[Positive, Positive, Positive, Positive, Positive, Positive]
+    rates: tuple[Positive, Positive, Positive, Positive, Positive, Positive] | None = None
     """AC, AG, AT, CG, CT, GT."""
-    shape: Positive
+    shape: Positive | None = None
     """Of the gamma distribution of rates across sites."""
     categories: CategoryCount = 0
     """Discrete gamma categories; 0 is continuous."""
+    biased_species: Annotated[NonNegative, Field(le=0.5)] = 0
+    """The share of the species, no two of them sisters, whose composition drifts toward GC."""
+    biased_gc: Annotated[Positive, Field(lt=1)] = 0.8
+    """The share of G and C that they drift toward."""
+    rate_shifts: Annotated[NonNegative, Field(le=100)] = 0
+    """How often a site draws its rate again, along a branch of one substitution a site."""
+    flank_factor: Annotated[Positive, Field(le=1e6)] = 1
+    """The rate at a locus's ends over that at its middle, as in UCEs."""
 
 
 class GeneFlow(Section):
@@ -149,6 +162,10 @@ class Model(Section):
     clock: Clock = Clock()
     substitution: Substitution | None = None
     """Null draws each gene's GTR+gamma parameters as in A-200."""
+
+    @property
+    def sequence_model(self) -> Substitution:
+        return self.substitution or Substitution()
 
     @property
     def has_duplication_or_loss(self) -> bool:

@@ -6,7 +6,7 @@ from evaluation.settings.base import Section
 from evaluation.settings.config import STAND_IN, Config
 from evaluation.settings.experiment import Experiment
 from evaluation.settings.methods import length_method
-from evaluation.settings.model import Model
+from evaluation.settings.model import Model, Substitution
 
 # Why some keys would have no effect, with whether that is so, and the keys.
 Reasons = dict[str, tuple[object, tuple[str, ...]]]
@@ -53,9 +53,15 @@ def _of_model(model: Model, design: Experiment) -> Reasons:
     }
 
 
+def _of_sequences(given: Substitution) -> Reasons:
+    return {"no species is biased": (not given.biased_species, ("biased_gc",))}
+
+
 def _of_experiment(key: str, design: Experiment, config: Config) -> Iterator[str]:
     models = [condition.model for condition in design.all_conditions.values()]
     yield from _notes(f"{key}.model", *((model, _of_model(model, design)) for model in models))
+    given = [model.sequence_model for model in models]
+    yield from _notes(f"{key}.model.substitution", *((own, _of_sequences(own)) for own in given))
     has_backbone = any(map(config.gives_backbone_to, design.species_trees))
     yield from _notes(key, (design, {"no method takes one": (not has_backbone, ("backbone",))}))
     for name, treatment in design.gene_trees.items():

@@ -10,6 +10,7 @@ from evaluation.settings.base import (
     NonNegative,
     Positive,
     Section,
+    Share,
     ShareBelowOne,
 )
 from evaluation.settings.limits import BootstrapCount, SimulationCount, SiteCount
@@ -27,6 +28,8 @@ _FOR_SEQUENCES = (
     "estimator",
     "search",
     "first_sites_of",
+    "fragments",
+    "contamination",
     "bootstrap",
     "genes_per_job",
     "keep_alignments",
@@ -57,6 +60,10 @@ class Treatment(Section):
     first_sites_of: SiteCount | None = None
     """Simulates this many sites and keeps the first `sites`, so that treatments share them."""
     missing: Missing | None = None
+    fragments: ShareBelowOne = 0
+    """The mean share of a sequence that is lost from its ends."""
+    contamination: Share = 0
+    """The share of the sequences that are copies of another species' in their locus."""
     bootstrap: BootstrapCount = 0
     """Bootstrap replicates of each gene: they give its supports, and feed `mlbs`."""
     genes_per_job: Count | None = None
@@ -84,6 +91,11 @@ class Treatment(Section):
     @property
     def has_sequences(self) -> bool:
         return self.error_model == "sequences"
+
+    @property
+    def is_as_in_paper(self) -> bool:
+        """Whether its genes have no fault but the error of estimation."""
+        return not (self.missing or self.fragments or self.contamination)
 
     @property
     def external(self) -> str | None:

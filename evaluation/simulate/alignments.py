@@ -1,6 +1,7 @@
 """Each gene's alignment: its length, its substitution model and its random stream."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,10 @@ import localpp
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
+from evaluation.simulate.biased import biased_species
+from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.arrays import Array
+from evaluation.trees.genes import Genes
 from localpp import Alignment, Alignments, SubstitutionModel, TreeSet
 from localpp.calibration.model import shape_or_usual
 
@@ -29,13 +33,33 @@ def site_counts(
 
 
 def substitution_model(given: Substitution | None, rng: np.random.Generator) -> SubstitutionModel:
-    """Unless it is given, one gene's parameters are drawn as in A-200."""
-    if given:
-        return SubstitutionModel(**given.model_dump())
+    """Those of one gene's parameters that are not given are drawn as in A-200."""
+    given = given or Substitution()
+    if given.frequencies and given.rates and given.shape:
+        return SubstitutionModel(given.frequencies, given.rates, given.shape, given.categories)
     frequencies, rates = rng.dirichlet([36, 26, 28, 32]), rng.dirichlet([5, 15, 3, 6, 16, 5])
     # An exponential that is redrawn below a bound is the same exponential, shifted.
-    shape = _LEAST_SHAPE + rng.exponential(1 / 1.2)
-    return SubstitutionModel(frequencies.tolist(), rates.tolist(), shape)
+    shape = given.shape or _LEAST_SHAPE + rng.exponential(1 / 1.2)
+    if given.alphabet == "protein":
+        return SubstitutionModel.protein(given.protein_model, shape, given.categories)
+    return SubstitutionModel(
+        given.frequencies or frequencies.tolist(),
+        given.rates or rates.tolist(),
+        shape,
+        given.categories,
+    )
+
+
+def _violations(
+    given: Substitution, identity: Identity, replicate: StoredReplicate | None
+) -> dict[str, Any]:
+    """As keywords of `simulate_alignments`."""
+    keywords = given.model_dump(include={"flank_factor", "rate_shifts", "biased_gc"})
+    if not given.biased_species:
+        return keywords
+    assert replicate is not None
+    biased = biased_species(replicate.species_tree, given.biased_species, identity)
+    return keywords | {"biased_species": biased}
 
 
 def alignments(
@@ -44,19 +68,27 @@ def alignments(
     model: Model,
     treatment: Treatment,
     identity: Identity,
-    copied: Array | None = None,
+    replicate: StoredReplicate | None = None,
 ) -> Alignments:
-    """The same for every estimator, so that they are compared on the same sequences."""
+    """The same for every estimator, so that they are compared on the same sequences.
+
+    The paper's models need only the gene trees, and no `replicate`.
+    """
+    given, copied, samples = model.sequence_model, None, None
+    if replicate:
+        copied = replicate.sites_and_shapes
+        samples = Genes(genes, replicate.species_of_leaves).samples(replicate.species_tree.taxa)
     counts = site_counts(treatment.sites, len(genes), identity, copied)[chosen]
     rngs, models = [identity.rng("sequences", gene) for gene in chosen], []
     for gene, rng in zip(chosen, rngs, strict=True):
-        models.append(substitution_model(model.substitution, rng))
-        if copied is not None and not model.substitution:
+        models.append(substitution_model(given, rng))
+        if copied is not None and not given.shape:
             models[-1] = models[-1]._replace(shape=shape_or_usual(copied[gene, 1], rng))
     sites = treatment.first_sites_of or counts
     trees = genes.take(chosen)
     trees = replace(trees, lengths=np.nan_to_num(trees.lengths))  # published ones may lack a few
-    whole = localpp.simulate_alignments(trees, sites, model=models, seed=rngs)
+    keywords: dict[str, Any] = _violations(given, identity, replicate) | {"samples": samples}
+    whole = localpp.simulate_alignments(trees, sites, model=models, seed=rngs, **keywords)
 
     def first_sites(position: int) -> Alignment:
         alignment = whole[position]
@@ -64,4 +96,13 @@ def alignments(
             alignment, codes=np.ascontiguousarray(alignment.codes[:, : counts[position]])
         )
 
-    return Alignments(whole.names, first_sites)
+    found = Alignments(whole.names, first_sites)
+    if not treatment.fragments and not treatment.contamination:
+        return found
+    return localpp.simulate_damage(
+        found,
+        fragments=treatment.fragments,
+        contamination=treatment.contamination,
+        samples=samples,
+        seed=[identity.rng("damage", gene) for gene in chosen],
+    )

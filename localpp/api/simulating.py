@@ -1,6 +1,7 @@
-"""`simulate_gene_trees` and `simulate_alignments`."""
+"""The functions that simulate gene trees, alignments, and damage to those."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -12,11 +13,13 @@ from localpp.reading.trees.load import TreeSource, load_trees
 from localpp.sequences.alignment import Alignment, Alignments
 from localpp.sequences.models import SubstitutionModel
 from localpp.simulation.coalescent import Populations
+from localpp.simulation.damage import contaminated, fragmented
 from localpp.simulation.gene_flow import GeneFlow
 from localpp.simulation.gene_trees import coalescent_trees, family_trees, individual_names
-from localpp.simulation.sequences import alphabet_of, evolve
+from localpp.simulation.sequences import alphabet_of
+from localpp.simulation.violations import UNBIASED, Locus, Violations
 from localpp.trees.gene_tree import GeneTree, tree_set
-from localpp.trees.treeset import TreeSet
+from localpp.trees.treeset import TreeSet, name_key
 
 
 def _check_lengths(trees: TreeSet, units: str) -> None:
@@ -82,11 +85,32 @@ def simulate_gene_trees(
     return tree_set(individual_names(tree.taxa, individuals), list(islice(trees, genes)))
 
 
+def _species_of(samples: Mapping[str, Sequence[str]] | None) -> dict[str, str]:
+    return {name_key(one): name_key(name) for name, own in (samples or {}).items() for one in own}
+
+
+def _biased_numbers(
+    taxa: Sequence[str], biased: Sequence[str], samples: Mapping[str, Sequence[str]] | None
+) -> Array:
+    species_of = _species_of(samples)
+    species = [species_of.get(name, name) for name in map(name_key, taxa)]
+    names = [biased] if isinstance(biased, str) else biased
+    numbers = {name_key(name): number for number, name in enumerate(names)}
+    if unknown := numbers.keys() - {*species, *species_of.values()}:
+        raise InputError(f"the biased species {min(unknown)} is in no gene tree")
+    return np.array([numbers.get(name, UNBIASED) for name in species])
+
+
 def simulate_alignments(
     gene_trees: TreeSource,
     sites: int | Sequence[int] | Array,
     *,
     model: SubstitutionModel | Sequence[SubstitutionModel],
+    flank_factor: float = 1,
+    rate_shifts: float = 0,
+    biased_species: Sequence[str] = (),
+    biased_gc: float = 0.8,
+    samples: Mapping[str, Sequence[str]] | None = None,
     seed: Seed | Sequence[Seed] = 0,
 ) -> Alignments:
     """Evolve a gapless alignment on each gene tree, whose lengths are in substitutions a site.
@@ -94,6 +118,11 @@ def simulate_alignments(
     A `model` with 4 frequencies gives DNA, and one with 20 gives amino acids. `sites`, `model` and
     `seed` may each be a list with an entry for each tree. An alignment is simulated whenever it is
     asked for, the same each time, so they take no memory.
+
+    A locus's ends evolve `flank_factor` times as fast as its middle. A site draws its gamma rate
+    again `rate_shifts` times in a unit of branch length. A branch that leads to just one of the
+    `biased_species` drifts toward the share `biased_gc` of G and C; `samples` gives each species'
+    leaves, where they have other names.
     """
     trees = load_trees(gene_trees, are_families=True)
     _check_lengths(trees, "substitutions a site")
@@ -104,11 +133,46 @@ def simulate_alignments(
     if len(models) != len(trees):
         raise InputError(f"there are {len(models):,} models for {len(trees):,} gene trees")
     alphabets = list(map(alphabet_of, models))
+    biased = _biased_numbers(trees.taxa, biased_species, samples)
+    violations = Violations(flank_factor, rate_shifts, biased, biased_gc)
 
     def simulated(gene: int) -> Alignment:
         tree = GeneTree.of(trees, gene)
-        codes = evolve(tree, models[gene], int(counts[gene]), rng_of(gene))
+        codes = Locus(models[gene], violations, rng_of(gene)).codes([tree], [int(counts[gene])])
         taxa = [trees.taxa[taxon] for taxon in tree.taxa.tolist()]
         return Alignment(trees.names[gene], taxa, codes, alphabets[gene])
 
     return Alignments(trees.names, simulated)
+
+
+def simulate_damage(
+    alignments: Alignments,
+    *,
+    fragments: float = 0,
+    contamination: float = 0,
+    samples: Mapping[str, Sequence[str]] | None = None,
+    seed: Seed | Sequence[Seed] = 0,
+) -> Alignments:
+    """Give simulated or real alignments the faults of assembly.
+
+    The share `contamination` of the sequences become copies of another species' in their locus;
+    `samples` gives each species' sequences, where they have other names. Then each sequence loses
+    a share of its letters from its ends, which is `fragments` on average.
+    """
+    if not isinstance(alignments, Alignments):
+        raise TypeError(f"give what `read_alignments` returns, not {type(alignments).__name__}")
+    if not (0 <= fragments < 1 and 0 <= contamination <= 1):
+        raise InputError("fragments must be a share below 1, and contamination one up to 1")
+    rng_of, species_of = locus_generators(seed, len(alignments)), _species_of(samples)
+
+    def damaged(position: int) -> Alignment:
+        alignment = alignments[position]
+        species = np.array([species_of.get(name, name) for name in map(name_key, alignment.taxa)])
+        # A stream for each, so that either fault falls alike with the other and without it.
+        copying, cutting = map(np.random.default_rng, rng_of(position).integers(2**63, size=2))
+        codes = contaminated(alignment.codes, species, contamination, copying)
+        return replace(
+            alignment, codes=fragmented(codes, alignment.alphabet.gap, fragments, cutting)
+        )
+
+    return Alignments(alignments.names, damaged)

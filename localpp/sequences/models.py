@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from localpp.base.arrays import Array
+from localpp.base.errors import InputError
 from localpp.base.options import ProteinModel
 from localpp.sequences.alphabets import PROTEIN
 
@@ -17,6 +18,16 @@ class SubstitutionModel(NamedTuple):
     rates: Sequence[float]  # of exchange; for DNA: AC, AG, AT, CG, CT, GT
     shape: float  # of the gamma distribution of rates across sites
     categories: int = 0  # of a discrete gamma; 0 is continuous
+
+    @classmethod
+    def protein(cls, name: ProteinModel, shape: float, categories: int = 0) -> "SubstitutionModel":
+        """LG, JTT or WAG, with its published frequencies."""
+        if name not in get_args(ProteinModel):
+            raise InputError(
+                f"model must be one of {', '.join(get_args(ProteinModel))}, not {name!r}"
+            )
+        frequencies, rates = published_model(name)
+        return cls(frequencies.tolist(), rates.tolist(), shape, categories)
 
 
 @cache

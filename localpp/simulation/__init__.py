@@ -6,4 +6,6 @@ locus_tree   the duplications and losses of a gene family
 bounded      its gene tree, within those
 gene_trees   as many of either kind as are wanted
 sequences    alignments on a gene tree
+violations   the same with biased composition, shifting rates or fast flanks
+damage       fragments and contamination
 """

@@ -1,6 +1,7 @@
 """Alignments under a reversible model, simulated substitution by substitution (uniformization)."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -78,19 +79,53 @@ def _evolve(
             row[site] = _state_at(jumps, row[site], draw)
 
 
-def evolve(tree: GeneTree, model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
-    """The codes of a sequence for each leaf, in the order of `tree.taxa`."""
-    frequencies, generator = rate_matrix(model)
-    fastest = -generator.diagonal().min()
-    jumps = np.cumsum(np.eye(len(frequencies)) + generator / fastest, axis=1)
-    summed = np.cumsum(site_rates(model, sites, rng) + 1e-300)
-    reach = summed / summed[-1]
-    guide = np.searchsorted(reach, np.arange(sites) / sites)
-    lengths = np.minimum(np.fmax(tree.lengths, 0), _SATURATED)  # a root's may be NaN
-    events = rng.poisson(lengths * fastest * summed[-1])
-    states = np.empty((len(tree.nodes), sites), np.uint8)
-    states[-1] = rng.choice(len(frequencies), sites, p=frequencies)
-    _evolve(states, parents_of(tree.nodes), events, (reach, guide), jumps, rng)
+class Chain(NamedTuple):
+    """A model in which events fall on all states alike, and some of them change nothing."""
+
+    frequencies: Array
+    fastest: float  # the events for each substitution
+    jumps: Array  # [state, next state]: cumulative chances
+
+    @classmethod
+    def of(cls, model: SubstitutionModel) -> "Chain":
+        frequencies, generator = rate_matrix(model)
+        fastest = -generator.diagonal().min()
+        jumps = np.cumsum(np.eye(len(frequencies)) + generator / fastest, axis=1)
+        return cls(frequencies, fastest, jumps)
+
+    def node_states(
+        self,
+        parents: Array,
+        lengths: Array,
+        rates: Array,
+        rng: np.random.Generator,
+        root: Array | None = None,
+    ) -> Array:
+        """[node, site], where each site has one of `rates` on every branch."""
+        sites, summed = len(rates), np.cumsum(rates + 1e-300)
+        reach = summed / summed[-1]
+        guide = np.searchsorted(reach, np.arange(sites) / sites)
+        events = rng.poisson(lengths * self.fastest * summed[-1])
+        states = np.empty((len(parents), sites), np.uint8)
+        if root is None:
+            root = rng.choice(len(self.frequencies), sites, p=self.frequencies)
+        states[-1] = root
+        _evolve(states, parents, events, (reach, guide), self.jumps, rng)
+        return states
+
+
+def capped_lengths(tree: GeneTree) -> Array:
+    lengths: Array = np.minimum(np.fmax(tree.lengths, 0), _SATURATED)  # a root's may be NaN
+    return lengths
+
+
+def leaf_rows(tree: GeneTree, states: Array) -> Array:
     leaves = np.flatnonzero(tree.nodes >= 0)
     codes: Array = states[leaves[np.argsort(tree.nodes[leaves])]]
     return codes
+
+
+def evolve(tree: GeneTree, model: SubstitutionModel, sites: int, rng: np.random.Generator) -> Array:
+    """The codes of a sequence for each leaf, in the order of `tree.taxa`."""
+    parents, rates = parents_of(tree.nodes), site_rates(model, sites, rng)
+    return leaf_rows(tree, Chain.of(model).node_states(parents, capped_lengths(tree), rates, rng))

@@ -1,17 +1,24 @@
 """The conditions beyond the paper's, as a config sets them."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import localpp
+from evaluation.settings.config import Config
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
+from evaluation.simulate.biased import biased_species
 from evaluation.simulate.replicate import in_substitutions, simulate
+from localpp.trees.tree import Tree
+from tests.evaluation.conftest import SEQUENCES, run_here, tiny
 from tests.oracles import read
 
 IDENTITY = Identity(1, "test", "test", 1)
 UNLIKELY = 1e-3
+KEPT = SEQUENCES | {"estimator": "likelihood", "keep_alignments": True}
 
 
 def test_populations_are_log_normal_and_leave_the_generations_alone():
@@ -33,3 +40,55 @@ def test_the_true_length_is_the_one_that_the_genes_follow():
     assert (
         stats.binomtest(agreeing, 3000, 1 - 2 / 3 * np.exp(-species.lengths[2])).pvalue > UNLIKELY
     )
+
+
+def test_half_the_species_can_be_biased_without_two_sisters():
+    species = simulate(Model(taxa=39), 1, IDENTITY).species_tree
+    biased, tree = set(biased_species(species, 0.5, IDENTITY)), Tree.from_set(species)
+    assert len(biased) == 20
+    assert not any(biased >= set(tree.clade(n)) for n in range(len(tree)) if tree.children[n])
+
+
+def kept(folder, condition, treatment):
+    return list(localpp.read_alignments(folder / f"alignments/e/{condition}/{treatment}/1"))
+
+
+def test_a_run_has_the_sequences_that_its_config_describes():
+    conditions = {
+        "protein": {"substitution": {"alphabet": "protein"}},
+        "biased": {"substitution": {"biased_species": 0.3}, "clock": {"rate": 1e-4}},
+    }
+    treatments = {
+        "whole": KEPT,
+        "cut": KEPT | {"fragments": 0.4},
+        "mixed": KEPT | {"contamination": 1},
+    }
+    design = tiny(replicates=1, genes=[4], conditions=conditions, gene_trees=treatments)
+    folder = run_here(design)
+    whole, cut, mixed = (kept(folder, "protein", name)[0] for name in treatments)
+    assert whole.alphabet.name == "protein"
+    assert 0.2 < (cut.codes == cut.alphabet.gap).mean() < 0.6
+    assert ((cut.codes == whole.codes) | (cut.codes == cut.alphabet.gap)).all()
+    assert set(map(bytes, mixed.codes)) < set(map(bytes, whole.codes))
+    gc = np.mean(
+        [np.isin(a.codes, [1, 2]).mean(axis=1) for a in kept(folder, "biased", "whole")], 0
+    )
+    assert (gc > 0.65).sum() == 3
+
+
+PROTEIN = {"alphabet": "protein"}
+
+
+@pytest.mark.parametrize(
+    ("model", "treatment", "message"),
+    [
+        ({"substitution": PROTEIN}, SEQUENCES, "`nj`, which takes only DNA"),
+        ({"substitution": PROTEIN | {"biased_species": 0.1}}, KEPT, "biased_species` is for DNA"),
+        ({"substitution": {"protein_model": "WAG"}}, KEPT, "needs `alphabet: protein`"),
+        ({"substitution": {"flank_factor": 9}}, KEPT | {"first_sites_of": 900}, "cut one flank"),
+        ({}, {"fragments": 0.1}, "`fragments` needs `error_model: sequences`"),
+    ],
+)
+def test_conditions_that_cannot_hold_are_refused(model, treatment, message):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        Config.model_validate(tiny(model=model, gene_trees={"t": treatment}))
