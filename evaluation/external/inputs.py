@@ -1,10 +1,12 @@
 """The files and values behind the placeholders of a user's own method."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
+
+import numpy as np
 
 from evaluation.settings.external import External
 from evaluation.trees.exchange import supermatrix, underscored
@@ -17,6 +19,14 @@ def outgroup_of(true_tree: TreeSet) -> list[str]:
     """The species on the smaller side of its root."""
     truth = Tree.from_set(true_tree)
     return min(map(truth.clade, truth.children[truth.root]), key=len)
+
+
+def _one_copy_each(
+    family: Alignment, species_of: Mapping[str, str], rng: np.random.Generator
+) -> Alignment:
+    """Drawn at random, since nobody would know the orthologs. Rows are named by their species."""
+    rows = {species_of[family.taxa[row]]: row for row in rng.permutation(len(family.taxa))}
+    return replace(family.take(list(rows.values())), taxa=list(rows))
 
 
 def _write_fasta(alignment: Alignment, path: Path) -> Path:
@@ -34,6 +44,23 @@ class Inputs(NamedTuple):
     outgroup: Sequence[str]
     alignments: Callable[[], Alignments]
     tree: TreeSet | None  # the one to score, or the backbone
+    copy_rng: np.random.Generator | None  # only where the genes are families
+
+    def _supermatrix(self) -> Alignment:
+        """A copy's name means nothing outside its family, so a species' row takes one of each."""
+        if self.copy_rng is None:
+            return supermatrix(self.alignments(), self.genes.trees.taxa)
+        names = (self.species[number] for number in self.genes.species)
+        species_of = dict(zip(self.genes.trees.taxa, names, strict=True))
+        genes = (_one_copy_each(gene, species_of, self.copy_rng) for gene in self.alignments())
+        return supermatrix(genes, self.species)
+
+    def _samples(self) -> dict[str, list[str]]:
+        """Each species' leaves, or its row if the program sees only a supermatrix of families."""
+        sees_copies = self.external.placeholders & {"genes", "alignments", "alignment_list"}
+        if self.copy_rng is None or sees_copies:
+            return self.genes.samples(self.species)
+        return {name: [name] for name in self.species}
 
     def _write_alignments(self, folder: Path) -> list[Path]:
         folder.mkdir()
@@ -53,7 +80,7 @@ class Inputs(NamedTuple):
             yield f"{model}, gene{number} = {start}-{end}\n"
 
     def _text(self, placeholder: str, folder: Path) -> str:
-        samples = self.genes.samples(self.species).items()
+        samples = self._samples().items()
         if placeholder == "mapping":
             return "".join(f"{one}\t{name}\n" for name, own in samples for one in own)
         if placeholder == "astral_mapping":
@@ -77,8 +104,7 @@ class Inputs(NamedTuple):
             self._write_alignments(path := folder / placeholder)
             return path
         if placeholder == "supermatrix":
-            joined = supermatrix(self.alignments(), self.genes.trees.taxa)
-            return _write_fasta(joined, folder / "supermatrix.fasta")
+            return _write_fasta(self._supermatrix(), folder / "supermatrix.fasta")
         is_tree = placeholder in ("genes", "species", "backbone")
         path = folder / (placeholder + (".tre" if is_tree else ".txt"))
         path.write_text(self._text(placeholder, folder), encoding="utf-8")

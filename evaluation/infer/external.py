@@ -17,5 +17,6 @@ def species_tree(evidence: Evidence) -> TreeSet:
         evidence.outgroup,
         evidence.alignments,
         evidence.backbone,
+        evidence.identity.rng("supermatrix") if evidence.are_families else None,
     )
     return run_external(evidence.external, inputs.value_of, species, evidence.seed, Output.topology)

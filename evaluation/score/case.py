@@ -100,7 +100,13 @@ class ScoredCase:
         species, seed = self.species_tree.taxa, program_seed(self.identity.rng("external support"))
         outgroup = outgroup_of(self.replicate.species_tree)
         inputs = Inputs(
-            self.external, self.genes, species, outgroup, self.alignments, self.species_tree
+            self.external,
+            self.genes,
+            species,
+            outgroup,
+            self.alignments,
+            self.species_tree,
+            self.identity.rng("supermatrix") if self.replicate.are_families else None,
         )
         return run_external(self.external, inputs.value_of, species, seed, checked)
 

@@ -7,12 +7,14 @@ import pytest
 from snakemake.exceptions import WorkflowError
 
 from evaluation.external.commands import run_external
+from evaluation.external.inputs import Inputs
 from evaluation.external.output import Output
 from evaluation.settings.config import Config
 from evaluation.settings.external import External
 from evaluation.settings.unused import unused_settings
 from evaluation.storage.records import read_records, read_table
-from localpp import InputError
+from evaluation.trees.genes import Genes
+from localpp import Alignment, Alignments, InputError, TreeSet
 from localpp.trees.tree import Tree
 from tests.evaluation.conftest import SEQUENCES, planned, run_here, tiny
 
@@ -267,3 +269,18 @@ def test_an_outgroups_name_stays_text():
     assert arguments_of("--root={outgroup}", "O'Brien;x") == ["--root=O'Brien;x"]
     with pytest.raises(InputError, match="would be read as part of a script"):
         arguments_of("'x --root {outgroup}'", "O'Brien;x")
+
+
+def test_a_supermatrix_of_families_has_a_row_for_each_species():
+    copies = ["a_0", "a_1", "b_0", "c_0"]
+    genes = Genes(TreeSet.from_arrays(copies, np.array([0, 1, 2, 3, -4])), np.array([0, 0, 1, 2]))
+    family = Alignment("family", copies[:3], np.arange(3, dtype=np.uint8)[:, None])  # A, C and G
+    external, rng = External(command="x {supermatrix} {mapping}"), np.random.default_rng(1)
+    inputs = Inputs(external, genes, "abc", "c", lambda: Alignments.of([family] * 100), None, rng)
+    lines = inputs.value_of("supermatrix", Path()).read_text().split()
+    assert lines[::2] == [">a", ">b", ">c"]
+    assert lines[3::2] == ["G" * 100, "-" * 100]
+    assert 30 < lines[1].count("A") == 100 - lines[1].count("C") < 70
+    assert inputs.value_of("mapping", Path()).read_text() == "a\ta\nb\tb\nc\tc\n"
+    with_copies = inputs._replace(external=External(command="x {alignments} {mapping}"))
+    assert with_copies.value_of("mapping", Path()).read_text().split()[::2] == copies
