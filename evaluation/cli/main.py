@@ -106,6 +106,7 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
     # An earlier run on another processor would pass for this one's, and check nothing.
     if any(job.processor != processor_name() for job in read_jobs(folder)):
         shutil.rmtree(folder / layout.WORK)
+    gate.forget_own_programs(folder)
     cores = ["--cores", "1"] if arguments.one_process else []
     if status := run_snakemake(settings, None, [*others, *cores], arguments.full_log):
         return status

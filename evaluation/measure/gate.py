@@ -19,6 +19,7 @@ from evaluation.measure import outputs
 from evaluation.measure.compare import compare_tallies, direction
 from evaluation.measure.metrics import CONFIDENT, by_case, run_tallies
 from evaluation.storage import layout
+from evaluation.storage.jobs import read_job
 from evaluation.storage.records import (
     CASE,
     SUPPORT_COLUMNS,
@@ -46,6 +47,15 @@ _BRANCH_TOLERANCES = {
 }
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)")
 _SHOWN = 25
+
+
+def forget_own_programs(run: Path) -> None:
+    """So that their jobs run again: nobody can list all that a user's program imports or reads."""
+    for record in list((run / layout.JOBS).rglob("*.json")):
+        job = read_job(record)
+        # Other programs are recorded by their version, and a user's own by its checksum.
+        if job and any(version.startswith("SHA-256") for version in job.programs.values()):
+            record.unlink()
 
 
 def compare_halves(run: Path) -> None:

@@ -27,6 +27,8 @@ from tests.evaluation.conftest import DATA, ROOT, run_here, tiny
 
 BASELINE = ROOT / "results/reference/regression"
 WITH_FILES = ROOT / "results/reference/regression-files"
+TRUE_TREE = "((((a:1,b:1):1,c:2):1,((d:1,e:1):1,f:2):1):1,g:4);"
+ONE_WRONG, TWO_WRONG = "((((a,c),b),((d,e),f)),g);", "((((a,c),b),((d,f),e)),g);"
 
 
 def changes_with(monkeypatch, module, name, spoil):
@@ -251,3 +253,29 @@ def test_a_baseline_that_has_scorers_among_its_methods_is_compared_whole():
     write_table(both.assign(failed=[0, 0, 1]), baseline / "tables/methods.tsv")
     (said,) = gate.changes(baseline, run)
     assert "failed moved in 1 row" in said
+
+
+@pytest.fixture
+def own_gate(monkeypatch):
+    """The command of a gate on a script, whose tree comes from a file that nothing names."""
+    monkeypatch.setattr("evaluation.cli.main.run_snakemake", lambda s, *_: not run_here(s))
+    Path("model.tre").write_text(TRUE_TREE)
+    Path("mine.sh").write_text("cat answer.tre")
+    Path("answer.tre").write_text(ONE_WRONG)
+    model = {"species_tree": "model_tree"}
+    settings = tiny(replicates=2, genes=[5], model=model, gene_trees={}, species_trees=["mine"])
+    settings["external"] = {"mine": {"command": "sh mine.sh {genes}", "may_fail": True}}
+    settings |= {"figures": False, "model_tree": "model.tre"}
+    Path("gate.yaml").write_text(yaml.safe_dump(settings))
+    command = ["regression", "--configfile", "gate.yaml", "--baseline", "old"]
+    assert main([*command, "--accept"]) == 0
+    return command
+
+
+def test_the_gate_runs_a_users_program_again_and_judges_it(own_gate, capsys):
+    (simulated,) = Path("results").rglob("truth.npz")
+    made = simulated.stat().st_mtime_ns
+    Path("answer.tre").write_text(TWO_WRONG)
+    assert main(own_gate) == 1
+    assert "species_tree_error: 25 -> 50" in capsys.readouterr().out
+    assert simulated.stat().st_mtime_ns == made
