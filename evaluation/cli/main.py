@@ -24,6 +24,12 @@ from localpp import InputError, __version__
 _SHOWN = 40
 
 
+def tolerance(text: str) -> float:
+    if not 0 <= float(text) <= 100:
+        raise argparse.ArgumentTypeError("should be from 0 to 100")
+    return float(text)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="localpp-bench", description="The localpp benchmark.")
     parser.add_argument("--version", action="version", version=f"localpp {__version__}")
@@ -57,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
     gate.add_argument("--configfile", type=Path, default=PRESETS["regression"])
     gate.add_argument("--baseline", type=Path, default=Path("results/reference/regression"))
     gate.add_argument("--accept", action="store_true", help="make this run the baseline")
+    lenient = "pass unless accuracy falls by more than this many percentage points"
+    gate.add_argument("--no-worse", type=tolerance, metavar="POINTS", help=lenient)
     gate.add_argument("--one-process", action="store_true", help="the same as --cores 1")
 
     for starter in (run, gate):
@@ -97,7 +105,7 @@ def _run(arguments: argparse.Namespace, others: list[str]) -> int:
 
 
 def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
-    from evaluation.measure import gate
+    from evaluation.measure import gate, no_worse
 
     settings = checked_settings([arguments.configfile], _changes(arguments.config))
     folder = layout.RESULTS / Config.model_validate(settings).run
@@ -117,10 +125,14 @@ def _regression(arguments: argparse.Namespace, others: list[str]) -> int:
         return 0
     if unchecked := gate.unchecked(arguments.baseline, folder):
         print(f"Not checked, since the baseline lacks them: {'; '.join(unchecked)}.")
-    if changes := gate.changes(arguments.baseline, folder):
+    if is_exact := arguments.no_worse is None:
+        changes = gate.changes(arguments.baseline, folder)
+    else:
+        changes = no_worse.setbacks(arguments.baseline, folder, arguments.no_worse)
+    if changes:
         print(*changes, "FAILED. If the change is meant, accept it with --accept.", sep="\n")
         return 1
-    print("The run matches the baseline.")
+    print(f"The run {'matches' if is_exact else 'is no worse than'} the baseline.")
     return 0
 
 

@@ -26,8 +26,12 @@ _IDEALS = {
 }
 
 
+def ideal_of(metric: str) -> float | None:
+    return _IDEALS.get(metric.removesuffix("_trimmed"))
+
+
 def direction(metric: str, before: float, after: float) -> str:
-    ideal = _IDEALS.get(metric.removesuffix("_trimmed"))
+    ideal = ideal_of(metric)
     if ideal is None or pd.isna(before) or pd.isna(after):
         return "changed"
     return "better" if abs(after - ideal) < abs(before - ideal) else "worse"

@@ -14,7 +14,7 @@ import yaml
 import localpp
 from benchmarks.faults import FAULTS, config_of
 from evaluation.cli.main import main
-from evaluation.measure import gate, outputs
+from evaluation.measure import gate, no_worse, outputs
 from evaluation.measure.compare import compare_runs
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.trees import accuracy_against_time
@@ -22,6 +22,7 @@ from evaluation.report.provenance import sources_hash
 from evaluation.settings.config import Config
 from evaluation.storage import layout
 from evaluation.storage.records import read_run, read_table, write_table
+from localpp import InputError
 from localpp.counting.sums import DECISIVE
 from tests.evaluation.conftest import DATA, ROOT, run_here, tiny
 
@@ -279,3 +280,37 @@ def test_the_gate_runs_a_users_program_again_and_judges_it(own_gate, capsys):
     assert main(own_gate) == 1
     assert "species_tree_error: 25 -> 50" in capsys.readouterr().out
     assert simulated.stat().st_mtime_ns == made
+    old, new = Path("old"), Path("results/tiny")
+    assert no_worse.setbacks(old, new, 25) == no_worse.setbacks(new, old, 0) == []
+    (said,) = no_worse.setbacks(old, new, 24.9)
+    assert said.startswith("species_tree_error is worse: 25 -> 50")
+    # Right where it finishes, but it fails on one of the two replicates.
+    Path("mine.sh").write_text("mkdir once && cat model.tre")
+    assert main([*own_gate, "--no-worse", "100"]) == 1
+    assert "mine now fails on replicate 2" in capsys.readouterr().out
+    Path("mine.sh").write_text("cat model.tre")
+    assert main([*own_gate, "--no-worse", "0"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("metric", "change", "points"), [("recall", -2, 2), ("brier", 0.03, 3), ("log_error", 0.01, 1)]
+)
+def test_a_scorer_is_held_to_its_own_measures_within_a_tolerance(metric, change, points):
+    run = Path(shutil.copytree(WITH_FILES, "new"))
+    measures = read_table(run / "tables/measures.tsv")
+    baseline = Path(shutil.copytree(WITH_FILES, "old"))
+    measures = measures[measures.scoring == "theirs"].head(1).assign(metric=metric, value=50)
+    write_table(measures, baseline / "tables/measures.tsv")
+    write_table(measures.assign(value=50 + change), run / "tables/measures.tsv")
+    assert no_worse.setbacks(baseline, run, points) == []
+    assert "is worse" in no_worse.setbacks(baseline, run, 0.9 * points)[0]
+    write_table(measures.assign(genes=1), run / "tables/measures.tsv")
+    assert "no longer measured" in no_worse.setbacks(baseline, run, 100)[0]
+    write_table(measures.assign(scoring="default"), baseline / "tables/measures.tsv")
+    with pytest.raises(InputError, match="no measure of accuracy"):
+        no_worse.setbacks(baseline, run, 0)
+
+
+def test_stored_baselines_are_no_worse_than_themselves():
+    for baseline in (BASELINE, WITH_FILES, DATA / "baseline-1.0"):
+        assert no_worse.setbacks(baseline, baseline, 0) == []
