@@ -16,6 +16,8 @@ from localpp.sequences.alphabets import DNA, Alphabet
 from localpp.sequences.patterns import Patterns
 
 _NEAREST_POLE = 0.02  # the correction is infinite at the mismatch of random sequences
+_FEW_SITES = 30  # shared by two fragments, whose distance is then told from those to other rows
+_UNKNOWN, _FAR = -1.0, 3.0
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -63,21 +65,44 @@ def _count_mismatches(planes: Array, i: int, mismatches: Array, gaps: Array) -> 
             gaps[j] += _popcount(gap)
 
 
+@routine
+def _bridge(distances: Array) -> None:
+    """Put each unknown distance halfway between the bounds that the known ones set it.
+
+    Those above the diagonal stay unknown until the end, so that no guess rests on another.
+    """
+    for i in range(len(distances)):
+        for j in range(i):
+            if distances[j, i] == _UNKNOWN:
+                least, most = 0.0, _FAR
+                for k in range(len(distances)):
+                    first, second = distances[min(i, k), max(i, k)], distances[min(j, k), max(j, k)]
+                    if first != _UNKNOWN and second != _UNKNOWN:
+                        least, most = max(least, abs(first - second)), min(most, first + second)
+                distances[i, j] = (least + most) / 2
+    for i in range(len(distances)):
+        for j in range(i):
+            distances[j, i] = distances[i, j]
+
+
 @kernel
 def _fill_distances(patterns: Patterns, planes: Array, random: float, distances: Array) -> None:
-    """Jukes and Cantor's, with gamma rates of shape 1. Rows that share no site are far apart."""
-    sites, gaps = (
-        _pack(patterns.columns, patterns.weights, planes),
-        np.zeros(len(distances), np.int64),
-    )
+    """Jukes and Cantor's, with gamma rates of shape 1. `random` sequences have that mismatch."""
+    sites = _pack(patterns.columns, patterns.weights, planes)
+    gaps, has_unknown = np.zeros(len(distances), np.int64), False
     for i in range(len(distances)):
         row = distances[i]
         _count_mismatches(planes, i, row, gaps)
         for j in range(i):
-            shared = sites - gaps[j]
-            share = min(row[j] / shared, random - _NEAREST_POLE) if shared else 0.5
-            row[j] = distances[j, i] = share / (1 - share / random)
-            gaps[j] = 0
+            shared, gaps[j] = sites - gaps[j], 0
+            if shared < min(_FEW_SITES, sites / 4):
+                row[j], has_unknown = _UNKNOWN, True
+            else:
+                share = min(row[j] / shared, random - _NEAREST_POLE)
+                row[j] = share / (1 - share / random)
+            distances[j, i] = row[j]
+    if has_unknown:
+        _bridge(distances)
 
 
 def starting_tree(patterns: Patterns, alphabet: Alphabet = DNA) -> Topology:

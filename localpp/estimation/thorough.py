@@ -32,8 +32,6 @@ _FIRST_SHAPE = 0.5
 _ROUGH_TOLERANCE = 3.0  # in log-likelihood, for the model that the search goes by
 _SETTLED = 0.5  # a round's gain in log-likelihood
 _MOST_ROUNDS = 20
-# A fragment may start far from its place, with poor places in between.
-_FIRST_EFFORT = Effort(passes=25.0, tries=8.0, refits=True)
 _LATER_EFFORT = Effort(passes=6.0, tries=6.0, refits=True)
 _DESCENT_EFFORT, _DESCENDING_SHARE = Effort(passes=3.0, tries=3.0, refits=False), 0.4  # of subtrees
 _CONTESTS_FOR_A_RESTART = 4  # the first of which earn none
@@ -44,6 +42,11 @@ class ThoroughTree(NamedTuple):
     tree: GeneTree
     model: GammaModel
     log_likelihood: float
+
+
+def _first_effort(sites: int) -> Effort:
+    """A subtree may start far from its place, behind a loss that grows with the sites."""
+    return Effort(passes=min(max(sites / 8, 25.0), 200.0), tries=10.0, refits=True)
 
 
 def _interchange_near(
@@ -120,7 +123,8 @@ def thorough_tree(
     model = fit_model(tree, partials, model, _ROUGH_TOLERANCE)
     agenda = Agenda.full(tree, LIKELIEST)
     interchange(tree, partials, agenda)
-    _climb(tree, partials, agenda, np.ones(len(agenda.restless), np.bool_), _FIRST_EFFORT)
+    everywhere = np.ones(len(agenda.restless), np.bool_)
+    _climb(tree, partials, agenda, everywhere, _first_effort(codes.shape[1]))
     restarts = _contested_branches(tree, agenda.supports) // _CONTESTS_FOR_A_RESTART - 1
     if restarts > 0:
         _restart(tree, partials, agenda, min(restarts, _MOST_RESTARTS[matrix.alphabet]), rng)
