@@ -8,3 +8,4 @@ MAX_TREES = 1_000_000
 MAX_NESTING = 200_000
 MAX_TEXT_BYTES = 2 * 1024**3
 MAX_ARCHIVE_DEPTH = 3
+MAX_BRANCH_LENGTH = 1e12  # in any unit; the Earth is 4.5e9 years old

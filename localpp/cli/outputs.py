@@ -1,9 +1,11 @@
 """Output files: checked before the work starts, and put in place together after it."""
 
 import os
+import signal
 import sys
-from collections.abc import Iterable
-from contextlib import ExitStack
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from localpp.base.errors import InputError
@@ -30,6 +32,10 @@ def check_outputs(outputs: Iterable[str | None], inputs: list[str | None]) -> No
         for path in expanded(given)
         for file in (folder_files(Path(path)) if os.path.isdir(path) else [Path(path)])
     }
+    if "-" in inputs:
+        with suppress(OSError, AttributeError):  # it may be closed, or no file at all
+            status = os.fstat(sys.stdin.fileno())
+            read.add((status.st_dev, status.st_ino))
     written = set()
     for path in outputs:
         if path is None or path == "-":
@@ -52,18 +58,31 @@ def check_outputs(outputs: Iterable[str | None], inputs: list[str | None]) -> No
         written.add(_identity(path))
 
 
-def write_outputs(texts: list[tuple[str | None, str]]) -> None:
+@contextmanager
+def _unwinding_when_terminated() -> Iterator[None]:
+    """So that partial files are removed. Outside the block, these signals end a kernel at once."""
+    is_main = threading.current_thread() is threading.main_thread()
+    fatal = [n for n in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) == signal.SIG_DFL]
+    with ExitStack() as handlers:
+        for number in fatal if is_main else ():
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
+            handlers.callback(signal.signal, number, signal.SIG_DFL)
+        yield
+
+
+def write_outputs(texts: Sequence[tuple[str | None, str | bytes]]) -> None:
     """Write each text to its path, or to standard output. No file changes unless all succeed."""
-    with ExitStack() as files:
-        for path, text in texts:
+    contents = [(path, own.encode() if isinstance(own, str) else own) for path, own in texts]
+    with _unwinding_when_terminated(), ExitStack() as files:
+        for path, content in contents:
             if path and path != "-":
                 try:
-                    files.enter_context(replacing(path)).write_bytes(text.encode())
+                    files.enter_context(replacing(path)).write_bytes(content)
                 except OSError as error:
                     raise InputError(f"{path}: cannot write it: {error.strerror}") from None
-    for path, text in texts:
+    for path, content in contents:
         if not path or path == "-":
-            sys.stdout.buffer.write(text.encode())
+            sys.stdout.buffer.write(content)
 
 
 def separator_of(path: str | None) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from localpp.api.functions import score_each
 from localpp.api.units import Units
-from localpp.base.errors import InputError, log
+from localpp.base.errors import InputError, listing, log
 from localpp.base.options import DEFAULTS, Options
 from localpp.cli.arguments import taxa_in
 from localpp.cli.outputs import check_outputs, write_outputs
@@ -109,16 +109,21 @@ def _draw(
     table: BranchTable, view: View, bars: list[str] | None, path: str, inputs: list[str | None]
 ) -> None:
     from localpp.output.drawing.bars import bar_figure
-    from localpp.output.drawing.style import page_paths, save
+    from localpp.output.drawing.style import later_pages, page_paths, rendered
     from localpp.output.drawing.tree import Drawing
 
     pages = Drawing(table, view).pages() if bars is None else [bar_figure(table, bars, view)]
     paths = page_paths(path, len(pages))
     check_outputs(map(str, paths), inputs)
-    save(pages, path)
+    files = rendered(pages, Path(path).suffix.lower())
+    write_outputs(list(zip(map(str, paths), files, strict=True)))
+    if stale := later_pages(path, len(pages)):
+        for page in stale:
+            page.unlink()
+        log.info(f"removed the later pages of an earlier figure: {listing(list(map(str, stale)))}")
     if len(pages) > 1:
-        files = f", up to {paths[-1]}" if len(paths) > 1 else ""
+        last = f", up to {paths[-1]}" if len(paths) > 1 else ""
         log.info(
-            f"the tree was cut into {len(pages)} pages{files}. --fold, --subtree or a larger "
+            f"the tree was cut into {len(pages)} pages{last}. --fold, --subtree or a larger "
             "--height give fewer, and an output ending in .html shows it all"
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from localpp.base.errors import InputError
+from localpp.base.limits import MAX_BRANCH_LENGTH
 from localpp.trees.treeset import TreeSet
 
 _IMPLAUSIBLE_LENGTH = 1.5  # substitutions a site, on an average branch
@@ -20,9 +21,10 @@ def check_lengths(trees: TreeSet, reason: str, are_true: bool) -> None:
     known = trees.lengths[trees.lengths > 0]
     if not known.size or np.ptp(known) == 0:
         raise InputError(f"{trees.place(0)}: all branch lengths are the same, and {reason}")
-    if np.isinf(known).any():
-        tree = int(genes[np.isinf(trees.lengths)][0])
-        raise InputError(f"{trees.place(tree)}: a branch has an infinite length")
+    if (too_long := np.flatnonzero(trees.lengths > MAX_BRANCH_LENGTH)).size:
+        length = trees.lengths[too_long[0]]
+        size = "an infinite length" if np.isinf(length) else f"the impossible length {length:.3g}"
+        raise InputError(f"{trees.place(int(genes[too_long[0]]))}: a branch has {size}")
     means = np.bincount(genes, np.nan_to_num(trees.lengths), len(trees)) / sizes
     if not are_true and np.median(means) > _IMPLAUSIBLE_LENGTH:
         raise InputError(

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from localpp.base.errors import InputError
 from localpp.output.drawing.marks import FOOTNOTES, MISFIT_SENTENCE, footnote_signs
 from localpp.output.drawing.sketch import display_names
-from localpp.output.drawing.style import ALARM, COLOURS, POINTS_A_MILLIMETRE, Picture, write
+from localpp.output.drawing.style import (
+    ALARM,
+    COLOURS,
+    POINTS_A_MILLIMETRE,
+    Picture,
+    warn_of_missing_letters,
+    write,
+)
 from localpp.output.drawing.view import View
 from localpp.scoring.columns import SUPPORT
 from localpp.scoring.table import BranchTable
@@ -27,6 +34,7 @@ def _chosen_rows(table: BranchTable, ids: Sequence[str]) -> list[int]:
 def bar_figure(table: BranchTable, ids: Sequence[str], view: View) -> Picture:
     """For these branches, or else the least supported."""
     rows, names = _chosen_rows(table, ids), display_names(table, view)
+    warn_of_missing_letters(names.values())
     inch = 72 / POINTS_A_MILLIMETRE
     columns = 1 if view.width else min(2, len(rows))
     lines = -(-len(rows) // columns)

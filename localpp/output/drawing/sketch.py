@@ -15,6 +15,8 @@ from localpp.trees.branches import branch_ids, internal_branches
 from localpp.trees.tree import Tree, postorder
 from localpp.trees.treeset import name_key
 
+_LONGEST = 1e100
+
 
 @dataclass(eq=False)
 class Node:
@@ -67,6 +69,13 @@ def _common_ancestor(tree: Tree, names: Names, option: str, fewest: int = 2) -> 
     return next(node for node, (first, end) in ranges if first <= min(leaves) <= max(leaves) < end)
 
 
+def _drawable(length: float) -> float:
+    """Sums and scales of lengths must not overflow."""
+    if abs(length) > _LONGEST:
+        raise InputError(f"the tree has a branch of length {length:.3g}, which cannot be drawn")
+    return length if abs(length) > 1 / _LONGEST else 0
+
+
 def _nodes(table: BranchTable, tree: Tree, names: dict[str, str]) -> list[Node]:
     """One for each node of `tree`, which may be rooted otherwise than `table` is."""
     nodes: list[Node] = []
@@ -91,6 +100,8 @@ def _nodes(table: BranchTable, tree: Tree, names: dict[str, str]) -> list[Node]:
             for unit, (low, high) in ends.items()
             if unit in node.lengths and math.isfinite(high[row] - low[row])
         }
+    for node in nodes:
+        node.lengths = {unit: _drawable(length) for unit, length in node.lengths.items()}
     if len(top := nodes[-1].children) == 2:  # they are one branch
         halves = {unit: own / 2 for node in top for unit, own in node.lengths.items()}
         top[0].lengths = top[1].lengths = halves

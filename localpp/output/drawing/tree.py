@@ -32,6 +32,7 @@ from localpp.output.drawing.style import (
     SMALLEST_TYPE,
     Picture,
     text_width,
+    warn_of_missing_letters,
     write,
 )
 from localpp.output.drawing.view import View
@@ -70,6 +71,7 @@ class Drawing:
     def __init__(self, table: BranchTable, view: View, marks: Marks | None = None) -> None:
         self._view, self._marks, self._unit = view, marks or marks_of(table, view), view.unit(table)
         self._root = sketch(table, view, display_names(table, view))
+        warn_of_missing_letters([*view.colour, *(node.name for node in self._root.drawn())])
         self._is_rooted = table.is_rooted or bool(view.outgroup)
         self._signs, self._is_misfit = footnote_signs(table), table.is_misfit
         self._height = _HEIGHT if view.height is None else view.height * POINTS_A_MILLIMETRE

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from localpp.base.errors import counted, listing, log
+from localpp.base.limits import MAX_BRANCH_LENGTH
 from localpp.reading.folders.not_genes import fingerprint
 from localpp.reading.folders.run_files import holds_replicates
 from localpp.reading.folders.same_locus import TreeProfile, evenly_spaced, look_like_replicates
@@ -50,7 +51,9 @@ def _warn_about_repeats(trees: TreeSet) -> None:
     filled = np.flatnonzero(np.diff(trees.offsets))
     if len(filled) < 2:
         return
-    totals = np.add.reduceat(np.fmax(trees.lengths, 0), trees.offsets[filled]).round(9)
+    totals = np.add.reduceat(
+        np.fmax(trees.lengths, 0).clip(max=MAX_BRANCH_LENGTH), trees.offsets[filled]
+    ).round(9)
     _, total_of_tree, counts = np.unique(totals, return_inverse=True, return_counts=True)
     alike = defaultdict(list)
     for tree in filled[(counts[total_of_tree] > 1) & (totals > 0)].tolist():

@@ -8,6 +8,7 @@ import pty
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import dendropy
@@ -265,3 +266,22 @@ def test_the_example_equals_the_checkouts_and_overwrites_nothing(cli):
     status, _, err = cli("example", ".")
     assert (status, "will not be overwritten" in err) == (1, True)
     assert (Path("species.tre").read_text(), Path("genes").exists()) == (SPECIES, False)
+
+
+def test_the_file_behind_standard_input_is_not_overwritten(cli, monkeypatch):
+    with Path("genes.tre").open() as genes:
+        monkeypatch.setattr(sys, "stdin", genes)
+        status, _, err = cli("score", "-i", "-", "-q", "species.tre", "-o", "genes.tre")
+    assert (status, "one of the inputs" in err, Path("genes.tre").read_text()) == (1, True, GENES)
+
+
+def test_termination_while_writing_leaves_no_partial_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    os.mkfifo("table.tsv")  # which nobody reads, so the command waits with its tree half in place
+    words = ["score", *FILES, "-o", "out.tre", "--table", "table.tsv"]
+    with subprocess.Popen([sys.executable, "-m", "localpp", *words]) as process:
+        while process.poll() is None and not list(Path().glob(".partial*")):
+            time.sleep(0.02)
+        process.terminate()
+    assert process.returncode == 143
+    assert sorted(os.listdir()) == ["genes.tre", "species.tre", "table.tsv"]

@@ -243,6 +243,42 @@ def test_a_large_tree_is_cut_into_pages_of_the_stated_size_with_text_as_text(cli
     assert (b"/FontFile2" in pdf, b"/Type3" in pdf) == (True, False)
 
 
+def test_a_smaller_figure_removes_the_later_pages_of_the_last_but_no_other_file(cli):
+    Path("scored.tre").write_text(random_tree(20).to_newick(2))
+    plotted(cli, "--height", 60)
+    pages = len(list(Path().glob("out*.svg")))
+    Path(f"out.page{pages + 1}.svg").write_text("<svg/>")
+    plotted(cli)
+    assert pages > 2
+    assert {path.name for path in Path().glob("out*")} == {"out.svg", f"out.page{pages + 1}.svg"}
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="it needs a device that is full")
+def test_a_full_disk_is_an_error_that_names_the_figure(cli):
+    Path("out.pdf").symlink_to("/dev/full")
+    status, _, err = cli("plot", *SCORE[1:], "-o", "out.pdf")
+    assert (status, "out.pdf: cannot write it: No space" in err) == (1, True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_lengths_at_the_ends_of_floating_point_are_refused_or_drawn_as_none(cli):
+    Path("scored.tre").write_text("((A,B)0.9:1e-320,(C,D)0.8:1e-320,E);")
+    assert "0.9" in plotted(cli)
+    Path("scored.tre").write_text("(((A,B)0.9:1e308,C)0.8:1e308,D,E);")
+    assert "length 1e+308" in cli("plot", "-q", "scored.tre", "-o", "out.svg")[2]
+    Path("genes.tre").write_text(re.sub(r":[\d.]+,", ":1e306,", GENES.read_text(), count=1))
+    units = ("--outgroup", "Mus", "--length-units", "substitutions")
+    err = cli("score", "-i", "genes.tre", "-q", SPECIES, *units)[2]
+    assert "tree 1: a branch has the impossible length 1e+306" in err
+
+
+@pytest.mark.filterwarnings("error")
+def test_letters_that_no_font_has_get_one_plain_warning(cli):
+    Path("scored.tre").write_text("((智人,\U0010fff0)0.9:1,(C,D)0.8:1,E);", encoding="utf-8")
+    status, _, err = cli("plot", "-q", "scored.tre", "-o", "out.pdf")
+    assert (status, err.count("warning"), "no font" in err) == (0, 1, True)
+
+
 def test_python_draws_into_given_axes_and_in_notebooks(scored):
     figure = Figure(figsize=(8, 4))
     left, right = figure.subplots(1, 2)

@@ -159,7 +159,8 @@ function drawKey(layout, room, alarm = "") {
     const longest = 120 / scale, power = 10 ** Math.floor(Math.log10(longest));
     const length = +([5, 2, 1].find(step => step * power <= longest * 1.000001) * power).toPrecision(1);
     const bar = (left, middle) => path(svg, [`M${pair([left, middle])}h${length * scale}`], {stroke: "black"});
-    entry(`${length} ${Object.fromEntries(data.units)[state.unit]}`, length * scale + 5, bar);
+    const unit = Object.fromEntries(data.units)[state.unit];
+    entry(`${length} ${length === 1 ? unit.replace("coalescent units", "coalescent unit") : unit}`, length * scale + 5, bar);
   }
   const pies = layout.hasMarks ? data.pies : [];
   pies.forEach((name, topology) => entry(topology ? name : `Quartets for ${name}`, 14, dot(COLOURS[topology])));
