@@ -7,7 +7,7 @@ Snakemake sees neither imported code nor the content of a user's files, and what
 import hashlib
 import json
 from collections import defaultdict
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from statistics import fmean
@@ -19,7 +19,7 @@ from evaluation.report.provenance import source_files
 from evaluation.settings.tasks import Task
 from evaluation.storage import layout
 from evaluation.storage.checksums import digest
-from evaluation.storage.jobs import read_job
+from evaluation.storage.jobs import JobRecord, read_job, read_jobs
 from evaluation.workflow.costs import cost_of
 from evaluation.workflow.plan import Plan, Wildcards
 from localpp.base.files import replacing
@@ -97,6 +97,17 @@ class TaskFiles:
             "programs": self._programs(task),
         }
 
+    @cached_property
+    def _made_at(self) -> dict[str, float]:
+        """By the jobs' records, since a copy of the run may have lost its files' times."""
+        return {name: job.end for job in read_jobs(self._plan.folder) for name in job.outputs}
+
+    def _stands(self, job: JobRecord) -> bool:
+        """Whether its outputs are there, and none of its inputs was made again after it."""
+        return all((self._plan.folder / name).exists() for name in job.outputs) and all(
+            self._made_at.get(name, 0) <= job.end for name in job.inputs
+        )
+
     def write(self, step: str, wildcards: Wildcards) -> tuple[Path, bool]:
         """A job's task file, and whether the run's folder has all that this task makes."""
         task, folder = self._plan.task(step, wildcards), self._plan.folder
@@ -111,11 +122,7 @@ class TaskFiles:
             "record": str(record),
         }
         last = read_job(record)
-        is_done = (
-            last is not None
-            and last.task == content["checksum"]
-            and all((folder / name).exists() for name in last.outputs)
-        )
+        is_done = last is not None and last.task == content["checksum"] and self._stands(last)
         # It is named by its content, so no other command can change it under a running job. It
         # has a folder to itself, since Snakemake lists a folder only once while it plans.
         file = layout.TASKS / _checksum(content)[:16] / f"{step}.json"

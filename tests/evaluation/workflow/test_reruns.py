@@ -45,6 +45,24 @@ def test_a_run_that_was_cut_short_after_a_change_finishes_it():
     assert planned(deeper | {"run": "copy"}) == SUMMARY | {"estimate", "score"}
 
 
+@pytest.mark.parametrize("finished", [1, 4])
+def test_a_copy_without_times_finishes_what_an_edited_input_began(finished):
+    """The tasks of the jobs that remain do not hold the edit: only their inputs have changed."""
+    Path("tree").write_text(TREE)
+    settings = tiny(model={"species_tree": "model_tree"}) | {"model_tree": "tree"}
+    folder = run_here(settings)
+    Path("tree").write_text(TREE.replace("0.5", "0.25"))
+    jobs = dry_run(settings)
+    for job in jobs[:finished]:
+        run_job(job.words)
+    for path in copied(folder, "copy").rglob("*"):
+        os.utime(path, (1e9, 1e9))
+    settings["run"] = "copy"
+    assert planned(settings) == {job.rule for job in jobs[finished:]}
+    assert set(read_records(run_here(settings) / "branches.parquet").true_length) == {0.25, 1.5}
+    assert planned(settings) == set()
+
+
 def test_a_change_that_is_taken_back_counts_only_if_it_was_run():
     run_here(tiny())
     first, *_ = dry_run(tiny() | {"seed": 2})
