@@ -35,7 +35,7 @@ rule all:
 
 onstart:
     with without_traceback():
-        lifecycle.start(plan, config)
+        lifecycle.start(plan)
     logger.info("Ready.", extra={"expected_seconds": task_files.mean_seconds, "full_log": log})
 
 

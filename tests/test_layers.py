@@ -138,4 +138,6 @@ def test_only_snakemakes_public_interfaces_are_used():
     imported = {name for _, name in imports_in(ROOT / "evaluation") if "snakemake." in name}
     assert imported == {"snakemake.cli.main"}
     rules = "".join(f.read_text() for f in [ROOT / "Snakefile", *ROOT.glob("evaluation/rules/*")])
-    assert set(re.findall(r"(?<![\w./])workflow\.(\w+)", rules)) == {"basedir"}
+    # The folder, two settings objects of Snakemake's API, and whether this is a cluster job.
+    allowed = {"basedir", "config_settings", "output_settings", "is_main_process"}
+    assert set(re.findall(r"(?<![\w./])workflow\.(\w+)", rules)) == allowed

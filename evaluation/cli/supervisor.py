@@ -18,7 +18,7 @@ import psutil
 from evaluation.external.processes import ProcessTree
 from evaluation.settings.config import STAND_IN, Config
 from evaluation.storage import layout
-from evaluation.workflow.fallback import with_available_model_tree
+from evaluation.workflow.lifecycle import with_available_model_tree
 from localpp.base.files import replacing
 
 _SIZING = re.compile(r"-[a-z]*[cj]|--cores|--jobs")

@@ -25,7 +25,9 @@ def without_traceback():
 
 
 with without_traceback():
-    plan = lifecycle.plan_run(config)
+    plan = lifecycle.plan_run(
+        config, workflow.config_settings, workflow.is_main_process, workflow.output_settings.dryrun
+    )
 task_files = TaskFiles(plan)
 groups = Groups(plan)
 

@@ -131,10 +131,10 @@ def read_config(*files: str | Path, changes: Mapping[str, Any] | None = None) ->
 
 
 def given_config(settings: Mapping[str, Any]) -> Config:
-    """Snakemake's `config`. Unless they say what to run, the settings change the quick run."""
+    """From another workflow. Unless they say what to run, the settings change the quick run."""
     if not settings.keys() & {"experiments", "real_data"}:
         return read_config(changes=settings)
     try:
         return Config.model_validate(settings)
     except ValidationError as failure:
-        raise InputError(_explained(failure, settings, {}, "config")) from None
+        raise InputError(_explained(failure, settings, {}, "the module's config")) from None

@@ -11,28 +11,59 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from evaluation.external.download import Unreachable, download
 from evaluation.external.programs import find
-from evaluation.settings.config import Config
+from evaluation.settings.config import STAND_IN, Config, ModelTreeDownload
 from evaluation.settings.limits import ENOUGH_REPLICATES
-from evaluation.settings.load import given_config
+from evaluation.settings.load import given_config, read_config
 from evaluation.settings.methods import estimator_method, species_tree_method
 from evaluation.settings.unused import unnamed_estimators
 from evaluation.storage import layout
 from evaluation.storage.jobs import jobs_behind, read_jobs, remove_outputs
-from evaluation.workflow.fallback import with_available_model_tree
 from evaluation.workflow.plan import Plan
 from localpp import InputError
 from localpp.base.errors import counted
+from localpp.base.files import replacing
 
 COMMAND_VARIABLE = "LOCALPP_BENCH_COMMAND"
 _CLUSTER_LOGS_VARIABLE = "LOCALPP_CLUSTER_LOGS"  # for the generic profile
 
 
-def plan_run(settings: Mapping[str, Any]) -> Plan:
-    config = given_config(settings)
-    plan = Plan(with_available_model_tree(config, may_download=False))
-    for note in (*plan.notes, *unnamed_estimators(config)):
-        print(f"Note: {note}.", file=sys.stderr)
+def with_available_model_tree(config: Config, may_download: bool) -> Config:
+    """Without a download it follows the last attempt, so that cluster jobs agree with the run."""
+    source = config.model_tree
+    if not isinstance(source, ModelTreeDownload) or not source.fallback:
+        return config
+    failure = layout.SCRATCH / f"{config.run}.no-model-tree"
+    if may_download:
+        try:
+            download(source)
+            failure.unlink(missing_ok=True)
+        except Unreachable as error:
+            with replacing(failure) as temporary:
+                temporary.write_text(str(error), encoding="utf-8")
+            print(
+                f"Note: {error}.\nThis run uses a stand-in for that tree, so its values will "
+                "differ from the published ones.",
+                file=sys.stderr,
+            )
+    return config.model_copy(update={"model_tree": STAND_IN}) if failure.exists() else config
+
+
+def plan_run(
+    settings: Mapping[str, Any], asked: Any, is_main_process: bool, is_dry_run: bool
+) -> Plan:
+    """`asked` is Snakemake's `ConfigSettings`, and `settings` its `config`, which differs only if
+    another workflow imports ours. A cluster job, too, reads the Snakefile and so comes here.
+    """
+    if settings == asked.overwrite_config:  # merged, it no longer shows which part was a file
+        config = read_config(*asked.configfiles, changes=asked.config)
+    else:
+        config = given_config(settings)
+    plan = Plan(with_available_model_tree(config, may_download=is_main_process and not is_dry_run))
+    if is_main_process:
+        for note in (*plan.notes, *unnamed_estimators(config)):
+            print(f"Note: {note}.", file=sys.stderr)
     return plan
 
 
@@ -70,11 +101,8 @@ def _warm_cache(config: Config) -> None:
         process.wait()  # a failure will show again, with its log, in the job that it affects
 
 
-def start(plan: Plan, settings: Mapping[str, Any]) -> None:
+def start(plan: Plan) -> None:
     _check_programs(plan.config)
-    available = with_available_model_tree(given_config(settings), may_download=True).model_tree
-    if available != plan.config.model_tree:
-        raise InputError("the jobs were planned for another model tree; run the command again")
     for name in (layout.WORK, layout.CLUSTER_LOGS):
         (plan.folder / name).mkdir(parents=True, exist_ok=True)
     os.environ[_CLUSTER_LOGS_VARIABLE] = str((plan.folder / layout.CLUSTER_LOGS).absolute())

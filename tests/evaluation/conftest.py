@@ -59,7 +59,8 @@ class _Jobs(logging.Handler):
 def dry_run(settings):
     """The jobs that Snakemake would run in the working folder, in an order that works."""
     Path("config.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
-    config, seen = types.ConfigSettings(config=checked_settings(["config.yaml"])), _Jobs()
+    checked_settings(["config.yaml"])  # or a mistake would be Snakemake's error, and not ours
+    config, seen = types.ConfigSettings(configfiles=[Path("config.yaml")]), _Jobs()
     with SnakemakeApi(types.OutputSettings(quiet={enums.Quietness.ALL}, dryrun=True)) as api:
         logger.addHandler(seen)
         logger.propagate = False  # or a failed test would show every job
@@ -116,6 +117,14 @@ def bench(folder, settings, *words, code=ROOT, status=0):
         **bench_command(folder, settings, *words, code=code), capture_output=True, text=True
     )
     assert done.returncode == status, done.stderr[-4000:]
+    return done.stdout + done.stderr
+
+
+def snakemake_alone(*words):
+    """What it prints, when it is started on our Snakefile without `localpp-bench`."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", layout.SNAKEFILE, "--cores", "1"]
+    done = subprocess.run([*command, *words], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-4000:]
     return done.stdout + done.stderr
 
 

@@ -20,11 +20,12 @@ from evaluation.settings.config import Config, Download
 from evaluation.simulate.avian_lengths import DATA_FILE
 from evaluation.simulate.model_tree import read_model_tree
 from evaluation.storage import layout
+from evaluation.storage.archives import Archives
 from evaluation.storage.records import read_records, read_table
-from evaluation.workflow import lifecycle
-from evaluation.workflow.fallback import with_available_model_tree
+from evaluation.storage.replicate import MODEL_TREE
+from evaluation.workflow.lifecycle import with_available_model_tree
 from localpp import InputError, read_trees
-from tests.evaluation.conftest import run_here, tiny
+from tests.evaluation.conftest import dry_run, run_here, snakemake_alone, tiny
 
 TREE = b"(out,((a:9,b:2):0.5,(c,d):1.5):2);"
 SHA256 = hashlib.sha256(TREE).hexdigest()
@@ -151,13 +152,15 @@ def test_the_stand_in_serves_with_a_notice_until_the_tree_can_be_had(server, mis
     assert with_available_model_tree(config, may_download=False) == config
 
 
-def test_snakemake_alone_stops_once_to_take_the_stand_in(server, mishaps):
+def test_snakemake_alone_takes_the_stand_in_at_once(server, mishaps):
     source = {"url": f"{server}/mine.tre", "sha256": SHA256, "fallback": "stand-in"}
-    settings = tiny() | {"model_tree": source}
+    settings = tiny(model={"species_tree": "model_tree"}) | {"model_tree": source}
     mishaps.append(404)
-    with pytest.raises(InputError, match="run the command again"):
-        lifecycle.start(lifecycle.plan_run(settings), settings)
-    assert lifecycle.plan_run(settings).config.model_tree == "stand-in"
+    dry_run(settings)
+    assert mishaps == [404]  # a dry run downloads nothing
+    target = Path("results/tiny/work/model_tree.npz")
+    assert "This run uses a stand-in" in snakemake_alone(target, "--configfile", "config.yaml")
+    assert len(Archives([target]).trees(MODEL_TREE).taxa) == 48
 
 
 def test_the_wrong_file_is_no_reason_to_fall_back(server):

@@ -13,7 +13,15 @@ import psutil
 import pytest
 
 from evaluation.storage import layout
-from tests.evaluation.conftest import ROOT, bench, bench_command, run_here, tables, tiny
+from tests.evaluation.conftest import (
+    ROOT,
+    bench,
+    bench_command,
+    run_here,
+    snakemake_alone,
+    tables,
+    tiny,
+)
 
 SETTINGS = tiny(species_trees=["true", "njst"], replicates_per_job=2, genes=[40])
 
@@ -76,6 +84,13 @@ def test_mistakes_stop_the_run_before_any_job(settings, message, tmp_path):
     assert message in output
     assert "Traceback" not in output
     assert not list(tmp_path.rglob("*.npz"))
+
+
+def test_snakemake_alone_changes_the_quick_run_by_config():
+    changes = "experiments={a200: {replicates: 7, replicates_per_job: 7}}"
+    planned = snakemake_alone("--dry-run", "--config", changes)
+    assert set(re.findall(r"results/quick/work/a200/[^/]+/([\d-]+)/", planned)) == {"1-7"}
+    assert "results/quick/work/avian/" in planned
 
 
 def test_the_workflow_passes_lint():
