@@ -4,6 +4,8 @@
 and needs no PYTHONPATH, which the user's own programs would inherit.
 """
 
+import atexit
+import gc
 import runpy
 import sys
 from pathlib import Path
@@ -11,6 +13,7 @@ from pathlib import Path
 
 def run(module: str = "evaluation.cli") -> None:
     sys.path.insert(0, str(Path(__file__).parent))
+    atexit.register(gc.freeze)  # collecting what Numba and pandas import takes 0.3 s, for nothing
     runpy.run_module(module, run_name="__main__")
 
 

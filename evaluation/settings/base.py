@@ -56,7 +56,11 @@ OneOrMore = Annotated[tuple[Item, ...], Field(min_length=1), BeforeValidator(_as
 
 class Section(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,  # a job checks only its own task
     )
 
     @model_validator(mode="before")

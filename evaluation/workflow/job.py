@@ -18,6 +18,7 @@ from typing import Any, get_type_hints
 
 from evaluation.external.machine import processor_name
 from evaluation.external.usage import job_usage
+from evaluation.settings.base import Section
 from evaluation.storage import layout
 from evaluation.storage.checksums import files_in
 from evaluation.storage.jobs import JobRecord, read_job, remove_outputs
@@ -91,6 +92,7 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"
     gc.set_threshold(100_000)  # a search makes millions of tuples, none of them in a cycle
+    Section.model_config["use_attribute_docstrings"] = False  # slow, and only for the schema
     # Leaving by an exception removes temporary files, and ends any program under way.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: the job was told to stop"))
     try:
