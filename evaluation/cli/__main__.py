@@ -1,3 +1,5 @@
-from evaluation.cli import run
+import sys
 
-run()
+from evaluation.cli.main import main
+
+sys.exit(main(sys.argv[1:]))

@@ -186,7 +186,3 @@ def main(argv: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
-
-
-def run() -> None:
-    sys.exit(main(sys.argv[1:]))

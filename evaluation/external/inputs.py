@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from evaluation.trees.exchange import newick_lines, supermatrix, underscored
+from evaluation.trees.exchange import newick_lines, supermatrix
 from evaluation.trees.genes import Genes
 from localpp import Alignment, Alignments, TreeSet
 from localpp.trees.tree import Tree
+from localpp.trees.treeset import name_key
 
 
 class Inputs(NamedTuple):
@@ -20,7 +21,7 @@ class Inputs(NamedTuple):
     tree: TreeSet | None  # the one to score, or the backbone
 
     def _fasta(self, alignment: Alignment) -> bytes:
-        return replace(alignment, taxa=list(map(underscored, alignment.taxa))).to_fasta().encode()
+        return replace(alignment, taxa=list(map(name_key, alignment.taxa))).to_fasta().encode()
 
     def _text(self, placeholder: str) -> str:
         samples = self.genes.samples(self.species).items()

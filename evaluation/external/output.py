@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from evaluation.settings.external import External
-from evaluation.trees.exchange import on_taxa, underscored
+from evaluation.trees.exchange import on_taxa
 from localpp import InputError, TreeSet, read_trees
 from localpp.base.errors import counted
 from localpp.reading.text import is_nexus, named_stream
+from localpp.trees.treeset import name_key
 
 # Quotes and comments may hold brackets and semicolons. A quote opens only where a label can.
 _TOKEN = re.compile(rb"(?<=[(),])'(?:[^'\n]|'')*'|\[[^][\n]*\]|[();]")
@@ -36,13 +37,13 @@ def _statements(text: bytes) -> Iterator[bytes]:
 def _starts_with_one_of(statement: bytes, taxa: set[str]) -> bool:
     leaf = _FIRST_LEAF.match(statement)
     name = (leaf[2] or leaf[1].replace(b"''", b"'")) if leaf else b""
-    return statement.count(b",") >= 3 and underscored(name.decode(errors="replace")) in taxa
+    return statement.count(b",") >= 3 and name_key(name.decode(errors="replace")) in taxa
 
 
 class Output:
     def __init__(self, text: bytes, external: External, taxa: Sequence[str]) -> None:
         self.external, self._taxa = external, taxa
-        keys = set(map(underscored, taxa))
+        keys = set(map(name_key, taxa))
         found = [] if is_nexus(text) else _statements(text)
         self.text = b"\n".join(s for s in found if _starts_with_one_of(s, keys)) or text
 

@@ -17,9 +17,9 @@ from evaluation.settings.tasks import RealData
 from evaluation.storage.logged import logged_warnings
 from evaluation.storage.records import write_table, write_text
 from evaluation.trees.arrays import Array
-from evaluation.trees.exchange import underscored
 from localpp import InputError, ScoredTree, TreeSet
 from localpp.trees.splits import split_percentages, taxon_keys
+from localpp.trees.treeset import name_key
 
 _COMPARED = ("pp1", "q1", "effective_genes", "length")
 
@@ -45,8 +45,8 @@ def bootstrap_species_trees(task: RealData, shared: dict[str, Any]) -> TreeSet:
 def bootstrap_support(scored: ScoredTree, replicates: TreeSet) -> Array:
     """In percent, for each branch and its two alternatives, on the taxa of the scored tree."""
     taxa = scored.table.tree.taxa
-    index = {underscored(name).casefold(): position for position, name in enumerate(taxa)}
-    places = [index.get(underscored(name).casefold(), len(taxa)) for name in replicates.taxa]
+    index = {name_key(name).casefold(): position for position, name in enumerate(taxa)}
+    places = [index.get(name_key(name).casefold(), len(taxa)) for name in replicates.taxa]
     if absent := set(range(len(taxa))) - set(places):
         raise InputError(f"the bootstrap trees lack the taxon {taxa[min(absent)]}")
     keys = np.append(taxon_keys(len(taxa)), 0)  # a taxon with no key is ignored

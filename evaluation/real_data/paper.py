@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from evaluation.storage.layout import CONFIG_FOLDER
-from evaluation.trees.exchange import underscored
 from localpp import ScoredTree
+from localpp.trees.treeset import name_key
 
 LARGE_MOVE = 10  # points of posterior
 _OF_A_BRANCH = {
@@ -20,7 +20,7 @@ _OF_A_BRANCH = {
 def _row_of_ancestor(scored: ScoredTree, taxa: set[str]) -> int | None:
     """The branch above the smallest clade that has these taxa."""
     tree = scored.table.tree
-    has_them = (n for n in range(len(tree)) if taxa <= set(map(underscored, tree.clade(n))))
+    has_them = (n for n in range(len(tree)) if taxa <= set(map(name_key, tree.clade(n))))
     return scored.table.row_of_node.get(next(has_them, -1))
 
 

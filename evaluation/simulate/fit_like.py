@@ -8,7 +8,6 @@ import localpp
 from evaluation.settings.tasks import FitLike
 from evaluation.storage.archives import writing
 from evaluation.storage.logged import logged_warnings
-from localpp.api.calibrating import calibration_of
 
 
 def run(task: FitLike, model: Path) -> None:
@@ -24,7 +23,7 @@ def run(task: FitLike, model: Path) -> None:
             seed=task.seed,
             threads=1,
         )
-    fit = calibration_of(calibrated)
+    fit = calibrated.calibration
     messages += [text for text in calibrated.warnings if "does not fit" in text]
     warnings = [f"model.like: {text}" for text in messages]
     with writing(model) as store:

@@ -17,12 +17,12 @@ from evaluation.simulate.true_tree import TrueTree
 from evaluation.simulate.units import misfit
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import Keys, are_enough
-from evaluation.trees.exchange import underscored
 from evaluation.trees.genes import Genes
 from evaluation.trees.shuffle import with_children_shuffled, with_taxa_shuffled
 from localpp import InputError, TreeSet, read_trees
 from localpp.trees.edit import unrooted_values, with_quartets
 from localpp.trees.gene_tree import has_values
+from localpp.trees.treeset import name_key
 
 _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")
 
@@ -52,7 +52,7 @@ def _in_blind_order(tree: TreeSet, folder: ReplicateFolder, identity: Identity) 
 def _leaves(genes: TreeSet, species: dict[str, int], species_source: str) -> list[_Leaf]:
     """Whose each leaf is. SimPhy names one `<species>_<gene copy>_<individual>`."""
     found = []
-    for taxon, name in enumerate(map(underscored, genes.taxa)):
+    for taxon, name in enumerate(map(name_key, genes.taxa)):
         parts = _SIMPHY_LEAF.fullmatch(name)
         if name in species:
             found.append(_Leaf(species[name], 0, 0))
@@ -69,7 +69,7 @@ def _on_shared_leaves(
     gene_sets: dict[str, TreeSet], species_tree: TreeSet, species_source: str
 ) -> tuple[dict[str, TreeSet], list[_Leaf]]:
     """The sets with their leaves numbered alike, and whose each leaf is."""
-    species = {underscored(name): number for number, name in enumerate(species_tree.taxa)}
+    species = {name_key(name): number for number, name in enumerate(species_tree.taxa)}
     leaves = {kind: _leaves(genes, species, species_source) for kind, genes in gene_sets.items()}
     everyone = sorted(set().union(*leaves.values()))
     if unsampled := set(species.values()) - {leaf.species for leaf in everyone}:

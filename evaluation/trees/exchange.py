@@ -10,21 +10,17 @@ from localpp.base.errors import listing
 from localpp.trees.edit import root_edges
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
-
-
-def underscored(name: str) -> str:
-    """As a program may write it: in Newick, an underscore stands for a space."""
-    return name.replace(" ", "_")
+from localpp.trees.treeset import name_key
 
 
 def on_taxa(tree: TreeSet, taxa: Sequence[str]) -> TreeSet:
     """Trees that a program wrote, with their leaves numbered as in `taxa`."""
-    index = {underscored(name): position for position, name in enumerate(taxa)}
+    index = {name_key(name): position for position, name in enumerate(taxa)}
     if differing := index.keys() ^ {
-        underscored(tree.taxa[i]) for i in np.unique(tree.nodes) if i >= 0
+        name_key(tree.taxa[i]) for i in np.unique(tree.nodes) if i >= 0
     }:
         raise InputError(f"its tree lacks or adds the taxa {listing(sorted(differing))}")
-    nodes = tree.recoded([index.get(underscored(name), 0) for name in tree.taxa])
+    nodes = tree.recoded([index.get(name_key(name), 0) for name in tree.taxa])
     return replace(tree, taxa=tuple(taxa), nodes=nodes)
 
 

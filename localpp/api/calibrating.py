@@ -41,22 +41,22 @@ class CalibratedTree(ScoredTree):
 
     def __init__(self, calibration: Calibration) -> None:
         super().__init__(calibration.values)
-        self._calibration = calibration
+        self.calibration = calibration  # not public; the benchmark simulates on its model
 
     @property
     def fits(self) -> bool:
         """Whether the simulation resembles the gene trees. If not, `warnings` says why."""
-        return all(check.fits for check in self._calibration.checks)
+        return all(check.fits for check in self.calibration.checks)
 
     @property
     def summary(self) -> str:
         """A sentence on how much of the discordance is error, and what that does to the lengths."""
-        return summary(self._calibration)
+        return summary(self.calibration)
 
     @property
     def doubtful_branches(self) -> list[str]:
         """Those with a posterior of 0.95 or more, whose lead is no more than error can give."""
-        return [self.table.ids[row] for row in doubtful_rows(self._calibration)]
+        return [self.table.ids[row] for row in doubtful_rows(self.calibration)]
 
     def plot_lengths(self) -> Figure:
         """Each branch's calibrated length and interval, against its plain length."""
@@ -68,19 +68,14 @@ class CalibratedTree(ScoredTree):
         """A row for each comparison of the real gene trees with the simulated ones."""
         import pandas as pd
 
-        table = pd.DataFrame(self._calibration.checks)
+        table = pd.DataFrame(self.calibration.checks)
         return table.assign(cause=table.cause.mask(table.fits, ""))
 
     def to_html(self) -> str:
         """One page: the fit, lengths before and after, and the sources of discordance."""
         from localpp.output.calibration_page import calibration_page
 
-        return calibration_page(self._calibration)
-
-
-def calibration_of(calibrated: CalibratedTree) -> Calibration:
-    """The fitted model behind a result, on which the benchmark simulates. It is not public."""
-    return calibrated._calibration
+        return calibration_page(self.calibration)
 
 
 def _check_root(tree: Tree, place: str) -> None:
