@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluation.settings.external import External
-from evaluation.trees.exchange import supermatrix, underscored
+from evaluation.trees.exchange import supermatrix
 from evaluation.trees.genes import Genes
 from localpp import Alignment, Alignments, TreeSet
 from localpp.trees.tree import Tree, newick_lines
+from localpp.trees.treeset import name_key
 
 
 def outgroup_of(true_tree: TreeSet) -> list[str]:
@@ -30,7 +31,7 @@ def _one_copy_each(
 
 
 def _write_fasta(alignment: Alignment, path: Path) -> Path:
-    named = replace(alignment, taxa=list(map(underscored, alignment.taxa)))
+    named = replace(alignment, taxa=list(map(name_key, alignment.taxa)))
     path.write_bytes(named.to_fasta().encode())
     return path
 
@@ -97,7 +98,7 @@ class Inputs(NamedTuple):
     def value_of(self, placeholder: str, folder: Path) -> Path | str | int:
         if placeholder == "outgroup":
             name = min(self.outgroup)  # Newick can quote a space, and FASTA cannot
-            return name if self.external.reads_gene_trees else underscored(name)
+            return name if self.external.reads_gene_trees else name_key(name)
         if placeholder == "gene_length":
             return round(fmean(alignment.sites for alignment in self.alignments()))
         if placeholder == "alignments":
