@@ -38,7 +38,7 @@ _SIMULATING = [
 ]
 _ESTIMATING = [
     *_SIMULATING,
-    *_within("localpp", "search estimation"),
+    *_within("localpp", "search estimation output/__init__.py output/loci.py"),
     *_within("evaluation", "estimate"),
 ]
 _LIBRARY = [*_SIMULATING, layout.IMPORT_ROOT / "localpp"]
