@@ -10,6 +10,24 @@ from evaluation.settings.methods import SPECIES_TREE_METHODS
 
 CAPTION = Path(__file__).with_name("caption.rst")  # for `snakemake --report`
 _MOST_CONDITIONS_DRAWN = 9
+# What the page and its contents call each figure.
+TITLES = {
+    "sweep": "The sweep",
+    "figure3": "Precision and recall",
+    "roc": "ROC",
+    "length_error": "Length error",
+    "figure4": "Estimated against true lengths",
+    "figure6": "Estimated against true lengths",
+    "reliability": "Reliability",
+    "false_branches": "False branches",
+    "supports_roc": "ROC of other programs",
+    "supports_reliability": "Reliability of other programs",
+    "figure5": "ROC against bootstrapping",
+    "figure8": "Gene tree discordance",
+    "tree_error": "Species tree error",
+    "methods": "Accuracy against time",
+    "figure2": "Posterior against agreement",
+}
 
 
 class Entry(NamedTuple):
@@ -22,12 +40,13 @@ def _figures_of(design: Experiment) -> Iterator[str]:
         yield "sweep"
     if len(design.all_conditions) > _MOST_CONDITIONS_DRAWN:
         return
-    yield from ("figure3", "roc", "reliability")
+    yield from ("figure3", "roc")
     if TRUE in design.species_trees:
+        yield "length_error"
+        yield "figure6" if design.paper_dataset == "avian" else "figure4"
         if len(design.genes) > 1:
             yield "false_branches"
-        yield "figure6" if design.paper_dataset == "avian" else "figure4"
-        yield "length_error"
+    yield "reliability"
     if design.rival_supports:
         yield from ("supports_roc", "supports_reliability")
     if design.bootstrapped:

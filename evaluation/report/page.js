@@ -15,3 +15,13 @@ for (const heading of document.querySelectorAll("table.sortable thead th")) {
     body.append(...[...body.rows].sort(compare));
   });
 }
+
+// A click on a picture enlarges it, and another closes it.
+const dialog = document.querySelector("dialog");
+dialog.addEventListener("click", () => dialog.close());
+for (const button of document.querySelectorAll(".enlarge")) {
+  button.addEventListener("click", () => {
+    dialog.replaceChildren(button.firstChild.cloneNode());
+    dialog.showModal();
+  });
+}

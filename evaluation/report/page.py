@@ -11,7 +11,8 @@ import pandas as pd
 import yaml
 
 from evaluation.report import findings, rivals
-from evaluation.report.catalogue import figure_names
+from evaluation.report.catalogue import TITLES, figure_names
+from evaluation.report.glance import glances
 from evaluation.report.paper_tables import paper_tables
 from evaluation.report.record import run_record
 from evaluation.report.wording import number
@@ -28,14 +29,15 @@ _MOST_FAILURES = 200
 
 class _Picture(NamedTuple):
     name: str
+    title: str
     question: str
     answer: str
     png: str
 
 
-def _picture(name: str, file: Path) -> _Picture:
+def _picture(name: str, file: Path, title: str = "") -> _Picture:
     question, answer = file.with_suffix(".txt").read_text(encoding="utf-8").splitlines()
-    return _Picture(name, question, answer, base64.b64encode(file.read_bytes()).decode())
+    return _Picture(name, title, question, answer, base64.b64encode(file.read_bytes()).decode())
 
 
 def _galleries(config: Config, files: list[Path]) -> dict[str, list[_Picture]]:
@@ -43,8 +45,11 @@ def _galleries(config: Config, files: list[Path]) -> dict[str, list[_Picture]]:
     entries = figure_names(config)
     galleries: dict[str, list[_Picture]] = {}
     for file in (file for file in files if file.suffix == ".png"):
-        heading = entries[file.stem].experiment or "Theory" if file.stem in entries else "Studies"
-        galleries.setdefault(heading, []).append(_picture(f"figures/{file.name}", file))
+        if entry := entries.get(file.stem):
+            heading, title = entry.experiment or "Theory", TITLES[entry.figure]
+        else:
+            heading, title = "Studies", file.stem.replace("_", " ").capitalize()
+        galleries.setdefault(heading, []).append(_picture(f"figures/{file.name}", file, title))
     return galleries
 
 
@@ -136,6 +141,7 @@ def run(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
         what_was_run=list(findings.what_was_run(config, results.get("measures"))),
+        glances=list(glances(config, page.parent)),
         galleries=_galleries(config, [*studies, *figures]),
         data_sets=list(_data_sets(config, real_data)),
         **results,

@@ -12,10 +12,11 @@ from localpp import __version__
 from localpp.calibration.calibrate import Calibration
 from localpp.output import calibration_words as words
 from localpp.output.calibration_figures import discordance_figure, lengths_figure
+from localpp.output.drawing.marks import FOOTNOTES
 from localpp.output.drawing.style import SCREEN_DOTS, dots_per_inch
 from localpp.output.table import branch_frame
 from localpp.scoring.columns import SUPPORT
-from localpp.scoring.notes import ASYMMETRIC, LOWER_BOUND, OUTVOTED, with_notes
+from localpp.scoring.notes import LOWER_BOUND
 
 
 def _picture(figure: Figure) -> str:
@@ -28,8 +29,8 @@ def calibration_page(calibration: Calibration) -> str:
     table, (sites, shapes, is_protein) = calibration.values, calibration.properties
     template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    marks = {note: table.has_note(note) for note in (LOWER_BOUND, ASYMMETRIC, OUTVOTED)}
-    remarks = with_notes(np.full(len(table.branches), ""), marks)
+    marks = {note: table.has_note(note) for note in (LOWER_BOUND, *FOOTNOTES.values())}
+    remarks = [[note for note in marks if marks[note][row]] for row in range(len(table.branches))]
     frame = branch_frame(table).assign(remarks=remarks, posterior=table[SUPPORT])
     return environment.from_string(template).render(
         version=__version__,

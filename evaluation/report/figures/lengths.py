@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from evaluation.report.figures.lines import Axes, drawing
+from evaluation.report.figures.lines import Axes, drawing, estimates
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing
 from evaluation.report.wording import MEASURES, span
@@ -63,7 +63,7 @@ def estimated_against_true(results: Results) -> Drawing:
 
 def length_error(results: Results) -> Drawing:
     design, rows = results.design, results.measures
-    metric = "log_error_trimmed" if "log_error_trimmed" in set(rows.metric) else "log_error"
+    metric = results.length_metric
     methods = {
         name: name if scoring.external else length_method(scoring.length).label
         for name, scoring in design.scoring.items()
@@ -80,10 +80,11 @@ def length_error(results: Results) -> Drawing:
         table = rows.assign(series=rows.scoring.map(methods), x=rows.trees)
         axes = Axes("Gene trees", MEASURES["log_error"])
     errors = [f"{name}: {span(own.value, 2)}." for name, own in table.groupby("series", sort=False)]
-    return drawing(
+    return estimates(
+        results,
         table.assign(panel=table.setting),
         axes,
         "How large is the error in branch lengths?",
         f"{' '.join(errors)} The error is the mean size of log10(estimate / truth), so 0.3 is a "
-        f"factor of two. Estimates of zero are left out. Bars are 95% intervals. {results.source}",
+        "factor of two. Estimates of zero are left out.",
     )

@@ -16,10 +16,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
+from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing, add_legend, new_figure, series_styles
+from localpp.base.errors import counted
 
 COLUMNS = ["measure", "panel", "series", "x", "value", "ci_low", "ci_high", "paper"]
 _PANEL_HEIGHT = 1.55
+_FEWEST_FOR_INTERVALS = 5  # replicates; an interval from two spans 25 standard errors
 _PAPER_MARK: dict[str, Any] = {
     "marker": "X",
     "ms": 5.5,
@@ -133,7 +136,24 @@ def _draw_lines(table: pd.DataFrame, axes: Axes) -> Figure:
     return figure
 
 
-def drawing(table: pd.DataFrame, axes: Axes, question: str, answer: str) -> Drawing:
+def drawing(
+    table: pd.DataFrame, axes: Axes, question: str, answer: str, has_intervals: bool = True
+) -> Drawing:
+    """Intervals that are not drawn are still in its table."""
     points = table.reset_index(drop=True).reindex(columns=COLUMNS)
     points["measure"] = points.measure.astype(object).fillna(axes.y)
-    return Drawing(_draw_lines(points, axes), points, question, answer)
+    drawn = points if has_intervals else points.assign(ci_low=np.nan, ci_high=np.nan)
+    return Drawing(_draw_lines(drawn, axes), points, question, answer)
+
+
+def estimates(
+    results: Results, table: pd.DataFrame, axes: Axes, question: str, answer: str
+) -> Drawing:
+    """Of measures with 95% intervals. The caption gets a word on those, and on the data."""
+    has_intervals = results.replicates >= _FEWEST_FOR_INTERVALS
+    intervals = (
+        f"{'Bands' if axes.marks == 'curves' else 'Bars'} are 95% intervals."
+        if has_intervals
+        else f"With {counted(results.replicates, 'replicate')}, intervals are too wide to draw."
+    )
+    return drawing(table, axes, question, f"{answer} {intervals} {results.source}", has_intervals)

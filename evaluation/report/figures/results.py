@@ -46,6 +46,15 @@ class Results:
     def measures(self) -> pd.DataFrame:
         return with_paper_values(self.table("measures"), self._config)
 
+    @property
+    def replicates(self) -> int:
+        return int(max(self.measures.replicates, default=0))
+
+    @property
+    def length_metric(self) -> str:
+        has_trimmed = "log_error_trimmed" in set(self.measures.metric)
+        return "log_error_trimmed" if has_trimmed else "log_error"
+
     @cached_property
     def species_tree(self) -> str:
         """The one that a user would have: the first that is inferred and that was scored."""

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from evaluation.report.figures.lines import Axes, drawing
+from evaluation.report.figures.lines import Axes, estimates
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing
 from evaluation.report.figures.support import ROC, as_roc
@@ -28,9 +28,8 @@ def _context(results: Results, table: pd.DataFrame) -> str:
     absent = [name for name in results.design.rival_supports if name not in set(table.series)]
     return (
         f"Branches are those of {species_tree_name(results.species_tree)}, each with its two "
-        f"alternatives, and there are {min(results.design.genes)} genes. "
-        + (f"Not drawn, for want of rated false branches: {', '.join(absent)}. " if absent else "")
-        + results.source
+        f"alternatives, and there are {min(results.design.genes)} genes."
+        + (f" Not drawn, for want of rated false branches: {', '.join(absent)}." if absent else "")
     )
 
 
@@ -38,12 +37,13 @@ def roc_curves(results: Results) -> Drawing:
     curves, reached = _compared(results, results.table("roc")), _compared(results, results.measures)
     by_series = reached[reached.metric == "recall_at_fpr"].groupby("series", sort=False)
     recalls = [f"{name}: {span(own.value, 0)}%." for name, own in by_series]
-    return drawing(
+    return estimates(
+        results,
         as_roc(curves[curves.threshold >= 0.3]),
         ROC,
-        "Whose supports find more true branches for the same false ones?",
+        "ROC curves: whose supports find more true branches for the same false ones?",
         f"This is recall at 1% false positives. {' '.join(recalls)} Each curve runs down to a "
-        f"support of 0.32. Bands are 95% intervals. {_context(results, curves)}",
+        f"support of 0.32. {_context(results, curves)}",
     )
 
 
@@ -51,11 +51,12 @@ def reliability(results: Results) -> Drawing:
     bins = _compared(results, results.table("reliability"))
     highest = bins[bins.bin_high == 1].groupby("series", sort=False)
     shares = [f"{name}: {span(own.value)}%." for name, own in highest]
-    return drawing(
+    return estimates(
+        results,
         bins.assign(x=bins.support),
         Axes("Mean support of a group of branches (%)", "Share right (%)", diagonal="As claimed"),
         "Are each program's supports as sure as they claim to be?",
         f"This share of branches with a support of 0.95 or more is true. {' '.join(shares)} Above "
-        "the dashed line supports are cautious, and below it too bold. Bars are 95% intervals. "
+        "the dashed line supports are cautious, and below it too bold. "
         f"{_context(results, bins)}",
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from evaluation.measure.metrics import CONFIDENT
-from evaluation.report.figures.lines import Axes, drawing
+from evaluation.report.figures.lines import Axes, drawing, estimates
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing
 from evaluation.report.wording import MEASURES, joined, span, species_tree_name
@@ -53,7 +53,8 @@ def precision_and_recall(results: Results) -> Drawing:
         own = curves.rename(columns=names).merge(published[[*keys, "paper"]], "left", keys)
         parts.append(own.assign(measure=MEASURES[metric], x=own.threshold))
     confident = curves[curves.threshold == CONFIDENT]
-    return drawing(
+    return estimates(
+        results,
         pd.concat(parts),
         Axes(
             "Least posterior accepted",
@@ -64,7 +65,7 @@ def precision_and_recall(results: Results) -> Drawing:
         f"Of the branches with a posterior of 0.95 or more, {span(confident.precision)}% are true "
         f"(precision), and they are {span(confident.recall, 0)}% of the true ones (recall). "
         f"Branches are those of {species_tree_name(results.species_tree)}, each with its two "
-        f"alternatives. Bands are 95% intervals. {results.source}",
+        "alternatives.",
     )
 
 
@@ -80,14 +81,14 @@ def _recall_at_low_fpr(results: Results) -> pd.DataFrame:
 
 def roc_curves(results: Results) -> Drawing:
     curves, reached = _curves(results), _recall_at_low_fpr(results)
-    return drawing(
+    return estimates(
+        results,
         as_roc(curves[curves.threshold >= 0.5]),
         ROC,
-        "What does a lower threshold gain in true branches, and cost in false ones?",
+        "ROC curves: what does a lower threshold gain in true branches, and cost in false ones?",
         f"Letting in 1% of the false branches finds "
         f"{span(reached[reached.scoring == DEFAULT].value, 0)}% of the true ones. Each curve runs "
-        f"from a posterior of 0.999 down to 0.5, on {species_tree_name(results.species_tree)}. "
-        f"Bands are 95% intervals of recall. {results.source}",
+        f"from a posterior of 0.999 down to 0.5, on {species_tree_name(results.species_tree)}.",
     )
 
 
@@ -110,13 +111,13 @@ def false_branches(results: Results) -> Drawing:
         f"{span(own[own.x == most].value, 2)}% with {most}."
         for name, own in table.groupby("series", sort=False)
     ]
-    return drawing(
+    return estimates(
+        results,
         table,
         Axes("Genes", "Well-supported branches that are false (%)", log_x=True, ticks_at_data=True),
         "Do more genes give more confident mistakes?",
         f"{' '.join(changes)} A branch of the true species tree, or one of its two alternatives, "
-        f"is well supported at a posterior of {results.threshold:g}. Bars are 95% intervals. "
-        f"{results.source}",
+        f"is well supported at a posterior of {results.threshold:g}.",
     )
 
 
@@ -142,12 +143,13 @@ def posterior_against_bootstrap(results: Results) -> Drawing:
         + ", ".join(f"{row.series} {row.value:.0f}%" for row in own.itertuples())
         for panel, own in reached.groupby("panel", sort=False)
     ]
-    return drawing(
+    return estimates(
+        results,
         pd.concat([curves[(curves.threshold > 0) & (curves.x <= 6)], marks]),
         ROC,
-        "Which finds more true branches for the same false ones: posteriors or bootstrapping?",
+        "ROC curves: do posteriors or bootstraps find more true branches for the same false ones?",
         f"This is recall at 1% false positives. {'. '.join(recalls)}. Branches are those of "
-        f"{species_tree_name(results.species_tree)}. Bands are 95% intervals. {results.source}",
+        f"{species_tree_name(results.species_tree)}.",
     )
 
 
@@ -166,11 +168,11 @@ def reliability(results: Results) -> Drawing:
         x=bins.support,
     )
     likely = table[table.bin_low == 0.75]
-    return drawing(
+    return estimates(
+        results,
         table,
         Axes("Mean posterior of a group of branches (%)", diagonal="As claimed"),
         "Is a branch with a posterior of 0.8 true 80% of the time?",
         f"With {genes} genes it is true {span(likely.value, 0)}% of the time, depending on the "
-        "panel and the line. Above the dashed line posteriors are cautious, and below it too bold. "
-        f"Bars are 95% intervals. {results.source}",
+        "panel and the line. Above the dashed line posteriors are cautious, and below it too bold.",
     )

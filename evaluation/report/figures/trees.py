@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from evaluation.report.figures.lines import Axes, drawing
+from evaluation.report.figures.lines import Axes, drawing, estimates
 from evaluation.report.figures.results import Results
 from evaluation.report.figures.style import Drawing
 from evaluation.report.wording import (
@@ -67,11 +67,12 @@ def tree_error(results: Results) -> Drawing:
         table = rows.assign(panel=rows.setting, x=rows.species_tree)
         axes = Axes("Method", MEASURES[_ERROR], marks="points")
     errors = [f"{name}: {span(own.value)}%." for name, own in table.groupby("series", sort=False)]
-    return drawing(
+    return estimates(
+        results,
         table,
         axes,
         "What share of an inferred species tree's branches is wrong?",
-        f"{' '.join(errors)} Bars are 95% intervals. {results.source}",
+        " ".join(errors),
     )
 
 
@@ -104,13 +105,14 @@ def accuracy_against_time(results: Results) -> Drawing:
         said.append("Time includes estimating the gene trees, for a method that reads them.")
     if not is_timed.all():
         said.append("Gene trees that were not estimated in this run count as free.")
-    drawn = drawing(
+    drawn = estimates(
+        results,
         table,
         Axes(axis, MEASURES[_ERROR], log_x=True, marks="points"),
         "How accurate is each method for the time that it takes?",
         f"{' '.join(said)} These are means over the replicates that each finished, with "
-        f"{results.most_genes} genes. Bars are 95% intervals. A built-in method's time leaves out "
-        f"starting Python and reading files. {results.source}",
+        f"{results.most_genes} genes. A built-in method's time leaves out "
+        "starting Python and reading files.",
     )
     return drawn._replace(table=drawn.table.assign(x_metric="core_seconds"))
 
@@ -145,12 +147,13 @@ def sweep(results: Results) -> Drawing:
     table = table.sort_values("x", kind="stable")
     first, last = min(design.sweep[setting]), max(design.sweep[setting])
     recall = table[table.metric == "recall"]
-    return drawing(
+    return estimates(
+        results,
         table,
         Axes(SETTINGS.get(setting, setting), log_x=0 < 8 * first <= last, ticks_at_data=True),
         f"How does accuracy change with `{setting}`?",
         f"From {first:g} to {last:g}, recall goes from {span(recall[recall.x == first].value, 0)}% "
         f"to {span(recall[recall.x == last].value, 0)}%. Precision and recall are at "
         f"{results.threshold:g}, on {species_tree_name(results.species_tree)}, with "
-        f"{results.most_genes} genes. Bars are 95% intervals. {results.source}",
+        f"{results.most_genes} genes.",
     )

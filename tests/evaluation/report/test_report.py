@@ -119,7 +119,8 @@ def test_a_sweep_is_drawn_against_its_setting():
 
 def test_the_page_in_a_browser(browser):
     settings = tiny(paper_dataset="a200", species_trees=["true", "njst", "quartet"], genes=[9, 100])
-    browser.get((run_here(settings, draw=True) / "report.html").absolute().as_uri())
+    folder = run_here(settings, draw=True)
+    browser.get((folder / "report.html").absolute().as_uri())
     text = browser.execute_script("return document.body.textContent").split("How it was made")[1]
     assert not re.search(r"\d\.0 genes|\de-\d\d|sequences/", text)
     assert "machinery on 3 replicates" in browser.find_element("css selector", "p").text
@@ -131,7 +132,21 @@ def test_the_page_in_a_browser(browser):
     assert browser.execute_script("return [...document.images].every(i => i.naturalWidth)")
     assert not browser.execute_script("return performance.getEntriesByType('resource')")
     for link in browser.find_elements("css selector", "nav a"):
-        assert browser.find_element("css selector", link.get_dom_attribute("href"))
+        assert browser.find_element("id", link.get_dom_attribute("href")[1:])
+    figures = browser.find_elements("css selector", "figure")
+    assert len(browser.find_elements("css selector", "nav .figures a")) == len(figures)
+    (roc,) = (figure for figure in figures if figure.text.startswith("ROC\n"))
+    assert "too wide to draw" in roc.text
+    assert read_table(folder / "figures/roc_e.tsv").ci_low.notna().any()
+    (small := roc.find_element("css selector", "img")).click()
+    large = browser.find_element("css selector", "dialog img")
+    assert large.size["width"] > 1.5 * small.size["width"]
+    large.click()
+    drawn = read_table(folder / "figures/figure3_e.tsv").query(
+        "x == 0.95 and series == '100 genes'"
+    )
+    at_a_glance = [cell.text for cell in browser.find_elements("css selector", ".glance tbody td")]
+    assert at_a_glance[:2] == [f"{value:.1f}" for value in drawn.value]
     table = browser.find_element("css selector", "#methods ~ .scroll table")
     for expected in (["9", "9", "100", "100"], ["100", "100", "9", "9"]):
         table.find_element("css selector", "th:nth-child(3) button").click()
