@@ -61,7 +61,8 @@ function supportInWords(branch) {
   const support = cell(data.support, branch);
   if (typeof support !== "number") return [];
   const name = {[data.posterior]: "Local posterior", label: "The tree's own label is"}[data.support] ?? data.support;
-  return [`${name} ${cellText(support, data.support)}${isWeak(branch) ? `: weak, being below ${state.threshold}` : ""}`];
+  const roundsUp = isWeak(branch) && +cellText(support, data.support) >= state.threshold;
+  return [`${name} ${cellText(support, data.support, roundsUp ? 4 : 2)}${isWeak(branch) ? `: weak, being below ${state.threshold}` : ""}`];
 }
 
 function lengthsInWords(branch) {

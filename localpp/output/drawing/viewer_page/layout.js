@@ -90,7 +90,7 @@ function layOut(row, room) {
   const roomAfter = node => node.children.length && beforeLabel(node) + (hasMarks ? 4 + textWidth(labelOf(node), small) : 0);
   const names = most(tips, tip => textWidth(tipName(tip), type));
   const frame = state.circular
-    ? circle(span, names, Math.max(span / SWEEP, 16 * row, 1.3 * names, 2 * MARGIN))
+    ? circle(span, names, Math.max(span / SWEEP, 16 * row, isSparse ? 4 * MARGIN : 1.3 * names))
     : rectangle(span, names, Math.max(room * Math.max(1, row / USUAL_ROW), names + most(drawn, roomAfter) + 160));
   const scale = placeDepths(drawn, frame.right, roomAfter);
   let free = -Infinity;

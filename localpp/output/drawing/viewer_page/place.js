@@ -96,8 +96,9 @@ function fitsWindow(row) {
 
 // The highest row, up to the usual, at which the whole tree is in the window.
 function fittingRow() {
-  let [low, high] = [LEAST_ROW, USUAL_ROW];
-  if (fitsWindow(high)) return high;
+  if (fitsWindow(USUAL_ROW)) return USUAL_ROW;
+  // Below the least type the few names are larger, so the two ranges are searched apart.
+  let [low, high] = fitsWindow(LEAST_TYPE) ? [LEAST_TYPE, USUAL_ROW] : [LEAST_ROW, LEAST_TYPE];
   while (high > 1.01 * low) {
     const row = Math.sqrt(low * high);
     if (fitsWindow(row)) low = row;
