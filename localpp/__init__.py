@@ -15,12 +15,18 @@ if TYPE_CHECKING:
     from localpp.api.estimating import EstimatedTrees, estimate
     from localpp.api.functions import infer, score
     from localpp.api.result import ScoredTree, read_scored
-    from localpp.api.simulating import simulate_alignments, simulate_damage, simulate_gene_trees
+    from localpp.api.simulating import (
+        simulate_alignments,
+        simulate_damage,
+        simulate_gene_trees,
+        simulate_local_trees,
+    )
     from localpp.reading.alignments.load import read_alignments
     from localpp.reading.trees.load import read_trees
     from localpp.sequences.alignment import Alignment, Alignments
     from localpp.sequences.models import SubstitutionModel
     from localpp.simulation.gene_flow import GeneFlow
+    from localpp.simulation.recombination import LocalTrees
     from localpp.statistics.posterior import coalescent_length, local_posterior
     from localpp.statistics.power import genes_needed, resolution_probability
     from localpp.trees.treeset import TreeSet
@@ -34,6 +40,7 @@ __all__ = [
     "EstimatedTrees",
     "GeneFlow",
     "InputError",
+    "LocalTrees",
     "ScoredTree",
     "SubstitutionModel",
     "TreeSet",
@@ -52,6 +59,7 @@ __all__ = [
     "simulate_alignments",
     "simulate_damage",
     "simulate_gene_trees",
+    "simulate_local_trees",
 ]
 
 _HOMES = {
@@ -61,6 +69,7 @@ _HOMES = {
     "CalibratedTree": "api.calibrating",
     "EstimatedTrees": "api.estimating",
     "GeneFlow": "simulation.gene_flow",
+    "LocalTrees": "simulation.recombination",
     "ScoredTree": "api.result",
     "SubstitutionModel": "sequences.models",
     "TreeSet": "trees.treeset",
@@ -79,6 +88,7 @@ _HOMES = {
     "simulate_alignments": "api.simulating",
     "simulate_damage": "api.simulating",
     "simulate_gene_trees": "api.simulating",
+    "simulate_local_trees": "api.simulating",
 }
 
 

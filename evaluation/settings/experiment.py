@@ -138,6 +138,8 @@ class Experiment(Section):
                 )
         if model.has_duplication_or_loss:
             self._check_families(model)
+        if model.recombines:
+            self._check_recombination(model)
         if model.individuals > 1:
             self._check_individuals(model)
 
@@ -186,6 +188,23 @@ class Experiment(Section):
         unfit += [f"scoring.{name}" for name, s in self.scoring.items() if not s.takes_families]
         if unfit:
             raise ValueError(f"`{unfit[0]}` does not work with gene duplication and loss")
+
+    def _check_recombination(self, model: Model) -> None:
+        plain, keys = (
+            Model(),
+            ("gene_flow", "duplication_rate", "loss_rate", "substitution_lengths"),
+        )
+        unfit = [key for key in keys if getattr(model, key) != getattr(plain, key)]
+        unfit += [
+            f"gene_trees.{n}.first_sites_of" for n, t in self.gene_trees.items() if t.first_sites_of
+        ]
+        if unfit:
+            raise ValueError(f"`{unfit[0]}` does not work with `recombination`")
+        if model.recombination * model.population > 1:
+            raise ValueError(
+                "`recombination` is for a site and a generation, such as 1e-8; the limit of its "
+                "product with `population` is 1"
+            )
 
     def _check_individuals(self, model: Model) -> None:
         methods = [m for m in self.species_trees if species_tree_method(m).reads_sequences]

@@ -150,6 +150,8 @@ class Model(Section):
     """Haploid size: the generations in a coalescent unit."""
     population_spread: Spread = 0
     """The sigma of log-normal population sizes among branches, whose median is `population`."""
+    recombination: NonNegative = 0
+    """Within each locus, for a site and a generation. The middle site's tree is the true one."""
     individuals: IndividualCount = 1
     """Sampled from each species."""
     duplication_rate: NonNegative = 0
@@ -166,6 +168,10 @@ class Model(Section):
     @property
     def sequence_model(self) -> Substitution:
         return self.substitution or Substitution()
+
+    @property
+    def recombines(self) -> bool:
+        return not self.folders and self.recombination > 0
 
     @property
     def has_duplication_or_loss(self) -> bool:

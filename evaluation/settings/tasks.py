@@ -74,7 +74,7 @@ class BatchTask(Task):
 
 
 class Simulate(BatchTask):
-    pass
+    recombining_sites: tuple[int | None, ...] = ()  # each treatment's `sites`, if loci recombine
 
 
 class ReadReplicates(BatchTask):

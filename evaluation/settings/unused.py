@@ -15,6 +15,7 @@ Reasons = dict[str, tuple[object, tuple[str, ...]]]
 _OF_RANDOM_TREES = ("taxa", "height", "birth_rates", "extinction")
 _OF_GENE_TREES = (
     "population_spread",
+    "recombination",
     "individuals",
     "gene_flow",
     "duplication_rate",
@@ -44,7 +45,7 @@ def _of_model(model: Model, design: Experiment) -> Reasons:
     is_still = not flow.transfers and not (flow.introgressions and flow.proportion)
     has_other_units = model.folders and model.length_units not in (None, "generations")
     return {
-        "no gene trees come from sequences": (not has_sequences, ("substitution",)),
+        "no gene trees come from sequences": (not has_sequences, ("substitution", "recombination")),
         "`substitution_lengths` is avian": (model.substitution_lengths != "clock", ("clock",)),
         "pulses need `introgressions` and `proportion`": (is_still, ("gene_flow",)),
         "the species tree is simulated": (not is_fixed and not model.folders, ("length_units",)),

@@ -1,20 +1,24 @@
 """Each gene's alignment: its length, its substitution model and its random stream."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import localpp
+from evaluation.settings.experiment import TRUE
 from evaluation.settings.model import Model, Substitution
 from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Treatment
 from evaluation.simulate.biased import biased_species
+from evaluation.simulate.replicate import local_trees
 from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.arrays import Array
 from evaluation.trees.genes import Genes
-from localpp import Alignment, Alignments, SubstitutionModel, TreeSet
+from localpp import Alignment, Alignments, InputError, LocalTrees, SubstitutionModel, TreeSet
 from localpp.calibration.model import shape_or_usual
+from localpp.trees.gene_tree import GeneTree
 
 _LEAST_SHAPE = 0.1
 
@@ -62,6 +66,26 @@ def _violations(
     return keywords | {"biased_species": biased}
 
 
+def _local_trees(
+    replicate: StoredReplicate, model: Model, identity: Identity
+) -> Callable[[int], LocalTrees]:
+    """By gene. They are drawn again, since thousands of trees for each would fill a disk."""
+    keys, archives = replicate.keys, replicate.archives
+    tree, sites = archives.trees(keys.recombining_tree), archives.array(keys.recombining_sites)
+    true = archives.trees(keys.gene_trees(TRUE))
+
+    def drawn(gene: int) -> LocalTrees:
+        local = local_trees(tree, model, int(sites[gene]), identity, gene)
+        if not np.array_equal(local.middle.nodes, GeneTree.of(true, gene).nodes):
+            raise InputError(
+                f"replicate {identity.replicate}, gene {gene + 1}: msprime now draws other trees "
+                "than it did for the true ones. If it was upgraded, run again with --forceall"
+            )
+        return local
+
+    return drawn
+
+
 def alignments(
     genes: TreeSet,
     chosen: range,
@@ -88,7 +112,22 @@ def alignments(
     trees = genes.take(chosen)
     trees = replace(trees, lengths=np.nan_to_num(trees.lengths))  # published ones may lack a few
     keywords: dict[str, Any] = _violations(given, identity, replicate) | {"samples": samples}
-    whole = localpp.simulate_alignments(trees, sites, model=models, seed=rngs, **keywords)
+    if model.recombines:
+        assert replicate is not None
+        local_trees_of = _local_trees(replicate, model, identity)
+
+        def recombined(position: int) -> Alignment:
+            local, own = local_trees_of(chosen[position]), slice(position, position + 1)
+            (complete,) = localpp.simulate_alignments(
+                local, counts[own], model=models[own], seed=rngs[own], **keywords
+            )
+            return replace(
+                complete.take(GeneTree.of(trees, position).taxa), name=trees.names[position]
+            )
+
+        whole = Alignments(trees.names, recombined)
+    else:
+        whole = localpp.simulate_alignments(trees, sites, model=models, seed=rngs, **keywords)
 
     def first_sites(position: int) -> Alignment:
         alignment = whole[position]

@@ -2,11 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from evaluation.settings.experiment import TRUE
 from evaluation.settings.tasks import Simulate
+from evaluation.simulate.alignments import site_counts
 from evaluation.simulate.like import FittedModel
 from evaluation.simulate.model_tree import to_simulate_on
-from evaluation.simulate.replicate import in_substitutions, simulate, species_of_leaves
+from evaluation.simulate.replicate import in_substitutions, simulate, species_of_leaves, timed_tree
 from evaluation.simulate.true_tree import TrueTree
 from evaluation.storage.archives import Archives, writing
 from evaluation.storage.replicate import Keys
@@ -24,6 +27,13 @@ def run(task: Simulate, model_tree: list[Path], fitted_model: list[Path], truth:
             if fitted:
                 trees, sites_and_shapes = fitted.simulate(genes, identity)
                 store.array(keys.sites_and_shapes, sites_and_shapes)
+            elif task.recombining_sites:
+                counts = [site_counts(own, genes, identity) for own in task.recombining_sites]
+                store.array(keys.recombining_sites, longest := np.max(counts, axis=0))
+                store.trees(
+                    keys.recombining_tree, timed_tree(model, identity, fixed_tree), np.float64
+                )
+                trees = simulate(model, genes, identity, fixed_tree, longest)
             else:
                 trees = simulate(model, genes, identity, fixed_tree)
             store.json(keys.notes, fitted.warnings if fitted else notes)

@@ -13,7 +13,7 @@ from evaluation.simulate.copies import with_copies_named
 from evaluation.simulate.species import birth_death_tree
 from evaluation.trees.arrays import Array
 from evaluation.trees.shuffle import with_taxa_shuffled
-from localpp import TreeSet
+from localpp import LocalTrees, TreeSet
 
 
 class Truth(NamedTuple):
@@ -107,19 +107,54 @@ def gene_trees(species_tree: TreeSet, model: Model, genes: int, identity: Identi
     return with_copies_named(trees, identity) if model.has_duplication_or_loss else trees
 
 
-def _species_tree(model: Model, identity: Identity) -> TreeSet:
+def local_trees(
+    species_tree: TreeSet, model: Model, sites: int, identity: Identity, gene: int
+) -> LocalTrees:
+    """One recombining locus. A branch's multiplier goes with its lower node, in all their trees."""
+    rates, gene_shape, branch_shape = _clock(species_tree.nodes, model, identity.rng("clock"))
+    rng = identity.rng("recombination", gene)
+    local = localpp.simulate_local_trees(
+        species_tree,
+        sites,
+        model.recombination * model.population,
+        individuals=model.individuals,
+        rates=rates * _multipliers(gene_shape, 1, rng),
+        population_sizes=_population_sizes(species_tree, model, identity),
+        seed=rng,
+    )
+    local.trees.lengths[:] *= _multipliers(branch_shape, local.ancestors.max() + 1, rng)[
+        local.ancestors
+    ]
+    return local
+
+
+def _yule_tree(model: Model, identity: Identity) -> TreeSet:
     birth = model.birth_rates[(identity.replicate - 1) % len(model.birth_rates)]
     death, rng = birth * model.extinction, identity.rng("species tree")
     return birth_death_tree(model.taxa, birth, death, model.height, model.population, rng)
 
 
-def simulate(
-    model: Model, genes: int, identity: Identity, model_tree: TreeSet | None = None
-) -> Truth:
+def timed_tree(model: Model, identity: Identity, model_tree: TreeSet | None) -> TreeSet:
+    """The species tree, with lengths in the coalescent units of the median population."""
     if model_tree:  # its taxa stand in the order of its leaves, which a method must not see
-        species_tree = with_taxa_shuffled(model_tree, identity.rng("taxon order"))
+        return with_taxa_shuffled(model_tree, identity.rng("taxon order"))
+    return _yule_tree(model, identity)
+
+
+def simulate(
+    model: Model,
+    genes: int,
+    identity: Identity,
+    model_tree: TreeSet | None = None,
+    recombining_sites: Array | None = None,
+) -> Truth:
+    """Any one site has the ordinary coalescent, so loci recombine only if they are given sites."""
+    species_tree = timed_tree(model, identity, model_tree)
+    if recombining_sites is None:
+        trees = gene_trees(species_tree, model, genes, identity)
     else:
-        species_tree = _species_tree(model, identity)
+        loci = enumerate(recombining_sites.tolist())
+        middles = [local_trees(species_tree, model, n, identity, gene).middle for gene, n in loci]
+        trees = TreeSet.concatenate(middles)
     lengths = species_tree.lengths / _population_sizes(species_tree, model, identity)
-    trees = gene_trees(species_tree, model, genes, identity)
     return Truth(replace(species_tree, lengths=lengths), trees)

@@ -44,6 +44,16 @@ class Keys:
         return self.replicate, "loci"
 
     @property
+    def recombining_tree(self) -> Key:
+        """The species tree that recombining loci grow on, with every digit of its times."""
+        return self.replicate, "recombining", "species"
+
+    @property
+    def recombining_sites(self) -> Key:
+        """Each locus's whole length. Both are stored only where loci recombine."""
+        return self.replicate, "recombining", "sites"
+
+    @property
     def notes(self) -> Key:
         """What a published replicate lacks, or how a fitted model fails to fit."""
         return self.replicate, "notes"

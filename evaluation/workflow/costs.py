@@ -69,11 +69,20 @@ def _replicate_cost(task: tasks.BatchTask) -> Cost:
     return Cost(2e-6 * leaves, trees)
 
 
+def _recombination_seconds(task: tasks.BatchTask) -> float:
+    """Whichever job needs the alignments draws their local trees again."""
+    model = task.model
+    if not model.recombines:
+        return 0
+    per_leaf = 4e-4 + 0.15 * model.recombination * model.population
+    return per_leaf * (model.taxa + 1) * model.individuals * max(task.genes)
+
+
 def cost_of(task: tasks.Task) -> Cost:
     seconds, megabytes = 0.0, 0.0
     if isinstance(task, tasks.BatchTask):
         seconds, megabytes = _replicate_cost(task)
-        seconds *= len(task.identities)
+        seconds = (seconds + _recombination_seconds(task)) * len(task.identities)
     elif isinstance(task, tasks.RealData):
         seconds, megabytes = 1800 if task.data.bootstrap_trees else 120, 2000
     elif isinstance(task, tasks.FitLike):

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,9 @@ def _check_programs(config: Config) -> None:
         for method in (*estimators, *map(species_tree_method, design.species_trees)):
             if method.program:
                 find(method.program)
+        recombines = any(own.model.recombines for own in design.all_conditions.values())
+        if recombines and not find_spec("msprime"):
+            raise InputError("`recombination` needs msprime, from localpp's extra `recombination`")
         for name in sorted(design.external_methods):
             command = config.external[name].command
             if command and not shutil.which(program := shlex.split(command)[0]):

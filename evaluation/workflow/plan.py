@@ -188,7 +188,10 @@ class Plan:
         return self._batch(wildcards) | {"name": name, "treatment": treatment}
 
     def simulate(self, wildcards: Wildcards) -> tasks.Simulate:
-        return tasks.Simulate(**self._batch(wildcards))
+        treatments = self.design(wildcards).gene_trees.values()
+        recombines = self.model(wildcards).recombines
+        sites = dict.fromkeys(t.sites for t in treatments if recombines and t.has_sequences)
+        return tasks.Simulate(**self._batch(wildcards), recombining_sites=tuple(sites))
 
     def read_replicates(self, wildcards: Wildcards) -> tasks.ReadReplicates:
         batch = self._batch(wildcards)

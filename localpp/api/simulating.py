@@ -16,6 +16,7 @@ from localpp.simulation.coalescent import Populations
 from localpp.simulation.damage import contaminated, fragmented
 from localpp.simulation.gene_flow import GeneFlow
 from localpp.simulation.gene_trees import coalescent_trees, family_trees, individual_names
+from localpp.simulation.recombination import LocalTrees, local_trees
 from localpp.simulation.sequences import alphabet_of
 from localpp.simulation.violations import UNBIASED, Locus, Violations
 from localpp.trees.gene_tree import GeneTree, tree_set
@@ -85,6 +86,32 @@ def simulate_gene_trees(
     return tree_set(individual_names(tree.taxa, individuals), list(islice(trees, genes)))
 
 
+def simulate_local_trees(
+    species_tree: TreeSource,
+    sites: int,
+    recombination: float,
+    *,
+    individuals: int = 1,
+    rates: float | Sequence[float] | Array = 1.0,
+    population_sizes: float | Sequence[float] | Array = 1.0,
+    seed: Seed = 0,
+) -> LocalTrees:
+    """Draw the trees along one locus that recombines, with msprime.
+
+    `recombination` is the rate between two neighbouring sites, in one coalescent unit. The other
+    arguments are as in `simulate_gene_trees`. `simulate_alignments` takes the result.
+    """
+    tree, rng = load_trees(species_tree), generator(seed)
+    populations = _populations(tree, population_sizes)
+    rates = _one_for_each(rates, len(tree.nodes), "rates")
+    if not all(1 <= count < np.inf and count == int(count) for count in (sites, individuals)):
+        raise InputError("the numbers of sites and of individuals must be whole, and at least 1")
+    if not all(0 <= rate < np.inf for rate in (*rates, recombination)):
+        raise InputError("the rates of substitution and recombination must be 0 or more")
+    taxa = individual_names(tree.taxa, individuals)
+    return local_trees(populations, rates, taxa, sites, recombination, rng)
+
+
 def _species_of(samples: Mapping[str, Sequence[str]] | None) -> dict[str, str]:
     return {name_key(one): name_key(name) for name, own in (samples or {}).items() for one in own}
 
@@ -102,7 +129,7 @@ def _biased_numbers(
 
 
 def simulate_alignments(
-    gene_trees: TreeSource,
+    gene_trees: TreeSource | LocalTrees,
     sites: int | Sequence[int] | Array,
     *,
     model: SubstitutionModel | Sequence[SubstitutionModel],
@@ -117,14 +144,17 @@ def simulate_alignments(
 
     A `model` with 4 frequencies gives DNA, and one with 20 gives amino acids. `sites`, `model` and
     `seed` may each be a list with an entry for each tree. An alignment is simulated whenever it is
-    asked for, the same each time, so they take no memory.
+    asked for, the same each time, so they take no memory. `LocalTrees` give one alignment, of
+    the `sites` in the middle of their locus.
 
     A locus's ends evolve `flank_factor` times as fast as its middle. A site draws its gamma rate
     again `rate_shifts` times in a unit of branch length. A branch that leads to just one of the
     `biased_species` drifts toward the share `biased_gc` of G and C; `samples` gives each species'
     leaves, where they have other names.
     """
-    trees = load_trees(gene_trees, are_families=True)
+    local = gene_trees if isinstance(gene_trees, LocalTrees) else None
+    source = gene_trees.trees.first(1) if isinstance(gene_trees, LocalTrees) else gene_trees
+    trees = load_trees(source, are_families=True)
     _check_lengths(trees, "substitutions a site")
     counts, rng_of = _one_for_each(sites, len(trees), "sites"), locus_generators(seed, len(trees))
     if not (np.isfinite(counts) & (counts >= 1) & (counts == counts.round())).all():
@@ -135,10 +165,12 @@ def simulate_alignments(
     alphabets = list(map(alphabet_of, models))
     biased = _biased_numbers(trees.taxa, biased_species, samples)
     violations = Violations(flank_factor, rate_shifts, biased, biased_gc)
+    stretches = local.stretches(int(counts[0])) if local else []
 
     def simulated(gene: int) -> Alignment:
         tree = GeneTree.of(trees, gene)
-        codes = Locus(models[gene], violations, rng_of(gene)).codes([tree], [int(counts[gene])])
+        locus = Locus(models[gene], violations, rng_of(gene))
+        codes = locus.codes(stretches or [(tree, int(counts[gene]))])
         taxa = [trees.taxa[taxon] for taxon in tree.taxa.tolist()]
         return Alignment(trees.names[gene], taxa, codes, alphabets[gene])
 

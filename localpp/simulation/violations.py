@@ -101,12 +101,14 @@ class Locus:
             )
         return leaf_rows(tree, states)
 
-    def codes(self, trees: Sequence[GeneTree], spans: Sequence[int]) -> Array:
-        """A sequence for each leaf, where each tree holds for its span of sites in turn."""
-        ends = np.cumsum(spans).tolist()
-        rates = site_rates(self._model, ends[-1], self._rng)
-        profile = _flank_profile(self._violations.flank_factor, ends[-1])
-        stretches = map(slice, [0, *ends[:-1]], ends)
-        return np.hstack(
-            [self._stretch(t, rates[s], profile[s]) for t, s in zip(trees, stretches, strict=True)]
-        )
+    def codes(self, stretches: Sequence[tuple[GeneTree, int]]) -> Array:
+        """A sequence for each leaf, where each tree holds for its number of sites in turn."""
+        sites = sum(span for _, span in stretches)
+        rates = site_rates(self._model, sites, self._rng)
+        profile = _flank_profile(self._violations.flank_factor, sites)
+        blocks, start = [], 0
+        for tree, span in stretches:
+            own = slice(start, start + span)
+            blocks.append(self._stretch(tree, rates[own], profile[own]))
+            start += span
+        return np.hstack(blocks)

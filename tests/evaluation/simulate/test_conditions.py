@@ -12,6 +12,7 @@ from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
 from evaluation.simulate.biased import biased_species
 from evaluation.simulate.replicate import in_substitutions, simulate
+from evaluation.storage.records import read_table
 from localpp.trees.tree import Tree
 from tests.evaluation.conftest import SEQUENCES, run_here, tiny
 from tests.oracles import read
@@ -76,6 +77,20 @@ def test_a_run_has_the_sequences_that_its_config_describes():
     assert (gc > 0.65).sum() == 3
 
 
+def test_alignments_follow_their_true_trees_until_recombination_is_common():
+    clock = {"rate": 2e-7, **dict.fromkeys(["species_shape", "gene_shape", "branch_shape"], 20)}
+    model = {"taxa": 5, "height": 1e5, "individuals": 2, "population_spread": 0.3, "clock": clock}
+    conditions = {"rare": {"recombination": 1e-14}, "common": {"recombination": 3e-8}}
+    gappy = SEQUENCES | {"sites": 3000, "missing": {"fraction": 0.2}}
+    treatments = {"long": SEQUENCES | {"sites": 6000}, "gappy": gappy}
+    design = tiny(
+        replicates=1, genes=[6], model=model, conditions=conditions, gene_trees=treatments
+    )
+    measures = read_table(run_here(design) / "tables/measures.tsv")
+    errors = measures[measures.metric == "gene_tree_error"].groupby("condition").value
+    assert errors.max()["rare"] < 25 < errors.min()["common"]
+
+
 PROTEIN = {"alphabet": "protein"}
 
 
@@ -86,6 +101,12 @@ PROTEIN = {"alphabet": "protein"}
         ({"substitution": PROTEIN | {"biased_species": 0.1}}, KEPT, "biased_species` is for DNA"),
         ({"substitution": {"protein_model": "WAG"}}, KEPT, "needs `alphabet: protein`"),
         ({"substitution": {"flank_factor": 9}}, KEPT | {"first_sites_of": 900}, "cut one flank"),
+        (
+            {"recombination": 1e-8, "loss_rate": 1e-7},
+            KEPT,
+            "`loss_rate` does not work with `recomb",
+        ),
+        ({"recombination": 0.01}, KEPT, "such as 1e-8"),
         ({}, {"fragments": 0.1}, "`fragments` needs `error_model: sequences`"),
     ],
 )
