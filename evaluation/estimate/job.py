@@ -25,13 +25,13 @@ from localpp.trees.edit import leaf_counts
 from localpp.trees.gene_tree import GeneTree, has_values, tree_set
 
 
-def _unmet_need(trees: TreeSet, treatment: Treatment, are_families: bool) -> str:
+def _unmet_need(trees: TreeSet, treatment: Treatment) -> str:
     """Published replicates may lack what a treatment needs."""
     if treatment.error_model in ("perturb", "sequences") and not has_values(trees.lengths):
         return f"`{treatment.error_model}` needs true gene trees with branch lengths"
     if treatment.has_sequences and leaf_counts(trees.nodes, trees.offsets).min() < 4:
         return "`sequences` needs true gene trees of four or more leaves"
-    return "`missing` needs genes without paralogs" if treatment.missing and are_families else ""
+    return ""
 
 
 def starting_trees(
@@ -43,10 +43,12 @@ def starting_trees(
     trees = replicate.trees(key)
     if trees is None:
         return None
-    if need := _unmet_need(trees, treatment, replicate.are_families):
+    if need := _unmet_need(trees, treatment):
         raise InputError(f"replicate {identity.replicate} of {identity.condition}: {need}")
     genes = Genes(trees, replicate.species_of_leaves)
-    return with_missing_taxa(genes, replicate.species_tree, treatment.missing, identity)
+    return with_missing_taxa(
+        genes, replicate.species_tree, treatment.missing, identity, replicate.are_families
+    )
 
 
 def alignments_again(

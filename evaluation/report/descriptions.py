@@ -30,6 +30,7 @@ def missing_taxa_in_words(treatment: Treatment) -> str:
     if not treatment.missing:
         return "none missing"
     pattern = "at random" if treatment.missing.pattern == "random" else "by clade"
+    pattern = "unevenly" if treatment.missing.is_uneven else pattern
     return f"{100 * treatment.missing.fraction:g}% missing {pattern}"
 
 

@@ -181,9 +181,8 @@ class Experiment(Section):
                 )
 
     def _check_families(self, model: Model) -> None:
-        plain, keys = Model(), ("individuals", "gene_flow", "substitution_lengths")
+        plain, keys = Model(), ("individuals", "substitution_lengths")
         unfit = [key for key in keys if getattr(model, key) != getattr(plain, key)]
-        unfit += [f"gene_trees.{name}.missing" for name, t in self.gene_trees.items() if t.missing]
         unfit += [m for m in self.species_trees if not species_tree_method(m).takes_families]
         unfit += [f"scoring.{name}" for name, s in self.scoring.items() if not s.takes_families]
         if unfit:

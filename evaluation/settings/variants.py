@@ -13,7 +13,7 @@ from evaluation.settings.base import (
     Share,
     ShareBelowOne,
 )
-from evaluation.settings.limits import BootstrapCount, SimulationCount, SiteCount
+from evaluation.settings.limits import BootstrapCount, SimulationCount, SiteCount, Spread
 from evaluation.settings.methods import (
     ESTIMATORS,
     LENGTH_METHODS,
@@ -40,6 +40,20 @@ class Missing(Section):
     fraction: ShareBelowOne
     """The share of taxa that each gene lacks."""
     pattern: Literal["random", "clade"] = "random"
+    gene_spread: Spread = 0
+    """How much genes differ in what they lack: the sigma of their effects, on the probit scale."""
+    species_spread: Spread = 0
+    """The same for species. With either, `fraction` is a mean."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.is_uneven and self.pattern != "random":
+            raise ValueError("`gene_spread` and `species_spread` need `pattern: random`")
+        return self
+
+    @property
+    def is_uneven(self) -> bool:
+        return bool(self.gene_spread or self.species_spread)
 
 
 class Treatment(Section):

@@ -53,25 +53,16 @@ def _in_time(species_tree: TreeSet, model: Model, identity: Identity) -> TreeSet
 def _drawn_trees(
     species_tree: TreeSet, rates: Array | float, model: Model, genes: int, identity: Identity
 ) -> TreeSet:
-    sizes = _population_sizes(species_tree, model, identity)
-    if model.has_duplication_or_loss:
-        return localpp.simulate_gene_trees(
-            species_tree,
-            genes,
-            rates=rates,
-            population_sizes=sizes,
-            duplication_rate=model.duplication_rate * model.population,
-            loss_rate=model.loss_rate * model.population,
-            seed=identity.rng("families"),
-        )
     return localpp.simulate_gene_trees(
         species_tree,
         genes,
         individuals=model.individuals,
         rates=rates,
-        population_sizes=sizes,
+        population_sizes=_population_sizes(species_tree, model, identity),
         gene_flow=localpp.GeneFlow(**model.gene_flow.model_dump(), seed=identity.rng("gene flow")),
-        seed=identity.rng("coalescent"),
+        duplication_rate=model.duplication_rate * model.population,
+        loss_rate=model.loss_rate * model.population,
+        seed=identity.rng("families" if model.has_duplication_or_loss else "coalescent"),
     )
 
 

@@ -77,12 +77,13 @@ def simulate_gene_trees(
     rates = _one_for_each(rates, len(tree.nodes), "rates")
     if not all(0 <= rate < np.inf for rate in (*rates, duplication_rate, loss_rate)):
         raise InputError("the rates of substitution, duplication and loss must be 0 or more")
+    flow = gene_flow or GeneFlow()
     if not duplication_rate and not loss_rate:
-        trees = coalescent_trees(populations, rates, individuals, gene_flow or GeneFlow(), rng)
-    elif gene_flow or individuals > 1 or len(tree.taxa) < 4:
-        raise InputError("families need four or more species, one individual, and no gene flow")
+        trees = coalescent_trees(populations, rates, individuals, flow, rng)
+    elif individuals > 1 or len(tree.taxa) < 4:
+        raise InputError("families need four or more species, and one individual of each")
     else:
-        trees = family_trees(populations, rates, duplication_rate, loss_rate, rng)
+        trees = family_trees(populations, rates, duplication_rate, loss_rate, flow, rng)
     return tree_set(individual_names(tree.taxa, individuals), list(islice(trees, genes)))
 
 

@@ -45,12 +45,21 @@ def family_trees(
     rates: Array,
     duplication: float,
     loss: float,
+    flow: GeneFlow,
     rng: np.random.Generator,
 ) -> Iterator[GeneTree]:
-    """With species for leaves. One of under four species is drawn again."""
+    """With species for leaves. One of under four species is drawn again.
+
+    A family follows a pulse whole or not at all, since the coalescent within a locus tree has no
+    place for a lineage that leaves its copy's population.
+    """
+    flow_rng = rng if flow.seed is None else generator(flow.seed)
+    pulses = crossings(populations, flow.introgressions, flow.proportion, flow_rng)
     while True:
+        followed = pulses[flow_rng.random(len(pulses)) < flow.proportion]
+        transfers = crossings(populations, flow_rng.poisson(flow.transfers), 1, flow_rng)
         for _ in range(_MOST_TRIES):
-            segments = locus_tree(populations, duplication, loss, rng)
+            segments = locus_tree(populations, duplication, loss, rng, [*followed, *transfers])
             if len({segment.population for segment in segments if not segment.children}) >= 4:
                 break
         else:

@@ -1,9 +1,11 @@
 """A gene family's locus tree: its copies, which duplicate and are lost along the species tree."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from localpp.base.arrays import Array
 from localpp.base.errors import InputError
 from localpp.simulation.coalescent import Populations
 
@@ -26,30 +28,43 @@ class Segment(NamedTuple):
 
 
 def locus_tree(
-    populations: Populations, duplication: float, loss: float, rng: np.random.Generator
+    populations: Populations,
+    duplication: float,
+    loss: float,
+    rng: np.random.Generator,
+    crossings: Iterable[Array] = (),
 ) -> list[Segment]:
     """The segments that have a living descendant, children first. The rates are for one copy.
 
-    A family is one copy at the species tree's root.
+    A family is one copy at the species tree's root. At each of the `crossings`, the copies of a
+    donor replace those of a recipient.
     """
     below: list[list[int]] = [[] for _ in populations.parent]
     for child, parent in enumerate(populations.parent[:-1].tolist()):
         below[parent].append(child)
     floors, root = populations.start.tolist(), len(below) - 1
+    # For each population, by age: where its copies go on when they reach a crossing.
+    heirs: list[dict[float, list[int]]] = [{} for _ in below]
+    for time, recipient, donor, _ in crossings:
+        heirs[int(recipient)][time] = []
+        heirs[int(donor)][time] = [int(donor), int(recipient)]
     sizes = populations.size.tolist()
     segments = [Segment(root, floors[root], np.inf, [], False, sizes[root])]
 
     def grow(above: Segment, population: int, is_new: bool) -> None:
-        wait = rng.exponential(1 / (duplication + loss))
-        start = max(above.start - wait, floors[population])
-        if start == floors[population] or rng.random() * (duplication + loss) < duplication:
+        stop = max((t for t in heirs[population] if t < above.start), default=floors[population])
+        start = max(above.start - rng.exponential(1 / (duplication + loss)), stop)
+        if start == stop or rng.random() * (duplication + loss) < duplication:
             above.children.append(len(segments))
             segments.append(Segment(population, start, above.start, [], is_new, sizes[population]))
 
     for segment in segments:  # the list grows as it is read
         if len(segments) > MOST_SEGMENTS:
             raise InputError("a gene family grew too large to simulate; lower the duplication rate")
-        if segment.start > floors[segment.population]:
+        if segment.start in heirs[segment.population]:
+            for population in heirs[segment.population][segment.start]:
+                grow(segment, population, False)
+        elif segment.start > floors[segment.population]:
             for is_new in (False, True):
                 grow(segment, segment.population, is_new)
         else:

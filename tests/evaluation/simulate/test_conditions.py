@@ -7,12 +7,16 @@ import pytest
 from scipy import stats
 
 import localpp
+from evaluation.estimate.missing import with_missing_taxa
 from evaluation.settings.config import Config
 from evaluation.settings.model import Model
 from evaluation.settings.seeds import Identity
+from evaluation.settings.variants import Missing
 from evaluation.simulate.biased import biased_species
-from evaluation.simulate.replicate import in_substitutions, simulate
+from evaluation.simulate.replicate import in_substitutions, simulate, species_of_leaves
 from evaluation.storage.records import read_table
+from evaluation.trees.genes import Genes
+from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
 from tests.evaluation.conftest import SEQUENCES, run_here, tiny
 from tests.oracles import read
@@ -89,6 +93,38 @@ def test_alignments_follow_their_true_trees_until_recombination_is_common():
     measures = read_table(run_here(design) / "tables/measures.tsv")
     errors = measures[measures.metric == "gene_tree_error"].groupby("condition").value
     assert errors.max()["rare"] < 25 < errors.min()["common"]
+
+
+@pytest.mark.parametrize(("key", "axis"), [("gene_spread", 1), ("species_spread", 0)])
+def test_a_spread_of_one_makes_the_missing_shares_uniform(key, axis):
+    species, genes = simulate(Model(taxa=299), 300, IDENTITY)
+    missing = Missing(fraction=0.5, **{key: 1})
+    left = with_missing_taxa(Genes(genes, np.arange(300)), species, missing, IDENTITY)
+    is_present = np.array([np.isin(range(300), left.take([i]).nodes) for i in range(300)])
+    assert stats.kstest(is_present.mean(axis=axis), "uniform").pvalue > UNLIKELY
+    assert is_present.mean(axis=1 - axis).std() < 0.04
+    assert is_present.sum(axis=1).min() >= 4
+
+
+@pytest.mark.parametrize("spread", [0, 2])
+def test_a_family_loses_whole_species_and_keeps_four(spread):
+    model = Model(taxa=11, duplication_rate=5e-7, loss_rate=5e-7, gene_flow={"transfers": 1})
+    truth = simulate(model, 40, IDENTITY)
+    genes, missing = (
+        Genes(truth.gene_trees, species_of_leaves(truth)),
+        Missing(fraction=0.6, gene_spread=spread),
+    )
+    left = with_missing_taxa(genes, truth.species_tree, missing, IDENTITY, are_families=True)
+    before, after = (
+        np.array(
+            [np.bincount(genes.species[GeneTree.of(t, i).taxa], minlength=12) for i in range(40)]
+        )
+        for t in (genes.trees, left)
+    )
+    assert ((after == before) | (after == 0)).all()
+    assert (after > 0).sum(axis=1).min() == 4
+    assert after.max() > 1
+    assert after.sum() < 0.8 * before.sum()
 
 
 PROTEIN = {"alphabet": "protein"}

@@ -33,6 +33,19 @@ def test_a_population_coalesces_in_proportion_to_its_size(loss_rate):
     assert stats.kstest(genes.lengths[genes.nodes == 3], stats.expon(10.5, 3).cdf).pvalue > UNLIKELY
 
 
+@pytest.mark.parametrize(
+    "flow", [GeneFlow(transfers=2), GeneFlow(introgressions=3, proportion=0.4, seed=1)]
+)
+def test_families_that_never_change_cross_as_single_genes_do(flow):
+    species = read("(((a:300,b:300):200,c:500):100,d:600);")  # so one lineage meets each crossing
+    plain = localpp.simulate_gene_trees(species, 600, gene_flow=flow)
+    families = localpp.simulate_gene_trees(species, 600, gene_flow=flow, loss_rate=1e-12, seed=1)
+    for taxon in range(4):
+        lengths = [genes.lengths[genes.nodes == taxon] for genes in (plain, families)]
+        assert stats.ks_2samp(*lengths).pvalue > UNLIKELY
+    assert localpp.score(families, species).quartet_score < 550
+
+
 def test_fewer_genes_are_the_first_of_more_and_rates_scale_their_lengths():
     flow = GeneFlow(introgressions=1, transfers=0.5)
     few = localpp.simulate_gene_trees(SPECIES, 3, individuals=2, gene_flow=flow)
