@@ -68,6 +68,7 @@ def run() -> NoReturn:
     """Run as a process. Collecting and tearing down Numba's objects would outlast the scoring."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()
+    gc.set_threshold(100_000)  # for later: loading Numba makes many objects, and no garbage
     status = main()
     sys.stderr.flush()
     os._exit(status)

@@ -223,8 +223,11 @@ def _archived(path: str) -> Iterator[tuple[str, IO[bytes]]] | None:
                 raise EOFError("it lacks its end")
 
     with suppress(Exception), open(path, "rb") as file:  # `read_texts` will name the fault
-        if file.read(4) == b"PK\x03\x04":
+        head = file.read(tarfile.BLOCKSIZE)
+        if head.startswith(b"PK\x03\x04"):
             return of_zip()
+        if head.isascii() and b"\0" not in head:  # `tarfile` would try each decompressor on it
+            return None
         return of_tar() if tarfile.is_tarfile(path) else None
     return None
 
