@@ -31,6 +31,12 @@ def _unmet_need(trees: TreeSet, treatment: Treatment) -> str:
         return f"`{treatment.error_model}` needs true gene trees with branch lengths"
     if treatment.has_sequences and leaf_counts(trees.nodes, trees.offsets).min() < 4:
         return "`sequences` needs true gene trees of four or more leaves"
+    if (
+        treatment.error_model == "published"
+        and treatment.collapse
+        and not has_values(trees.supports)
+    ):
+        return "`collapse` needs gene trees with supports"
     return ""
 
 
@@ -76,6 +82,11 @@ def _estimated(
         raise InputError(f"{task.treatment.estimator}, on {where}: {error}") from None
 
 
+def _store_trees(trees: TreeSet, task: Estimate, replicate: StoredReplicate, store: Writer) -> None:
+    genes = Genes(trees, replicate.species_of_leaves).collapsed(task.treatment.collapse)
+    store.trees(replicate.keys.gene_trees(task.name), genes.trees)
+
+
 def _from_sequences(
     task: Estimate,
     true: TreeSet,
@@ -105,7 +116,7 @@ def _from_sequences(
     if bootstraps:
         store.array(keys.bootstrap_gene_trees(task.name), np.stack(bootstraps))
     if trees:
-        store.trees(keys.gene_trees(task.name), tree_set(true.taxa, trees))
+        _store_trees(tree_set(true.taxa, trees), task, replicate, store)
     return kept
 
 
@@ -130,5 +141,5 @@ def run(task: Estimate, truth: Path, genes: Path, alignment_folder: Path) -> lis
                     treatment.sites, len(trees), identity, replicate.sites_and_shapes
                 )
                 trees = perturbed(trees, sites, treatment.c, identity)
-            store.trees(replicate.keys.gene_trees(task.name), trees)
+            _store_trees(trees, task, replicate, store)
     return kept

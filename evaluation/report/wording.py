@@ -29,6 +29,8 @@ SETTINGS = {
     "height": "Tree height (generations)",
     "taxa": "Species",
     "population": "Population size",
+    "population_spread": "Spread of population sizes",
+    "recombination": "Recombination a site a generation",
     "individuals": "Individuals of each species",
     "clock.rate": "Substitutions a site a generation",
 }

@@ -23,7 +23,6 @@ from evaluation.storage.replicate import StoredReplicate
 from evaluation.trees.arrays import Array
 from evaluation.trees.genes import Genes
 from localpp import Alignments, ScoredTree, TreeSet
-from localpp.trees.edit import remove_nodes, unrooted_values
 from localpp.trees.tree import Tree
 
 
@@ -64,13 +63,7 @@ class ScoredCase:
     @cached_property
     def genes(self) -> Genes:
         """Collapsed as the scoring asks, for the methods that cannot do that themselves."""
-        trees, scoring = self.whole_genes.trees, self.scoring
-        if scoring.collapse is None and scoring.collapse_length is None:
-            return self.whole_genes
-        least_support, least_length = np.array([scoring.collapse, scoring.collapse_length], float)
-        lengths, supports = unrooted_values(trees)
-        is_weak = (supports < least_support) | (lengths < least_length)
-        return self.whole_genes._replace(trees=remove_nodes(trees, is_weak))
+        return self.whole_genes.collapsed(self.scoring.collapse, self.scoring.collapse_length)
 
     @property
     def outgroup(self) -> list[str]:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import product
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from evaluation.settings.base import Count, Name, OneOrMore, Real, Section, Share
 from evaluation.settings.external import External
@@ -18,12 +18,13 @@ from evaluation.settings.methods import (
     species_tree_method,
 )
 from evaluation.settings.model import Model
+from evaluation.settings.sweep import AnySection, with_value
 from evaluation.settings.variants import Scoring, Treatment
 
 TRUE = "true"
 DEFAULT = "default"
 ONLY_CONDITION = "all"
-AnySection = TypeVar("AnySection", bound=Section)
+_VARIANTS = ("gene_trees", "scoring")
 
 
 class Condition(NamedTuple):
@@ -50,25 +51,6 @@ def _overridden(base: AnySection, changes: AnySection) -> AnySection:
     return base.model_copy(update=updates)
 
 
-def _with_value(model: Model, setting: str, value: float) -> Model:
-    """`setting` is a key of `model`, with dots between its levels."""
-    *above, key = setting.split(".")
-    data = model.model_dump()
-    try:
-        section: dict[str, Any] = reduce(dict.__getitem__, above, data)
-        if key not in section:
-            raise KeyError(key)
-        section[key] = value
-        checked = Model.model_validate(data)
-    except (KeyError, TypeError):
-        raise ValueError(f"`sweep.{setting}` is not a setting of `model`") from None
-    except ValidationError as failure:
-        cause = failure.errors()[0]["msg"].removeprefix("Input ")
-        raise ValueError(f"`sweep.{setting}` {cause}, not {value:g}") from None
-    top = setting.partition(".")[0]
-    return model.model_copy(update={top: getattr(checked, top)})
-
-
 class Experiment(Section):
     paper_dataset: Literal["a200", "avian"] | None = None
     """The data set whose published values the results are compared with."""
@@ -83,7 +65,7 @@ class Experiment(Section):
     }
     """Each condition's changes to `model`."""
     sweep: dict[str, OneOrMore[Real]] = Field(default_factory=dict)
-    """Values of model settings, such as `height` or `clock.rate`. Each mix is a condition."""
+    """Values of settings, such as `height` or `gene_trees.NAME.sites`. Each mix is a condition."""
     gene_trees: dict[Name, Treatment] = Field(default_factory=dict)
     """The true gene trees are always there too, under the name `true`."""
     species_trees: OneOrMore[Name] = (TRUE,)
@@ -115,11 +97,21 @@ class Experiment(Section):
                 raise ValueError(f"`{key}` lists a value twice")
         if math.prod(map(len, (self.conditions, *self.sweep.values()))) > MOST_CONDITIONS:
             raise ValueError(f"`conditions` and `sweep` pass the limit of {MOST_CONDITIONS:,}")
-        for condition in self.all_conditions.values():
-            self._check_model(condition.model)
+        for name, condition in self.all_conditions.items():
+            self.under(name)._check_model(condition.model)
         self._check_gene_trees()
         self._check_methods()
+        for name in self.all_conditions:
+            if (own := self.under(name)) is not self and own._work() != self._work():
+                raise ValueError(
+                    f"in `{name}`, `sweep` changes which methods apply to which gene trees; give "
+                    "the swept key a value in its own entry too, and sweep only values like it"
+                )
         return self
+
+    def _work(self) -> object:
+        """What must be alike in all conditions, since the report sets them side by side."""
+        return [(case, self.scorings_of(case)) for case in self.cases({})], self.bootstrapped
 
     def _check_model(self, model: Model) -> None:
         if self.replicates is None and not model.folders:
@@ -256,10 +248,31 @@ class Experiment(Section):
             model, swept = self.conditions[listed_as], dict(zip(self.sweep, values, strict=True))
             words = [] if swept and listed_as == ONLY_CONDITION else [listed_as]
             for setting, value in swept.items():
-                model = _with_value(model, setting, value)
+                path = setting.removeprefix("model.").split(".")
+                if setting != "backbone" and setting.partition(".")[0] not in _VARIANTS:
+                    model = with_value(model, path, value, setting)
                 words.append(f"{setting}-{value:.12g}")
             found["_".join(words)] = Condition(model, listed_as, swept)
         return found
+
+    def under(self, condition: str) -> Self:
+        """With the condition's values of the swept settings that lie outside the model."""
+        design = self
+        for setting, value in self.all_conditions[condition].swept.items():
+            key, _, rest = setting.partition(".")
+            if setting == "backbone":
+                if not 0 <= value <= 1:
+                    raise ValueError(f"`sweep.backbone` should be from 0 to 1, not {value:g}")
+                design = design.model_copy(update={key: value})
+            elif key in _VARIANTS:
+                entries = getattr(design, key)
+                # A name may hold dots itself.
+                name = max((n for n in entries if rest.startswith(f"{n}.")), key=len, default="")
+                if not name:
+                    raise ValueError(f"`sweep.{setting}` names no setting of an entry of `{key}`")
+                entry = with_value(entries[name], rest[len(name) + 1 :].split("."), value, setting)
+                design = design.model_copy(update={key: entries | {name: entry}})
+        return design
 
     @property
     def reads_folders(self) -> bool:

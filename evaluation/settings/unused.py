@@ -65,10 +65,13 @@ def _of_experiment(key: str, design: Experiment, config: Config) -> Iterator[str
     given = [model.sequence_model for model in models]
     yield from _notes(f"{key}.model.substitution", *((own, _of_sequences(own)) for own in given))
     has_backbone = any(map(config.gives_backbone_to, design.species_trees))
-    yield from _notes(key, (design, {"no method takes one": (not has_backbone, ("backbone",))}))
+    designs = list(map(design.under, design.all_conditions))
+    reasons: Reasons = {"no method takes one": (not has_backbone, ("backbone",))}
+    yield from _notes(key, *((own, reasons) for own in designs))
     for name, treatment in design.gene_trees.items():
-        reasons: Reasons = {"they have no error": (treatment.error_model == "none", ("sites",))}
-        yield from _notes(f"{key}.gene_trees.{name}", (treatment, reasons))
+        reasons = {"they have no error": (treatment.error_model == "none", ("sites",))}
+        entries = ((own.gene_trees[name], reasons) for own in designs)
+        yield from _notes(f"{key}.gene_trees.{name}", *entries)
     may_have_paralogs = any(model.folders or model.duplication_rate for model in models)
     for name, scoring in design.scoring.items():
         simulates = length_method(scoring.length).simulates
@@ -77,7 +80,9 @@ def _of_experiment(key: str, design: Experiment, config: Config) -> Iterator[str
             "no length is calibrated": (not simulates, ("simulations",)),
             "no gene is duplicated": (not may_have_paralogs, ("copies",)),
         }
-        yield from _notes(f"{key}.scoring.{name}", (scoring, reasons))
+        yield from _notes(
+            f"{key}.scoring.{name}", *((own.scoring[name], reasons) for own in designs)
+        )
 
 
 def _of_external(config: Config) -> Iterator[str]:

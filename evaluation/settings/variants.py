@@ -80,6 +80,8 @@ class Treatment(Section):
     """The share of the sequences that are copies of another species' in their locus."""
     bootstrap: BootstrapCount = 0
     """Bootstrap replicates of each gene: they give its supports, and feed `mlbs`."""
+    collapse: Annotated[NonNegative, Field(le=100)] | None = None
+    """Contract branches whose support, in percent, is below this, before inference and scoring."""
     genes_per_job: Count | None = None
     """Splits the estimation of a batch's genes among jobs."""
     keep_alignments: bool = False
@@ -98,6 +100,10 @@ class Treatment(Section):
             raise ValueError(f"`{self.estimator}` gives its own supports and takes no `bootstrap`")
         if self.search == "thorough" and estimator.thorough_factor is None:
             raise ValueError(f"`{self.estimator}` has no `search: thorough`")
+        if self.collapse is not None and not self.has_supports:
+            raise ValueError(
+                "`collapse` needs supports, from `estimator: likelihood` or `bootstrap`"
+            )
         if self.first_sites_of and not (self.sites and self.sites <= self.first_sites_of):
             raise ValueError("`first_sites_of` needs a `sites` that is no larger")
         return self
@@ -108,8 +114,8 @@ class Treatment(Section):
 
     @property
     def is_as_in_paper(self) -> bool:
-        """Whether its genes have no fault but the error of estimation."""
-        return not (self.missing or self.fragments or self.contamination)
+        """Whether its genes differ from the true ones by the error of estimation alone."""
+        return not (self.missing or self.fragments or self.contamination or self.collapse)
 
     @property
     def external(self) -> str | None:
@@ -192,7 +198,7 @@ class Scoring(Section):
     def applies_to(self, treatment: Treatment) -> bool:
         if self.needs_bootstrap and (not treatment.bootstrap or treatment.missing):
             return False
-        has_unknown_error = treatment.error_model in ("perturb", "published")
+        has_unknown_error = treatment.error_model in ("perturb", "published") or treatment.collapse
         if length_method(self.length).simulates and has_unknown_error:
             return False
         return treatment.has_supports or not self.needs_supports

@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluation.trees.arrays import Array
 from localpp import TreeSet
-from localpp.trees.edit import with_quartets
+from localpp.trees.edit import remove_nodes, unrooted_values, with_quartets
 
 
 class Genes(NamedTuple):
@@ -19,6 +19,15 @@ class Genes(NamedTuple):
         for sample, number in zip(self.trees.taxa, self.species, strict=True):
             samples[species[number]].append(sample)
         return samples
+
+    def collapsed(self, support: float | None, length: float | None = None) -> "Genes":
+        """Without the branches that fall below either bound."""
+        if support is None and length is None:
+            return self
+        least_support, least_length = np.array([support, length], float)
+        lengths, supports = unrooted_values(self.trees)
+        is_weak = (supports < least_support) | (lengths < least_length)
+        return self._replace(trees=remove_nodes(self.trees, is_weak))
 
     def single_copy(self) -> "Genes":
         """The families that a study of orthologs would keep: four or more species, each once."""

@@ -108,7 +108,11 @@ class Plan:
     # What there is to do. The rules turn these lists into file names.
 
     def design(self, wildcards: Wildcards) -> Experiment:
-        return self.config.experiments[wildcards["experiment"]]
+        design, condition = (
+            self.config.experiments[wildcards["experiment"]],
+            wildcards.get("condition"),
+        )
+        return design.under(condition) if condition else design
 
     def model(self, wildcards: Wildcards) -> Model:
         return self.design(wildcards).all_conditions[wildcards["condition"]].model

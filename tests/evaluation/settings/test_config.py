@@ -15,6 +15,7 @@ from localpp import InputError
 from tests.evaluation.conftest import DATA, ROOT
 
 START = "run: r\nexperiments:\n  e:\n    replicates: 2\n"
+SWEPT = START + "    gene_trees: {x: {error_model: sequences}}\n    sweep: {gene_trees.x."
 
 
 def written(text):
@@ -66,6 +67,16 @@ def written(text):
         (START + "\tgenes: 10", "line 5: this is not YAML: use spaces, not tabs"),
         (START + "    sweep: {hieght: [1]}", "`sweep.hieght` is not a setting of `model`"),
         (START + "    sweep: {taxa: [10, 3]}", "`sweep.taxa` should be greater than or equal to 4"),
+        (START + "    sweep: {folders: [1]}", "`sweep.folders` is not a setting of `model` that"),
+        (START + "    sweep: {gene_trees.x.sites: [9]}", "no setting of an entry of `gene_trees`"),
+        (SWEPT + "sites: [0]}", "`sweep.gene_trees.x.sites` should be greater than"),
+        (SWEPT + "collapse: [10]}", "at 10: `collapse` needs supports"),
+        (SWEPT + "missing.gene_spread: [1]}", "needs `fraction` beside it"),
+        (
+            START + "    gene_trees: {x: {error_model: sequences, bootstrap: 9}}\n"
+            "    sweep: {gene_trees.x.bootstrap: [0, 9]}\n    scoring: {m: {support: mlbs}}",
+            "`sweep` changes which methods apply",
+        ),
         ("run: reference", "holds the published results"),
         ("run: [", "this is not YAML"),
     ],
@@ -120,6 +131,17 @@ def test_a_sweep_expands_into_conditions():
     assert len(conditions) == 4
     model = conditions["a_height-2000000_clock.rate-1e-08"].model
     assert (model.taxa, model.height, model.clock.rate) == (9, 2e6, 1e-8)
+
+
+def test_a_sweep_reaches_the_tasks_of_gene_trees_and_scoring():
+    text = "    gene_trees: {v1.0: {error_model: sequences}}\n"
+    text += "    sweep: {gene_trees.v1.0.sites: [50, 90], "
+    text += "scoring.default.prior_rate: 2, model.substitution.rate_shifts: 3}"
+    plan = Plan(written(START + text))
+    for batch, sites in zip(plan.batches(), (50, 90), strict=True):
+        task = plan.estimate(batch | {"treatment": "v1.0", "part": "1-9"})
+        assert (task.treatment.sites, task.model.substitution.rate_shifts) == (sites, 3)
+        assert plan.score(batch).scorings["default"].prior_rate == 2
 
 
 def test_too_many_jobs_are_refused():

@@ -14,7 +14,7 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.variants import Missing
 from evaluation.simulate.biased import biased_species
 from evaluation.simulate.replicate import in_substitutions, simulate, species_of_leaves
-from evaluation.storage.records import read_table
+from evaluation.storage.records import read_records, read_table
 from evaluation.trees.genes import Genes
 from localpp.trees.gene_tree import GeneTree
 from localpp.trees.tree import Tree
@@ -125,6 +125,22 @@ def test_a_family_loses_whole_species_and_keeps_four(spread):
     assert (after > 0).sum(axis=1).min() == 4
     assert after.max() > 1
     assert after.sum() < 0.8 * before.sum()
+
+
+def test_trees_that_are_collapsed_first_score_as_those_collapsed_later():
+    whole = SEQUENCES | {"estimator": "likelihood"}
+    design = tiny(
+        replicates=1,
+        genes=[10],
+        gene_trees={"whole": whole, "first": whole},
+        sweep={"gene_trees.first.collapse": [90]},
+        scoring={"later": {"collapse": 90}},
+        species_trees=["true", "quartet"],
+    )
+    rows = read_records(run_here(design) / "branches.parquet").query("species_tree == 'true'")
+    f1 = rows.groupby(["gene_trees", "scoring"], observed=True).f1.agg(list)
+    assert f1["first", "default"] == pytest.approx(f1["whole", "later"])
+    assert f1["first", "default"] != pytest.approx(f1["whole", "default"])
 
 
 PROTEIN = {"alphabet": "protein"}
