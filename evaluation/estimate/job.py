@@ -15,6 +15,7 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import Estimate
 from evaluation.settings.variants import Treatment
 from evaluation.simulate.alignments import alignments, site_counts
+from evaluation.storage.alignments import PackedAlignments
 from evaluation.storage.archives import Archives, Writer, compact, writing
 from evaluation.storage.replicate import Keys, StoredReplicate
 from evaluation.trees.arrays import Array
@@ -43,13 +44,17 @@ def _unmet_need(trees: TreeSet, treatment: Treatment) -> str:
 def starting_trees(
     replicate: StoredReplicate, treatment: Treatment, identity: Identity
 ) -> TreeSet | None:
-    """The true or published gene trees, less the taxa that the treatment makes missing."""
+    """The true or published gene trees, less the taxa that the treatment makes missing.
+
+    For published alignments they are stars, which say only what taxa each has.
+    """
     keys, is_published = replicate.keys, treatment.error_model == "published"
     key = keys.published_gene_trees(treatment.source) if is_published else keys.gene_trees(TRUE)
-    trees = replicate.trees(key)
+    stars = replicate.trees(keys.aligned_taxa) if treatment.has_sequences else None
+    trees = stars or replicate.trees(key)
     if trees is None:
         return None
-    if need := _unmet_need(trees, treatment):
+    if not stars and (need := _unmet_need(trees, treatment)):
         raise InputError(f"replicate {identity.replicate} of {identity.condition}: {need}")
     genes = Genes(trees, replicate.species_of_leaves)
     return with_missing_taxa(
@@ -58,11 +63,19 @@ def starting_trees(
 
 
 def alignments_again(
-    replicate: StoredReplicate, genes: int, model: Model, treatment: Treatment, identity: Identity
+    replicate: StoredReplicate,
+    genes: int,
+    model: Model,
+    name: str,
+    treatment: Treatment,
+    identity: Identity,
 ) -> Alignments:
     """Those that the first genes were estimated from. Simulating costs less than keeping them."""
     true = starting_trees(replicate, treatment, identity)
     assert true is not None
+    if treatment.alignment_steps:  # which may be slow, or give another result each time
+        key = replicate.keys.alignments(name)
+        return PackedAlignments.stored(replicate.archives, key, true.taxa).unpacked(range(genes))
     return alignments(true, range(genes), model, treatment, identity, replicate)
 
 
@@ -97,9 +110,13 @@ def _from_sequences(
 ) -> list[Path]:
     keys, trees, bootstraps, kept = Keys(identity.replicate), [], [], []
     chosen = range(task.part[0] - 1, min(task.part[1], len(true)))
-    found = enumerate(
-        alignments(true, chosen, task.model, task.treatment, identity, replicate), chosen.start
-    )
+    steps, number = task.alignment_steps, {name: n for n, name in enumerate(true.taxa)}
+    loci = alignments(true, chosen, task.model, task.treatment, identity, replicate, steps)
+    if steps:  # before the attempt, which must bear neither their time nor their failure
+        packed = PackedAlignments.of(loci, true.taxa)
+        packed.store(store, keys.alignments(task.name))
+        loci = packed.unpacked(range(len(chosen)))
+    found = enumerate(loci, chosen.start)
     may_fail = bool(task.external and task.external.may_fail)
     with attempting(in_process=not task.external, may_fail=may_fail) as attempt:
         for gene, alignment in found if task.external else uncharged(found):
@@ -107,11 +124,11 @@ def _from_sequences(
                 kept.append(alignment_folder / str(identity.replicate) / f"{gene + 1}.fasta")
                 _keep(alignment, kept[-1])
             tree, bootstrap = _estimated(alignment, task, identity, gene)
-            trees.append(tree.relabelled(GeneTree.of(true, gene).taxa))
+            trees.append(tree.relabelled(np.array([number[name] for name in alignment.taxa])))
             if task.keep_bootstrap:
                 bootstraps.append(compact(bootstrap, len(true.taxa)))
     store.json(keys.estimation(task.name), asdict(attempt))
-    if len({own.shape for own in bootstraps}) > 1:
+    if any(own.shape[1] < 2 * len(true.taxa) - 2 for own in bootstraps):
         raise InputError(f"replicate {identity.replicate}: bootstrapping needs complete gene trees")
     if bootstraps:
         store.array(keys.bootstrap_gene_trees(task.name), np.stack(bootstraps))

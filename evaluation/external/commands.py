@@ -16,7 +16,7 @@ from localpp import InputError
 Result = TypeVar("Result")
 
 
-def _filled(word: str, values: Mapping[str, object]) -> str:
+def filled(word: str, values: Mapping[str, object]) -> str:
     """Word by word, so that no value is ever read as shell syntax."""
     name, may_be_script = str(values.get("outgroup", "")), re.search(r"[\s;|&<>]", word)
     if may_be_script and "{outgroup}" in word and re.search(r"[^\w.+-]", name):
@@ -42,8 +42,8 @@ def run_external(
         values |= {
             key: value_of(key, Path(folder)) for key in external.placeholders - values.keys()
         }
-        output = Path(_filled(external.tree_file or "{output}", values))
-        command = [_filled(word, values) for word in words]
+        output = Path(filled(external.tree_file or "{output}", values))
+        command = [filled(word, values) for word in words]
         try:
             log = run_program(command, output, timeout=external.timeout, name=name)
         except InputError as error:

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -79,18 +79,22 @@ def run_program(
     folder: Path | None = None,
     timeout: float | None = None,
     name: str = "",
+    product: tuple[str, Callable[[Path], bool]] = ("tree", _holds_a_tree),
 ) -> str:
-    """Run a program that writes a tree to `output`, or else prints it. Returns its log's end."""
-    command = list(map(str, words))
+    """Run a program that writes a tree to `output`, or else prints it. Returns its log's end.
+
+    For another `product`, give its name and a test of whether a file holds one.
+    """
+    command, (wanted, is_in) = list(map(str, words)), product
     with tempfile.TemporaryDirectory() as scratch:
         fault = _run(command, folder, Path(scratch), timeout or math.inf)
         stdout, stderr = Path(scratch, "stdout"), Path(scratch, "stderr")
-        is_printed = not fault and not output.exists() and _holds_a_tree(stdout)
+        is_printed = not fault and not output.exists() and is_in(stdout)
         if is_printed:
             output.write_bytes(stdout.read_bytes())
         log = "\n".join(filter(None, ("" if is_printed else _tail(stdout), _tail(stderr))))
     if fault or not output.is_file() or not output.stat().st_size:
-        raise failure(f"{name or shlex.join(command)} {fault or 'gave no tree'}", log)
+        raise failure(f"{name or shlex.join(command)} {fault or f'gave no {wanted}'}", log)
     return log
 
 

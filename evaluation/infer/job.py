@@ -46,7 +46,9 @@ def _evidence(
         )
 
     def simulated_again() -> Alignments:
-        return alignments_again(replicate, len(genes.trees), task.model, task.treatment, identity)
+        return alignments_again(
+            replicate, len(genes.trees), task.model, task.name, task.treatment, identity
+        )
 
     true_tree = replicate.species_tree
     return Evidence(

@@ -79,7 +79,9 @@ class ScoredCase:
         genes = self.replicate.genes(self.labels.gene_trees, self.labels.genes)
         assert genes is not None
         count = len(genes.trees)
-        return alignments_again(self.replicate, count, self.model, self.treatment, self.identity)
+        return alignments_again(
+            self.replicate, count, self.model, self.labels.gene_trees, self.treatment, self.identity
+        )
 
     @cached_property
     def external_output(self) -> Output:

@@ -17,7 +17,14 @@ from evaluation.settings.base import (
     Whole,
 )
 from evaluation.settings.experiment import TRUE, Experiment
-from evaluation.settings.external import ESTIMATOR, SCORER, SPECIES_TREE, External, Part
+from evaluation.settings.external import (
+    ALIGNMENT_STEP,
+    ESTIMATOR,
+    SCORER,
+    SPECIES_TREE,
+    External,
+    Part,
+)
 from evaluation.settings.limits import SimulationCount
 from evaluation.settings.methods import (
     ESTIMATORS,
@@ -131,6 +138,8 @@ class Config(Section):
         for name, treatment in design.gene_trees.items():
             place = f"{key}.gene_trees.{name}.estimator"
             self._check(place, treatment.estimator, ESTIMATORS, ESTIMATOR)
+            for step in treatment.alignment_steps:
+                self._check(f"{key}.gene_trees.{name}.alignment_steps", step, [], ALIGNMENT_STEP)
         for method in design.species_trees:
             self._check(f"{key}.species_trees", method, [TRUE, *SPECIES_TREE_METHODS], SPECIES_TREE)
             if method in self.external and not design.sources(method, self.external):
@@ -143,7 +152,7 @@ class Config(Section):
         if name in built_in:
             return
         if name not in self.external:
-            known = ", ".join([*built_in, *self.external])
+            known = ", ".join([*built_in, *self.external]) or "`external`"
             raise ValueError(f"`{key}` names `{name}`, which is not one of {known}")
         if misfit := self.external[name].misfit(part):
             kind = "function" if self.external[name].function else "command"

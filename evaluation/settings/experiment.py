@@ -138,8 +138,13 @@ class Experiment(Section):
     def _check_given_trees(self, model: Model) -> None:
         if model.files and not model.folders:
             raise ValueError("`files` are found within `folders`, which is not given")
-        if model.files and not (model.files.true_gene_trees or model.files.gene_trees):
-            raise ValueError("`files` needs `true_gene_trees` or `gene_trees`")
+        if model.files and not (
+            model.files.true_gene_trees or model.files.gene_trees or model.has_published_alignments
+        ):
+            raise ValueError("`files` needs `true_gene_trees`, `gene_trees` or `alignments`")
+        has_sequences = any(treatment.has_sequences for treatment in self.gene_trees.values())
+        if model.has_published_alignments and not has_sequences:
+            raise ValueError("`files.alignments` needs `gene_trees` with `error_model: sequences`")
         if model.files and TRUE in model.files.gene_trees:
             raise ValueError("the true gene trees are named by `files.true_gene_trees`")
         is_simulated_on = model.species_tree == "model_tree" and not model.folders
@@ -282,6 +287,7 @@ class Experiment(Section):
     def external_methods(self) -> set[str]:
         """The names of the user's own methods that it calls."""
         variants = [t.external for t in self.gene_trees.values()]
+        variants += [step for t in self.gene_trees.values() for step in t.alignment_steps]
         variants += [scoring.external for scoring in self.scoring.values()]
         return {*filter(None, variants), *(set(self.species_trees) - {TRUE, *SPECIES_TREE_METHODS})}
 

@@ -12,10 +12,11 @@ _ALWAYS = ("output", "seed")
 _SEQUENCES = ("alignments", "alignment_list", "supermatrix")
 _OF_SEQUENCES = ("partitions", "gene_length")
 _DATA, _MAPPINGS = ("genes", *_SEQUENCES), ("mapping", "astral_mapping")
+_OF_ONE_GENE = ("alignment", "gene_tree")
 _BESIDE_DATA = (*_OF_SEQUENCES, "outgroup", *_MAPPINGS, *_ALWAYS)
-PLACEHOLDERS = (*_DATA, "alignment", "species", "backbone", *_BESIDE_DATA)
+PLACEHOLDERS = (*_DATA, *_OF_ONE_GENE, "species", "backbone", *_BESIDE_DATA)
 # A function's parameter of such a name keeps its default: it may well mean something else.
-ONLY_IF_REQUIRED = ("alignment_list", "outgroup", *_OF_SEQUENCES)
+ONLY_IF_REQUIRED = ("alignment_list", "gene_tree", "outgroup", *_OF_SEQUENCES)
 
 NAME_IN_BRACES = re.compile(r"(?<!\$)\{([A-Za-z][\w-]*)\}")  # ${name} is a shell's
 _QUOTED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\.""", re.DOTALL)
@@ -28,6 +29,7 @@ class Part(NamedTuple):
 
 
 ESTIMATOR = Part((("alignment",),), _ALWAYS)
+ALIGNMENT_STEP = Part((_OF_ONE_GENE,), ("gene_length", *_ALWAYS))
 SPECIES_TREE = Part((_DATA,), ("backbone", *_BESIDE_DATA))
 SCORER = Part((("species",), _DATA), _BESIDE_DATA)
 
@@ -42,12 +44,12 @@ def unknown_placeholders(text: str) -> list[str]:
 
 
 class External(Section):
-    """Another program, as a source of gene trees, species trees, supports or lengths."""
+    """Another program, which gives alignments, gene trees, species trees, supports or lengths."""
 
     command: str | None = None
     """Run without a shell. It may use {genes}, {alignment}, {alignments}, {alignment_list},
     {supermatrix}, {partitions}, {gene_length}, {species}, {backbone}, {outgroup}, {mapping},
-    {astral_mapping}, {output} and {seed}."""
+    {astral_mapping}, {gene_tree}, {output} and {seed}."""
     function: Annotated[str, Field(pattern=r"^[\w.]+:[\w.]+$")] | None = None
     """`module:name`, in place of a command. Its parameters are named as the placeholders are."""
     takes: AnyNumberOf[Literal[PLACEHOLDERS]] | None = None  # type: ignore[valid-type]
@@ -89,8 +91,8 @@ class External(Section):
             raise ValueError("give either `command` or `function`")
         if self.command is not None:
             shlex.split(self.command)  # it refuses an open quote
-            if not self.placeholders & {*_DATA, "alignment"}:
-                raise ValueError(f"`command` should contain {_in_braces((*_DATA, 'alignment'))}")
+            if not self.placeholders & {*_DATA, *_OF_ONE_GENE}:
+                raise ValueError(f"`command` should contain {_in_braces((*_DATA, *_OF_ONE_GENE))}")
         differing = set(PLACEHOLDERS) - {"outgroup", "gene_length"}  # from call to call
         if self.tree_file and differing.isdisjoint(NAME_IN_BRACES.findall(self.tree_file)):
             raise ValueError("`tree_file` should contain {output}, or calls would share one file")

@@ -31,13 +31,20 @@ class ReplicateFolder(Section):
     species_tree: Path | None = None  # None where the config's model tree serves
     true_genes: tuple[Path, ...] = ()
     estimated_genes: dict[str, tuple[Path, ...]] = Field(default_factory=dict)  # by kind
+    alignments: tuple[Path, ...] = ()
     taxon_order: Path | None = None
     unread: tuple[str, ...] = ()  # its other files of trees
 
     @property
     def files(self) -> list[Path]:
         estimated = (path for paths in self.estimated_genes.values() for path in paths)
-        named = (self.species_tree, *self.true_genes, *estimated, self.taxon_order)
+        named = (
+            self.species_tree,
+            *self.true_genes,
+            *estimated,
+            *self.alignments,
+            self.taxon_order,
+        )
         return [path for path in named if path]
 
 
@@ -69,6 +76,7 @@ def _named(folder: Path, files: Files) -> ReplicateFolder:
         layout="named",
         species_tree=species_trees[0] if species_trees else None,
         true_genes=_found(folder, files.true_gene_trees),
+        alignments=_found(folder, files.alignments),
         estimated_genes={kind: _found(folder, name) for kind, name in files.gene_trees.items()},
     )
 
@@ -84,7 +92,11 @@ def _check_named(folders: list[ReplicateFolder], files: Files) -> None:
                 f"`files.{key}`: no folder has {pattern}; the first is {folders[0].path}"
             )
     for folder in folders:
-        if not folder.true_genes and not any(folder.estimated_genes.values()):
+        if files.alignments and not folder.alignments:
+            raise InputError(
+                f"{folder.path}: `files.alignments` matches no file: {files.alignments}"
+            )
+        if not (folder.true_genes or folder.alignments or any(folder.estimated_genes.values())):
             raise InputError(f"{folder.path}: it has none of the gene trees that `files` names")
 
 

@@ -114,13 +114,15 @@ class Like(Section):
 
 
 class Files(Section):
-    """A replicate's trees. Each is a file, a folder or a glob, from the replicate's folder."""
+    """A replicate's data. Each is a file, a folder or a glob, from the replicate's folder."""
 
     species_tree: Text | None = None
     """The true one. Null takes the config's `model_tree`."""
     true_gene_trees: Text | None = None
     gene_trees: dict[Name, Text] = Field(default_factory=dict)
     """Estimated ones. Each name becomes a kind of gene trees."""
+    alignments: Text | None = None
+    """Gene trees with `error_model: sequences` are estimated from these, and none is simulated."""
 
 
 LengthUnits = Literal["generations", "coalescent", "substitutions", "none"]
@@ -168,6 +170,10 @@ class Model(Section):
     @property
     def sequence_model(self) -> Substitution:
         return self.substitution or Substitution()
+
+    @property
+    def has_published_alignments(self) -> bool:
+        return bool(self.files and self.files.alignments)
 
     @property
     def recombines(self) -> bool:

@@ -35,6 +35,7 @@ def with_value(section: AnySection, path: list[str], value: float, setting: str)
             raise ValueError(f"`sweep.{setting}` at {value:g}: {error['ctx']['error']}") from None
         cause = error["msg"].removeprefix("Input ")
         raise ValueError(f"`sweep.{setting}` {cause}, not {value:g}") from None
-    if type(reduce(dict.__getitem__, path, checked.model_dump())) not in (int, float):
+    stored: Any = reduce(dict.__getitem__, path, checked.model_dump())
+    if type(stored) not in (int, float):
         raise unknown
     return section.model_copy(update={path[0]: getattr(checked, path[0])})

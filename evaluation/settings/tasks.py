@@ -95,10 +95,11 @@ class Estimate(TreatmentTask):
     part: Span  # of the genes
     keep_bootstrap: bool
     external: External | None
+    alignment_steps: list[External]
 
     @property
     def commands(self) -> list[External]:
-        return [self.external] if self.external else []
+        return [*self.alignment_steps, *([self.external] if self.external else [])]
 
     @property
     def methods(self) -> list[Method]:

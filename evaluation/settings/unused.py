@@ -51,6 +51,7 @@ def _of_model(model: Model, design: Experiment) -> Reasons:
         "the species tree is simulated": (not is_fixed and not model.folders, ("length_units",)),
         "the species tree is `model_tree`": (is_fixed, _OF_RANDOM_TREES),
         "the trees are read from `folders`": (model.folders, _OF_RANDOM_TREES + _OF_GENE_TREES),
+        "the alignments are read": (model.has_published_alignments, ("substitution",)),
         "the lengths are not in generations": (has_other_units, ("population",)),
     }
 
@@ -72,6 +73,18 @@ def _of_experiment(key: str, design: Experiment, config: Config) -> Iterator[str
         reasons = {"they have no error": (treatment.error_model == "none", ("sites",))}
         entries = ((own.gene_trees[name], reasons) for own in designs)
         yield from _notes(f"{key}.gene_trees.{name}", *entries)
+        first = [config.external[step] for step in treatment.alignment_steps[:1]]
+        is_modelled = any(model.substitution or model.recombination for model in models)
+        if (
+            is_modelled
+            and first
+            and first[0].placeholders
+            and "alignment" not in first[0].placeholders
+        ):
+            yield (
+                f"`substitution` and `recombination` have no effect on `{key}.gene_trees.{name}`, "
+                "since its first step makes sequences of its own"
+            )
     may_have_paralogs = any(model.folders or model.duplication_rate for model in models)
     for name, scoring in design.scoring.items():
         simulates = length_method(scoring.length).simulates
@@ -86,6 +99,8 @@ def _of_experiment(key: str, design: Experiment, config: Config) -> Iterator[str
 
 
 def _of_external(config: Config) -> Iterator[str]:
+    treatments = [t for design in config.experiments.values() for t in design.gene_trees.values()]
+    steps = {step for treatment in treatments for step in treatment.alignment_steps}
     called = {name for design in config.experiments.values() for name in design.external_methods}
     for name, external in config.external.items():
         if name not in called:
@@ -99,6 +114,7 @@ def _of_external(config: Config) -> Iterator[str]:
             "it is given no {species} to score": (not scores, ("length_units",)),
             "only its topology is judged": (not has_supports, ("full_support", "support_field")),
             "it is given no {genes}": (not external.reads_gene_trees, ("needs",)),
+            "a step that fails stops the run": (name in steps, ("may_fail",)),
             "it is a command": (external.command, ("takes",)),
         }
         yield from _notes(f"external.{name}", (external, reasons))

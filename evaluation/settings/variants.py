@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from evaluation.settings.base import (
+    AnyNumberOf,
     Count,
     Name,
     NonNegative,
@@ -28,6 +29,7 @@ _FOR_SEQUENCES = (
     "estimator",
     "search",
     "first_sites_of",
+    "alignment_steps",
     "fragments",
     "contamination",
     "bootstrap",
@@ -74,6 +76,8 @@ class Treatment(Section):
     first_sites_of: SiteCount | None = None
     """Simulates this many sites and keeps the first `sites`, so that treatments share them."""
     missing: Missing | None = None
+    alignment_steps: AnyNumberOf[Name] = ()
+    """Entries of `external` that make or alter each alignment in turn, such as an aligner."""
     fragments: ShareBelowOne = 0
     """The mean share of a sequence that is lost from its ends."""
     contamination: Share = 0
@@ -115,7 +119,8 @@ class Treatment(Section):
     @property
     def is_as_in_paper(self) -> bool:
         """Whether its genes differ from the true ones by the error of estimation alone."""
-        return not (self.missing or self.fragments or self.contamination or self.collapse)
+        faults = self.missing, self.alignment_steps, self.fragments, self.contamination
+        return not any(faults) and not self.collapse
 
     @property
     def external(self) -> str | None:

@@ -15,15 +15,17 @@ from evaluation.settings.seeds import Identity
 from evaluation.settings.tasks import ReadReplicates
 from evaluation.simulate.true_tree import TrueTree
 from evaluation.simulate.units import misfit
-from evaluation.storage.archives import Archives, writing
+from evaluation.storage.alignments import PackedAlignments
+from evaluation.storage.archives import Archives, Writer, writing
 from evaluation.storage.replicate import Keys, are_enough
 from evaluation.trees.genes import Genes
 from evaluation.trees.shuffle import with_children_shuffled, with_taxa_shuffled
-from localpp import InputError, TreeSet, read_trees
+from localpp import Alignments, InputError, TreeSet, read_alignments, read_trees
 from localpp.trees.edit import unrooted_values, with_quartets
-from localpp.trees.gene_tree import has_values
+from localpp.trees.gene_tree import GeneTree, has_values, named_trees
 from localpp.trees.treeset import name_key
 
+_ALIGNED = "alignments'"  # as notes call their gene trees; no name in a config can be this
 _SIMPHY_LEAF = re.compile(r"(?P<species>.+)_(?P<copy>\d+)_(?P<individual>\d+)")
 
 
@@ -105,6 +107,30 @@ def _shortfalls(
             yield f"only {len(genes)} {kind} gene trees: {fate} {count} genes"
 
 
+def _stars(loci: Alignments) -> tuple[TreeSet, list[int]]:
+    """Each locus's names as a tree, to be matched as a gene tree's are; and its sites."""
+    stars, sites = [], []
+    for locus in loci:
+        nodes = np.append(np.arange(len(locus.taxa)), -len(locus.taxa)).astype(np.int32)
+        stars.append((locus.taxa, GeneTree.unsupported(nodes, np.full(len(nodes), np.nan))))
+        sites.append(locus.sites)
+    return named_trees(loci.names, stars), sites
+
+
+def _check_pairs(stars: TreeSet, true: TreeSet, folder: Path) -> None:
+    if len(stars) != len(true):
+        raise InputError(
+            f"{folder}: there are {len(stars):,} usable alignments for {len(true):,} true gene "
+            "trees. They are paired in order; to go without, leave `true_gene_trees` out"
+        )
+    for gene in range(len(true)):
+        if len(extra := np.setdiff1d(GeneTree.of(stars, gene).taxa, GeneTree.of(true, gene).taxa)):
+            raise InputError(
+                f"{folder}: {stars.place(gene)} has {true.taxa[extra[0]]}, but {true.place(gene)}, "
+                "which is paired with it by their order, does not"
+            )
+
+
 class _Replicate:
     def __init__(
         self, folder: ReplicateFolder, task: ReadReplicates, true: TrueTree, identity: Identity
@@ -113,6 +139,9 @@ class _Replicate:
         self._true = true._replace(tree=_in_blind_order(true.tree, folder, identity))
         files = {TRUE: folder.true_genes, **folder.estimated_genes}
         read = {kind: read_trees(paths) for kind, paths in files.items() if paths}
+        self._loci = read_alignments(folder.alignments) if folder.alignments else None
+        if self._loci:
+            read[_ALIGNED], self._sites = _stars(self._loci)
         source = true.place if folder.species_tree else "the config's `model_tree`"
         self.gene_sets, leaves = _on_shared_leaves(read, self._true.tree, source)
         self.species_of_leaves = np.array([leaf.species for leaf in leaves])
@@ -120,8 +149,23 @@ class _Replicate:
         if self.are_families:
             self.gene_sets = {kind: with_quartets(own) for kind, own in self.gene_sets.items()}
         self.notes = list(_shortfalls(folder, self.gene_sets, task.genes))
+        self._stars = self.gene_sets.pop(_ALIGNED, None)
+        if self._stars and TRUE in self.gene_sets:
+            _check_pairs(self._stars, self.gene_sets[TRUE], folder.path)
         self.in_substitutions = self._true.tree if self._units == "substitutions" else None
         self.species_tree = self._species_tree()
+
+    def store_alignments(self, store: Writer, keys: Keys) -> None:
+        if not self._loci or not self._stars:
+            return
+        stars = self._stars
+        renamed = (
+            replace(locus, taxa=[stars.taxa[leaf] for leaf in GeneTree.of(stars, gene).nodes[:-1]])
+            for gene, locus in enumerate(self._loci)
+        )
+        PackedAlignments.of(renamed, stars.taxa).store(store, keys.published_alignments)
+        store.trees(keys.aligned_taxa, stars)
+        store.array(keys.sites_and_shapes, np.array([(sites, np.nan) for sites in self._sites]))
 
     @property
     def _units(self) -> LengthUnits | None:
@@ -147,6 +191,8 @@ class _Replicate:
         model = self._task.model
         if not (reason := self._why_no_lengths()):
             tree = self._true.in_coalescent_units(self._units, model.population, self.notes)
+            if not self.gene_sets:
+                return tree
             kind, trees = next(iter(self.gene_sets.items()))
             genes = Genes(trees, self.species_of_leaves)
             if not (doubt := misfit(tree, genes, kind == TRUE, self.are_families)):
@@ -170,6 +216,7 @@ def run(task: ReadReplicates, model_tree: list[Path], truth: Path) -> None:
             store.trees(keys.true_species_tree, replicate.species_tree)
             store.array(keys.species_of_leaves, replicate.species_of_leaves)
             store.json(keys.notes, replicate.notes)
+            replicate.store_alignments(store, keys)
             if replicate.in_substitutions:
                 store.trees(keys.true_substitutions, replicate.in_substitutions)
             if replicate.are_families:

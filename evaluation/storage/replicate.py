@@ -40,7 +40,7 @@ class Keys:
 
     @property
     def sites_and_shapes(self) -> Key:
-        """A row for each gene. Stored only where they are copied from a user's genes."""
+        """A row for each gene. Stored only where they are those of a user's genes."""
         return self.replicate, "loci"
 
     @property
@@ -57,6 +57,19 @@ class Keys:
     def notes(self) -> Key:
         """What a published replicate lacks, or how a fitted model fails to fit."""
         return self.replicate, "notes"
+
+    @property
+    def published_alignments(self) -> Key:
+        return self.replicate, "alignments"
+
+    @property
+    def aligned_taxa(self) -> Key:
+        """A star tree on the sequences of each published alignment."""
+        return self.replicate, "aligned-taxa"
+
+    def alignments(self, treatment: str) -> Key:
+        """Stored only where a user's programs made them."""
+        return self.replicate, "alignments", "made", treatment
 
     def published_gene_trees(self, kind: str | None) -> Key:
         return self.replicate, "published", kind

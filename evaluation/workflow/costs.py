@@ -17,6 +17,7 @@ from evaluation.settings.methods import (
 
 _AVIAN_TAXA = 48
 _LONGEST_MEAN_SITES = 1500  # of an A-200 replicate
+_STEP_SECONDS = 0.05  # for each taxon, allowed to a user's program that makes an alignment
 _START_SECONDS, _START_MEGABYTES = 2, 400
 
 
@@ -36,7 +37,8 @@ def _estimation_seconds(task: tasks.Estimate, taxa: int, sites: int) -> float:
     best = (estimator.thorough_factor or 1) if treatment.search == "thorough" else 1
     searches = best + (estimator.bootstrap_share or 0) * treatment.bootstrap
     genes = task.part[1] - task.part[0] + 1
-    return estimator.seconds_per_taxon * taxa * max(1, sites / 1000) * genes * searches
+    per_taxon = estimator.seconds_per_taxon * searches + _STEP_SECONDS * len(task.alignment_steps)
+    return per_taxon * taxa * max(1, sites / 1000) * genes
 
 
 def _replicate_cost(task: tasks.BatchTask) -> Cost:

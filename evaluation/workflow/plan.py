@@ -210,6 +210,7 @@ class Plan:
         return tasks.Estimate(
             **treated,
             external=self.config.external.get(treated["treatment"].external),
+            alignment_steps=[self.config.external[n] for n in treated["treatment"].alignment_steps],
             part=_span(wildcards["part"]),
             keep_bootstrap=wildcards["treatment"] in dict(self.design(wildcards).bootstrapped),
         )
