@@ -71,12 +71,11 @@ def _replicate_cost(task: tasks.BatchTask) -> Cost:
     return Cost(2e-6 * leaves, trees)
 
 
-def _recombination_seconds(task: tasks.BatchTask) -> float:
-    """Whichever job needs the alignments draws their local trees again."""
+def _sequence_seconds(task: tasks.BatchTask) -> float:
+    """Recombination and shifting rates are slow, and any job may simulate the alignments again."""
     model = task.model
-    if not model.recombines:
-        return 0
-    per_leaf = 4e-4 + 0.15 * model.recombination * model.population
+    per_leaf = 4e-4 + 0.15 * model.recombination * model.population if model.recombines else 0
+    per_leaf += 4e-4 if model.sequence_model.rate_shifts else 0
     return per_leaf * (model.taxa + 1) * model.individuals * max(task.genes)
 
 
@@ -84,7 +83,7 @@ def cost_of(task: tasks.Task) -> Cost:
     seconds, megabytes = 0.0, 0.0
     if isinstance(task, tasks.BatchTask):
         seconds, megabytes = _replicate_cost(task)
-        seconds = (seconds + _recombination_seconds(task)) * len(task.identities)
+        seconds = (seconds + _sequence_seconds(task)) * len(task.identities)
     elif isinstance(task, tasks.RealData):
         seconds, megabytes = 1800 if task.data.bootstrap_trees else 120, 2000
     elif isinstance(task, tasks.FitLike):

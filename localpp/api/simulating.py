@@ -17,7 +17,7 @@ from localpp.simulation.damage import contaminated, fragmented
 from localpp.simulation.gene_flow import GeneFlow
 from localpp.simulation.gene_trees import coalescent_trees, family_trees, individual_names
 from localpp.simulation.recombination import LocalTrees, local_trees
-from localpp.simulation.sequences import alphabet_of
+from localpp.simulation.sequences import alphabet_of, evolve
 from localpp.simulation.violations import UNBIASED, Locus, Violations
 from localpp.trees.gene_tree import GeneTree, tree_set
 from localpp.trees.treeset import TreeSet, name_key
@@ -167,11 +167,15 @@ def simulate_alignments(
     biased = _biased_numbers(trees.taxa, biased_species, samples)
     violations = Violations(flank_factor, rate_shifts, biased, biased_gc)
     stretches = local.stretches(int(counts[0])) if local else []
+    is_plain = violations.are_absent and not local
 
     def simulated(gene: int) -> Alignment:
         tree = GeneTree.of(trees, gene)
-        locus = Locus(models[gene], violations, rng_of(gene))
-        codes = locus.codes(stretches or [(tree, int(counts[gene]))])
+        if is_plain:  # the same sequences, with less fixed cost
+            codes = evolve(tree, models[gene], int(counts[gene]), rng_of(gene))
+        else:
+            locus = Locus(models[gene], violations, rng_of(gene))
+            codes = locus.codes(stretches or [(tree, int(counts[gene]))])
         taxa = [trees.taxa[taxon] for taxon in tree.taxa.tolist()]
         return Alignment(trees.names[gene], taxa, codes, alphabets[gene])
 

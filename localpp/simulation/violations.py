@@ -32,6 +32,11 @@ class Violations:
         if not 0 < self.biased_gc < 1:
             raise InputError("biased_gc must be a share above 0 and below 1")
 
+    @property
+    def are_absent(self) -> bool:
+        is_unbiased = bool((self.biased_species == UNBIASED).all())
+        return is_unbiased and self.flank_factor == 1 and not self.rate_shifts
+
 
 def _flank_profile(factor: float, sites: int) -> Array:
     """Multipliers of mean 1, which grow exponentially with the distance from the middle."""
