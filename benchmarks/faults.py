@@ -105,7 +105,7 @@ FAULTS = [
         "the fast search stops at its starting tree",
         "localpp/estimation/fast.py",
         "    agenda = Agenda.full(tree)\n",
-        "    return RoughTree(tree, np.full(len(tree.across), 100.0), matrix)\n",
+        "    return RoughTree(tree, Agenda.full(tree), partials, matrix)\n",
         "estimators",
     ),
     Fault(

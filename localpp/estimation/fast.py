@@ -9,7 +9,7 @@ from localpp.estimation.identical import identical_rows, with_copies
 from localpp.estimation.interchange import Agenda, interchange
 from localpp.estimation.model import Matrix, alphabet_of, counted_gtr, fixed_rates_model
 from localpp.estimation.parsimony import count_changes
-from localpp.estimation.partials import partials_of
+from localpp.estimation.partials import Partials, partials_of
 from localpp.estimation.start import starting_tree
 from localpp.estimation.topology import Topology, as_gene_tree
 from localpp.sequences.patterns import Patterns
@@ -21,7 +21,8 @@ _CONVERGED = 0.2  # a round's gain in log-likelihood
 
 class RoughTree(NamedTuple):
     topology: Topology
-    supports: Array  # of each end
+    agenda: Agenda  # with its supports
+    partials: Partials
     matrix: Matrix
 
 
@@ -35,7 +36,7 @@ def rough_tree(patterns: Patterns, published: Matrix | None) -> RoughTree:
     for _ in range(_MOST_ROUNDS):
         if interchange(tree, partials, agenda) < _CONVERGED:
             break
-    return RoughTree(tree, agenda.supports, matrix)
+    return RoughTree(tree, agenda, partials, matrix)
 
 
 def _unbranched(codes: Array, groups: list[list[int]]) -> tuple[GeneTree, list[list[int]]]:
@@ -57,5 +58,5 @@ def fast_tree(codes: Array, rng: np.random.Generator, published: Matrix | None =
     if len(groups) < 3:
         return with_copies(*_unbranched(codes, groups), sites).relabelled(rows)
     rough = rough_tree(Patterns.of(codes[[group[0] for group in groups]]), published)
-    distinct = as_gene_tree(rough.topology, np.arange(len(groups)), rough.supports)
+    distinct = as_gene_tree(rough.topology, np.arange(len(groups)), rough.agenda.supports)
     return with_copies(distinct, groups, sites).relabelled(rows)

@@ -229,7 +229,7 @@ def test_a_long_alignment_gives_back_its_model():
     rng = np.random.default_rng(20)
     truth = random_tree(16, rng)
     patterns = Patterns.of(evolve(truth, MODEL._replace(categories=4), 30_000, rng))
-    tree, _, counted = rough_tree(patterns, None)
+    tree, *_, counted = rough_tree(patterns, None)
     model = GammaModel(counted, 2.0)
     matrix, shape = fit_everything(tree, gamma_partials(patterns, model), model)
     assert shape == pytest.approx(MODEL.shape, rel=0.05)
