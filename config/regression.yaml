@@ -74,6 +74,24 @@ experiments:
       short: {collapse_length: 0.002}
       genes: {support: mlbs, resampling: genes_and_sites}
 
+  violations:  # of the models of populations and sequences, with the estimator's own supports
+    replicates: 1
+    genes: [10]
+    model: {taxa: 12, height: 5.0e+5, clock: {rate: 1.0e-7}}
+    conditions:
+      dna: {population_spread: 0.5, substitution: {biased_species: 0.25}}
+      protein: {substitution: {alphabet: protein}}
+    gene_trees:
+      damaged:
+        error_model: sequences
+        estimator: likelihood
+        search: thorough
+        sites: 150
+        fragments: 0.4
+        contamination: 0.05
+    scoring:
+      collapsed: {collapse: 80}
+
   weights:
     replicates: 3
     genes: [12]
