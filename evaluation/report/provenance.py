@@ -12,7 +12,7 @@ from evaluation.storage import layout
 from evaluation.storage.checksums import digest, files_in
 
 _PACKAGES = ("localpp", "evaluation", "snakemake_logger_plugin_localpp")
-_SUFFIXES = (".py", ".smk", ".html", ".css", ".js", ".rst")
+_SUFFIXES = (".py", ".smk", ".html", ".css", ".js", ".rst", ".tsv")
 
 
 def source_files(more_folders: Sequence[str] = ()) -> dict[str, Path]:

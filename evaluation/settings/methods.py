@@ -73,7 +73,7 @@ ESTIMATORS = {
         seconds_per_taxon=3e-5,
         bootstrap_share=0.55,
         has_own_supports=True,
-        thorough_factor=10,
+        thorough_factor=40,
     ),
     "nj": Estimator(
         "evaluation.estimate.built_in:estimate",

@@ -130,7 +130,7 @@ def refuse_marked_paralogs(trees: TreeSet, species: Collection[str]) -> None:
             raise InputError(
                 f"{trees.place(trees.first_tree_with(taxon))}: {name} and {min(copies)} look like "
                 f"{program}'s paralogs of {sample}, not species. To read them as gene "
-                f"families, give --families --species-pattern '{pattern}', or a sheet with -a"
+                f"families without a sample sheet, give --families --species-pattern '{pattern}'"
             )
 
 

@@ -160,7 +160,10 @@ def test_every_column_of_every_table_is_compared_but_the_costs():
     assert {cell for cell in spoiled if "{}: {} moved".format(*cell) not in said} == {
         ("tables/measures.tsv", "value"),  # which has a summary of its own
         ("tables/methods.tsv", "core_seconds"),
+        ("tables/methods.tsv", "gene_tree_seconds"),
         ("tables/methods.tsv", "megabytes"),
+        ("tables/scorers.tsv", "core_seconds"),
+        ("tables/scorers.tsv", "megabytes"),
     }
     assert "measures moved" in said
 
