@@ -97,7 +97,7 @@ def report(data: str, rival: str, leads: Array, times_faster: float, length_rati
 
 def compare(source: str, loci: list[Locus], most_judged: int, full: bool) -> None:
     our_trees, our_seconds, their_trees, their_seconds = in_turns(loci)
-    unseen = np.arange(1, len(loci), 2)  # the search was tuned on loci at even positions
+    unseen = np.arange(1, len(loci), 2)  # those at even positions are kept for tuning
     chosen = unseen[np.linspace(0, len(unseen) - 1, min(most_judged, len(unseen))).astype(int)]
     ours = [judged(loci[i], our_trees[i]) for i in chosen]
     lengths = [(our_trees[i], found.newick) for i, found in zip(chosen, ours, strict=True)]
