@@ -22,6 +22,8 @@ def source_files(more_folders: Sequence[str] = ()) -> dict[str, Path]:
     files |= {f"config/{file.name}": file for file in layout.CONFIG_FOLDER.glob("[!.]*.tsv")}
     for folder in (*_PACKAGES, *more_folders):
         found = (file for file in files_in(root / folder) if file.suffix in _SUFFIXES)
+        # A wheel has the config's tables inside a package, and they are named above.
+        found = (file for file in found if file.parent != layout.CONFIG_FOLDER)
         files |= {file.relative_to(root).as_posix(): file for file in found}
     return dict(sorted(files.items()))
 
